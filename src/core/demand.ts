@@ -26,10 +26,12 @@ export class Demand {
   set(open: boolean): void {
     this.open = open;
     if (!open || this.waiters.size === 0) return;
-    // One that waits again goes to the back, so that merged sources take turns.
-    for (const waiter of [...this.waiters]) {
-      if (!this.open) break;
-      if (this.waiters.delete(waiter)) waiter();
+    // One that waits again goes to the back, so that merged sources take turns, and is not called twice here.
+    let turns = this.waiters.size;
+    for (const waiter of this.waiters) {
+      if (!this.open || turns-- === 0) break;
+      this.waiters.delete(waiter);
+      waiter();
     }
   }
 
