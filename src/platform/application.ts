@@ -1,0 +1,13 @@
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+
+/** The file from which inline tasks find the application's packages: the entry script, or else one in the working folder. */
+export function applicationBase(): string {
+  const inWorkingFolder = join(process.cwd(), '[task]');
+  try {
+    // Resolving follows a link from a bin folder, and finds the file behind `node .` and `node main`.
+    return createRequire(inWorkingFolder).resolve(resolve(process.argv[1]));
+  } catch {
+    return inWorkingFolder;
+  }
+}

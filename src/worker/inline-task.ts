@@ -1,0 +1,111 @@
+import { ParallelError } from '../codec/parallel-error.js';
+import type { TaskFunction } from '../core/task.js';
+
+/** What a platform lends to inline tasks, beyond its globals. */
+export interface InlineHost {
+  require?: (specifier: string) => unknown;
+  /** Takes the place of `import()`. Without it, `import()` is the engine's own. */
+  import?: (specifier: string, options?: ImportCallOptions) => Promise<unknown>;
+  /** What to put in place of the compiler helper `name` in `source`, or undefined if it is no known helper. */
+  standIn?: (name: string, source: string) => unknown;
+}
+
+/** Every word that could be a variable. One that is not (a key, or part of a string) costs only an unused binding. */
+const WORD = /(?<![\p{IDC}$]|[^.]\.)(?:[\p{IDS}$_]|\\u[\da-f{}]+)(?:[\p{IDC}$]|\\u[\da-f{}]+)*/giu;
+const ESCAPE = /\\u(?:\{(\w+)\}|(\w{4}))/g;
+/** `import(`, or `typeof` of a bare name. */
+const OPERATOR = /(?<![\p{IDC}$\\])(?:import(?=\s*\()|typeof(\s*\(\s*|\s+)([\p{IDS}$_][\p{IDC}$]*)(?![\p{IDC}$\\]|\s*\)?\s*([[(.`]|\?\.\D)))/gu;
+/** Some workers have these as globals, but a task that names one means its own module's. */
+const PER_MODULE = /^(exports|module|require|__filename|__dirname)$/;
+
+export function notSelfContained(name: string): ParallelError {
+  const compiled = /^_|_\d+$|^import_|^[\w$]{1,2}$/.test(name)
+    ? ' If your code has no such name, a compiler or bundler has put it there, for a helper or an import: use a module task.'
+    : '';
+  return new ParallelError(
+    'ERR_NOT_SELF_CONTAINED',
+    `The task uses "${name}" from the code around it, which a worker cannot see. ` +
+      `Pass data through the context option, or make it a module task with workerModule.${compiled}`,
+  );
+}
+
+/**
+ * Makes a function from an inline task's text. A name that the task neither declares nor finds among the globals
+ * resolves to an accessor, which calls `onCapture` and then throws, so the task's own `catch` cannot hide it.
+ *
+ * The accessors are in a `with` scope, where look-ups are slow, so built-in globals and helpers are bound inside it.
+ */
+export function compileInline(source: string, host: InlineHost, onCapture: (name: string) => void): TaskFunction {
+  const capture = (name: string): never => {
+    onCapture(name);
+    throw new ReferenceError(`${name} is not defined`);
+  };
+  const code = rewrite(asExpression(source), host);
+  const world = globalThis as Record<string, unknown>;
+  const isGlobal = (name: string): boolean => name in world && !(name in {}) && !PER_MODULE.test(name);
+  /** The name whose `typeof` is being taken. */
+  let probed: unknown;
+  const bound = new Map<string, unknown>([
+    ['$$import', host.import],
+    ['$$probe', (name: string) => (probed = name)],
+    ['$$probed', (_: string, value: unknown) => ((probed = undefined), value)],
+  ]);
+  const scope = Object.create(null);
+  for (const word of new Set(code.match(WORD))) {
+    const name = word.replace(ESCAPE, (_, long, short) => String.fromCodePoint(parseInt(long ?? short, 16) % 0x110000));
+    const lent = name === 'require' ? host.require : host.standIn?.(name, source);
+    // What a script has assigned to the global object may be assigned again, so it is looked up each time.
+    const { enumerable, writable } = Object.getOwnPropertyDescriptor(world, name) ?? {};
+    if (lent) bound.set(name, lent);
+    else if (isGlobal(name) && enumerable === false && writable !== undefined) bound.set(name, world[name]);
+    else if (isGlobal(name) && /^(Buffer|process|performance)$/.test(name)) bound.set(name, world[name]);
+    else if (!isGlobal(name)) {
+      Object.defineProperty(scope, name, {
+        configurable: true,
+        get: () => (isGlobal(name) ? world[name] : probed === name ? undefined : capture(name)),
+        set: (value) => (isGlobal(name) ? (world[name] = value) : capture(name)),
+      });
+    }
+  }
+  const self = new Proxy({}, new Proxy({}, { get: () => capture('this') }));
+  const strict = parses(`'use strict';(${code})`) ? "'use strict';" : '';
+  const make = new Function(`with(arguments[0])return(${[...bound.keys()]})=>{${strict}return(${code})}`);
+  const task: TaskFunction = make.call(self, scope)(...bound.values());
+  return /\bthis\b/.test(code) ? task.bind(self) : task;
+}
+
+function parses(code: string): boolean {
+  try {
+    return !!new Function(code);
+  } catch (cause) {
+    if (cause instanceof SyntaxError) return false;
+    throw new ParallelError(
+      'ERR_TASK_LOAD',
+      `A policy that forbids eval, such as a Content-Security-Policy, blocks inline tasks. Use a module task (workerModule). ${cause}`,
+      { cause },
+    );
+  }
+}
+
+/** A method's text is no expression. Its name, which may be computed, ends at the first parenthesis that leaves a function. */
+function asExpression(source: string): string {
+  if (parses(`(${source})`)) return source;
+  const [, async = '', star = ''] = /^(async(?![\w$]|\s*\())?\s*(\*)?/.exec(source)!;
+  for (const { index } of source.matchAll(/\(/g)) {
+    const code = `${async} function${star}${source.slice(index)}`;
+    if (parses(`(${code})`)) return code;
+  }
+  const outer = /\bimport\.meta|\bsuper(?=\s*[.[(])|(?<=\.)#[\w$]+|#[\w$]+(?= in\b)/.exec(source);
+  throw outer ? notSelfContained(outer[0]) : new ParallelError('ERR_TASK_LOAD', 'The task does not compile. Use a module task (workerModule).');
+}
+
+/** Sends `import()` to the host, and marks `typeof name`, which is no capture. */
+function rewrite(code: string, host: InlineHost): string {
+  return code.replace(OPERATOR, (text, gap: string, name: string | undefined, _, at: number) => {
+    // The engine's parser tells an operator from text and from a key: `@` cannot stand before it, but `void` can.
+    const fits = (prefix: string): boolean => parses(`(${code.slice(0, at)}${prefix}${code.slice(at)})`);
+    if (fits('@') || !fits('void ')) return text;
+    if (!name) return host.import ? '$$import' : text;
+    return /^(await|yield|new|void|typeof|delete|function|class|async)$/.test(name) ? text : `typeof${gap}$$probed($$probe('${name}'),${name})`;
+  });
+}
