@@ -2,6 +2,7 @@ import { Subscriber, type Observable, type Observer, type Subscription } from 'r
 
 // Registered, so that stages of the ESM build and of the CommonJS build find each other.
 const MARK = /* @__PURE__ */ Symbol.for('rxjs-parallel.demand');
+const DETOUR = /* @__PURE__ */ Symbol.for('rxjs-parallel.detour');
 
 /** A stage that can take a run of items in one call, when nothing stands between it and the source. */
 export interface BulkWriter<T> {
@@ -49,15 +50,27 @@ export class Demand {
 interface Link {
   destination?: Link | null;
   [MARK]?: Demand;
+  /** Where the search goes on if `destination` leads to no stage. */
+  [DETOUR]?: Link;
 }
 
 /** The demand of the nearest stage downstream of `subscriber`, or one that is always open if there is none. */
 export function findDemand(subscriber: Subscriber<never>): Demand {
-  for (let link: Link | null | undefined = subscriber as unknown as Link; link; link = link.destination) {
-    const demand = link[MARK];
-    if (demand) return demand;
+  const detours = [subscriber as unknown as Link];
+  while (detours.length > 0) {
+    for (let link: Link | null | undefined = detours.pop(); link; link = link.destination) {
+      if (link[MARK]) return link[MARK];
+      if (link[DETOUR]) detours.push(link[DETOUR]);
+    }
   }
   return new Demand();
+}
+
+/** A subscriber that feeds `input`, and finds the demand of `output` unless a stage comes after `input` itself. */
+export function relayDemand<T>(input: Subscriber<T>, output: Subscriber<never>): Subscriber<T> {
+  const relay = new Subscriber<T>(input);
+  (relay as unknown as Link)[DETOUR] = output as unknown as Link;
+  return relay;
 }
 
 /** The stage that `subscriber` itself belongs to, if it takes items in bulk. */
