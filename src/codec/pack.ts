@@ -1,0 +1,102 @@
+import { type Copier, Refusal } from './copier.js';
+import { type PackedGraph, packGraph, unpackGraph } from './graph.js';
+import { ParallelError } from './parallel-error.js';
+
+/** Records of one shape, as columns. */
+export interface PackedRecords {
+  shape: string;
+  count: number;
+  /** `numbers` doubles, then one tag byte for each value. */
+  data: ArrayBuffer;
+  numbers: number;
+  /** The short strings, joined. */
+  text: string;
+  /** The long strings and the bigints. */
+  rest: unknown[];
+  bytes: number;
+}
+
+/** A faster way for records to cross. It is a plug-in so that browser bundles can leave it out. */
+export interface RecordCodec {
+  /** Gives nothing, and leaves `transfer` alone, unless it can carry every value exactly. */
+  pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[]): PackedRecords | undefined;
+  unpack(packed: PackedRecords): unknown[];
+}
+
+/** Some values, as plain data that `postMessage` and `v8.serialize` take. */
+export type Packed = { doubles: ArrayBuffer; bytes: number } | PackedGraph | PackedRecords;
+
+/** Fewer numbers than this cost less in a plain array than in a transferred one. */
+const MIN_DOUBLES = 32;
+
+function notCloneable(cause: unknown, itemIndex: number, path: Copier['path']): ParallelError {
+  const refused = cause instanceof Refusal;
+  const what = refused ? cause.message : `a value that cannot be read (${(cause as Error | undefined)?.message})`;
+  const where = path.slice(0, 12).map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`));
+  return new ParallelError(
+    'ERR_NOT_CLONEABLE',
+    `Cannot send ${what} between threads, at value${where.join('')}. Send plain data in its place, and rebuild it on the other side.`,
+    refused ? { itemIndex } : { itemIndex, cause },
+  );
+}
+
+/**
+ * Packs `values[from..to)`, and adds to `transfer` the buffers that it made for them.
+ * Throws `ERR_NOT_CLONEABLE` for the first value that cannot cross, with its position in `values` as `itemIndex`.
+ */
+export function pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[], records?: RecordCodec): Packed {
+  if (to - from >= MIN_DOUBLES && typeof values[from] === 'number') {
+    const doubles = new Float64Array(to - from);
+    let index = from;
+    for (; index < to; index++) {
+      const value = values[index];
+      if (typeof value !== 'number') break;
+      doubles[index - from] = value;
+    }
+    if (index === to) {
+      transfer.push(doubles.buffer);
+      return { doubles: doubles.buffer, bytes: 0 };
+    }
+  }
+  const copyItems = ({ copy, path }: Copier): unknown[] => {
+    const items: unknown[] = [];
+    try {
+      for (let index = from; index < to; index++) items.push(copy(values[index]));
+    } catch (cause) {
+      throw notCloneable(cause, from + items.length, path);
+    }
+    return items;
+  };
+  return records?.pack(values, from, to, transfer) ?? packGraph(copyItems, transfer);
+}
+
+/** The values of a pack that has crossed. Numbers may come as a `Float64Array`. */
+export function unpack(packed: Packed, records?: RecordCodec): ArrayLike<unknown> {
+  if ('doubles' in packed) return new Float64Array(new DataView(packed.doubles).buffer);
+  return 'shape' in packed ? records!.unpack(packed) : unpackGraph(packed);
+}
+
+/** About how many string and binary bytes a pack holds, nested ones included. Shared memory counts for none. */
+export function packedBytes(packed: Packed): number {
+  return packed.bytes;
+}
+
+/**
+ * The error for the first of `values[from..to)` that cannot cross, found slowly, by sending each alone through `clone`.
+ * A carrier that takes less than `postMessage` does, such as `v8.serialize`, passes itself.
+ */
+export function findUncloneable(
+  values: ArrayLike<unknown>,
+  from: number,
+  to: number,
+  clone: (packed: Packed) => unknown = structuredClone,
+): ParallelError | undefined {
+  for (let index = from; index < to; index++) {
+    try {
+      clone(pack(values, index, index + 1, []));
+    } catch (cause) {
+      return cause instanceof ParallelError ? cause : notCloneable(cause, index, []);
+    }
+  }
+  return undefined;
+}
