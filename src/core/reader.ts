@@ -39,7 +39,7 @@ interface NodeStream {
 }
 
 type Shapes<T> = Partial<Iterable<T> & AsyncIterable<T> & WebStream<T> & NodeStream & { [OPEN_READER](): Reader<T> }>;
-type Step<T> = { done?: boolean; value?: T | unknown };
+type Step = { done?: boolean; value?: unknown };
 
 const opened = /* @__PURE__ */ new WeakSet<object>();
 
@@ -69,9 +69,9 @@ export function openReader<T>(name: string, given: PullSource<T>): Reader<T> {
     const reader = useOnce(name, source).getReader!();
     return stepReader(() => reader.read(), () => reader.cancel(), true);
   }
-  const iterate = source[Symbol.asyncIterator];
-  const iterator = useOnce(name, (iterate ?? source[Symbol.iterator]!).call(source as never) as Iterator<T> | AsyncIterator<T>);
-  const reader = stepReader<T>(() => iterator.next(), () => iterator.return?.(), !!iterate);
+  const isAsync = !!source[Symbol.asyncIterator];
+  const iterator = useOnce(name, isAsync ? source[Symbol.asyncIterator]!() : source[Symbol.iterator]!());
+  const reader = stepReader<T>(() => iterator.next(), () => iterator.return?.(), isAsync);
   if (source.pipe && source.on && source.destroy) {
     // The first read reports an earlier error; until then, one with no listener would end the process.
     useOnce(name, source).on!('error', () => {});
@@ -98,11 +98,11 @@ function useOnce<S extends object>(name: string, source: S): S {
   return source;
 }
 
-function stepReader<T>(next: () => Step<T> | PromiseLike<Step<T>>, stop: () => unknown, isAsync: boolean): Reader<T> {
+function stepReader<T>(next: () => Step | PromiseLike<Step>, stop: () => unknown, isAsync: boolean): Reader<T> {
   const batch: T[] = [];
   // As in for...of, a source that has ended or failed is not told to stop.
   let ended = false;
-  const accept = (step: Step<T>): Batch<T> => {
+  const accept = (step: Step): Batch<T> => {
     if ((ended = !!step.done)) return undefined;
     batch[0] = step.value as T;
     return batch;
@@ -114,7 +114,7 @@ function stepReader<T>(next: () => Step<T> | PromiseLike<Step<T>>, stop: () => u
   return {
     read() {
       try {
-        return isAsync ? Promise.resolve(next()).then(accept, fail) : accept(next() as Step<T>);
+        return isAsync ? Promise.resolve(next()).then(accept, fail) : accept(next() as Step);
       } catch (error) {
         return fail(error);
       }

@@ -1,0 +1,22 @@
+import type { Observable } from 'rxjs';
+import { expected } from '../core/check.js';
+import { pump } from '../core/pump.js';
+import { checkSource, openReader, type PullSource } from '../core/reader.js';
+import { ZipReader } from '../core/zip-reader.js';
+
+/**
+ * Reads several sources in lockstep, as `pull` reads one, and emits tuples until the shortest ends. Unlike `zip`,
+ * it queues nothing for the faster source.
+ *
+ * @example
+ * pullZip(images, labels).pipe(parallelMap(([image, label]) => image.length * label));
+ */
+export function pullZip<A extends readonly unknown[]>(...sources: { [K in keyof A]: PullSource<A[K]> }): Observable<A> {
+  if (sources.length === 0) throw expected('pullZip', 'at least one source', 0);
+  const opens = sources.map((source, index) => {
+    const name = `pullZip: source ${index + 1}`;
+    checkSource(name, source);
+    return () => openReader(name, source);
+  });
+  return pump(() => new ZipReader(opens)) as Observable<unknown> as Observable<A>;
+}
