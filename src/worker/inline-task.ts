@@ -11,10 +11,10 @@ export interface InlineHost {
 }
 
 /** Every word that could be a variable. One that is not (a key, or part of a string) costs only an unused binding. */
-const WORD = /(?<![\p{IDC}$]|[^.]\.)(?:[\p{IDS}$_]|\\u[\da-f{}]+)(?:[\p{IDC}$]|\\u[\da-f{}]+)*/giu;
-const ESCAPE = /\\u(?:\{(\w+)\}|(\w{4}))/g;
-/** `import(`, or `typeof` of a bare name. */
-const OPERATOR = /(?<![\p{IDC}$\\])(?:import(?=\s*\()|typeof(\s*\(\s*|\s+)([\p{IDS}$_][\p{IDC}$]*)(?![\p{IDC}$\\]|\s*\)?\s*([[(.`]|\?\.\D)))/gu;
+const WORD = /(?<![^.]\.|[\p{IDC}$])(?:[\p{IDC}$]|\\u\{?\p{AHex}+(?:(?<=\{\w+)\})?)+/gu;
+const ESCAPE = /\\u(?:\{(\w+)\}|(\p{AHex}{4}))/gu;
+/** `import(`, or `typeof` of a name that is not the start of a longer operand. */
+const OPERATOR = /(?<![\p{IDC}$\\])(?:import(?=\s*\()|typeof(?:\s*\(\s*([\p{IDC}$]+)\s*\)|\s+([\p{IDC}$]+))(?![\p{IDC}$\\]|\s*(?:[[(.`]|\?\.\D|\+\+|--|\/\*)))/gu;
 /** Some workers have these as globals, but a task that names one means its own module's. */
 const PER_MODULE = /^(exports|module|require|__filename|__dirname)$/;
 
@@ -54,14 +54,10 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
   for (const word of new Set(code.match(WORD))) {
     const name = word.replace(ESCAPE, (_, long, short) => String.fromCodePoint(parseInt(long ?? short, 16) % 0x110000));
     const lent = name === 'require' ? host.require : host.standIn?.(name, source);
-    // What a script has assigned to the global object may be assigned again, so it is looked up each time.
-    const { enumerable, writable } = Object.getOwnPropertyDescriptor(world, name) ?? {};
     if (lent) bound.set(name, lent);
-    else if (isGlobal(name) && enumerable === false && writable !== undefined) bound.set(name, world[name]);
-    else if (isGlobal(name) && /^(Buffer|process|performance)$/.test(name)) bound.set(name, world[name]);
-    else if (!isGlobal(name)) {
+    else if (isGlobal(name) && isBuiltIn(name)) bound.set(name, world[name]);
+    else if (!isGlobal(name) && !(name in scope)) {
       Object.defineProperty(scope, name, {
-        configurable: true,
         get: () => (isGlobal(name) ? world[name] : probed === name ? undefined : capture(name)),
         set: (value) => (isGlobal(name) ? (world[name] = value) : capture(name)),
       });
@@ -72,6 +68,12 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
   const make = new Function(`with(arguments[0])return(${[...bound.keys()]})=>{${strict}return(${code})}`);
   const task: TaskFunction = make.call(self, scope)(...bound.values());
   return /\bthis\b/.test(code) ? task.bind(self) : task;
+}
+
+/** False for a global that a script has assigned, and may assign again, and for one whose getter would load something. */
+function isBuiltIn(name: string): boolean {
+  const { enumerable, writable } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
+  return (enumerable === false && writable !== undefined && name !== 'eval') || /^(Buffer|process|performance)$/.test(name);
 }
 
 function parses(code: string): boolean {
@@ -101,11 +103,12 @@ function asExpression(source: string): string {
 
 /** Sends `import()` to the host, and marks `typeof name`, which is no capture. */
 function rewrite(code: string, host: InlineHost): string {
-  return code.replace(OPERATOR, (text, gap: string, name: string | undefined, _, at: number) => {
+  return code.replace(OPERATOR, (text, enclosed: string | undefined, bare: string | undefined, at: number) => {
+    const name = enclosed ?? bare;
     // The engine's parser tells an operator from text and from a key: `@` cannot stand before it, but `void` can.
     const fits = (prefix: string): boolean => parses(`(${code.slice(0, at)}${prefix}${code.slice(at)})`);
     if (fits('@') || !fits('void ')) return text;
     if (!name) return host.import ? '$$import' : text;
-    return /^(await|yield|new|void|typeof|delete|function|class|async)$/.test(name) ? text : `typeof${gap}$$probed($$probe('${name}'),${name})`;
+    return /^(await|yield|new|void|typeof|delete|function|class|async)$/.test(name) ? text : `typeof $$probed($$probe('${name}'),${name})`;
   });
 }

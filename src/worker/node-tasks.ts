@@ -1,19 +1,60 @@
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { TaskSource } from '../core/task-source.js';
 import type { TaskFunction } from '../core/task.js';
+import { standIn } from './helpers.js';
 import { compileInline, type InlineHost } from './inline-task.js';
-import { exportOf, loadFailure } from './module-task.js';
-import { importerAt, loadModule } from './node-modules.js';
+import { importerAt, loadModuleTask } from './node-modules.js';
 
 /** Makes a task callable in a Node worker. `base` is what `applicationBase` gave on the calling thread. */
 export function loadTask(task: TaskSource, base: string, onCapture: (name: string) => void): TaskFunction | Promise<TaskFunction> {
-  if ('source' in task) return compileInline(task.source, hostAt(base), onCapture);
-  return loadModule(task.url).then(
-    (exported) => exportOf(exported, task.url, task.name),
-    (cause) => Promise.reject(loadFailure(task.url, cause)),
-  );
+  return 'source' in task ? compileInline(task.source, hostAt(base), onCapture) : loadModuleTask(task.url, task.name, base);
 }
 
+/** Finds packages from `base`, and failing that from the working folder. */
 function hostAt(base: string): InlineHost {
-  return { require: createRequire(base), import: importerAt(base) };
+  const inWorkingFolder = join(process.cwd(), '[task]');
+  const isMissing = (error: unknown): boolean => /MODULE_NOT_FOUND$/.test(String((error as { code?: unknown } | null)?.code));
+  const require = remembered((specifier: string) => {
+    try {
+      return createRequire(base)(specifier);
+    } catch (error) {
+      if (!isMissing(error)) throw error;
+      return createRequire(inWorkingFolder)(specifier);
+    }
+  });
+  const load = remembered((specifier: string, options?: ImportCallOptions) =>
+    importerAt(base)(specifier, options).catch((error) => {
+      if (!isMissing(error)) throw error;
+      return importerAt(inWorkingFolder)(specifier, options);
+    }),
+  );
+  const loaders: Record<string, unknown> = {
+    __require: require,
+    __vite_ssr_dynamic_import__: remembered((id, options) => load(fromViteId(id), options)),
+  };
+  return {
+    require,
+    import: (specifier, options) => load(String(specifier), options),
+    standIn: (name, source) => (Object.hasOwn(loaders, name) ? loaders[name] : standIn(name, source)),
+  };
+}
+
+/** A task asks for its modules at every item, and resolving one costs far more than most items do. */
+function remembered<R>(find: (specifier: string, options?: ImportCallOptions) => R): typeof find {
+  const found = new Map<string, R>();
+  return (specifier, options) => {
+    if (!found.has(specifier)) found.set(specifier, find(specifier, options));
+    return found.get(specifier) as R;
+  };
+}
+
+/** Vite resolves a specifier as it compiles, to a path from the project's root or, after `/@fs`, from the disk's. */
+function fromViteId(id: string): string {
+  if (!id.startsWith('/')) return id;
+  const path = id.replace(/^\/@fs(\/(?=\w:))?|\?v=\w+$/g, '');
+  const inProject = join(process.cwd(), path);
+  return pathToFileURL(existsSync(inProject) ? inProject : path).href;
 }
