@@ -1,0 +1,30 @@
+import { Observable, type ObservableInput, type ObservedValueOf, type OperatorFunction } from 'rxjs';
+import { checkFunction, checkInteger, checkOptions } from '../core/check.js';
+import { checkLimits, LIMIT_OPTIONS, type CapacityOptions, type OverflowOptions } from '../core/limits.js';
+import { MergeMapStage } from '../core/merge-map-stage.js';
+
+export interface OrderedMergeMapOptions extends CapacityOptions, OverflowOptions {
+  /** Most inners subscribed at once. Default 16. */
+  concurrency?: number;
+}
+
+/**
+ * The output of `concatMap(project)`, errors included, with up to `concurrency` inners subscribed at once. It is for
+ * I/O, and uses no threads. `capacity` bounds the items that wait, for their start or for their turn: it pauses a pulled
+ * source and pulled inners, but never the oldest inner.
+ *
+ * @example
+ * pull(urls).pipe(orderedMergeMap(async (url) => (await fetch(url)).text(), 8));
+ */
+export function orderedMergeMap<T, O extends ObservableInput<unknown>>(
+  project: (value: T, index: number) => O,
+  options?: number | OrderedMergeMapOptions,
+): OperatorFunction<T, ObservedValueOf<O>> {
+  checkFunction('orderedMergeMap: project', project);
+  const given = typeof options === 'number' ? { concurrency: options } : options;
+  const { concurrency = 16, ...rest } = checkOptions<OrderedMergeMapOptions>('orderedMergeMap', given, ['concurrency', ...LIMIT_OPTIONS]);
+  checkInteger('orderedMergeMap: concurrency', concurrency, 1, Infinity);
+  const limits = checkLimits('orderedMergeMap', rest);
+  const toInner = project as (value: T, index: number) => ObservableInput<ObservedValueOf<O>>;
+  return (source) => new Observable((subscriber) => new MergeMapStage(subscriber, toInner, concurrency, limits).run(source));
+}

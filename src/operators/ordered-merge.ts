@@ -1,0 +1,29 @@
+import { Observable, type OperatorFunction } from 'rxjs';
+import { checkMs, checkOptions } from '../core/check.js';
+import { checkLimits, type CapacityOptions } from '../core/limits.js';
+import { MergeStage } from '../core/merge-stage.js';
+import type { Slice } from '../core/slice.js';
+
+export interface OrderedMergeOptions extends CapacityOptions {
+  /** Milliseconds that a later slice, or a paused source, may wait for one seqnum before `ERR_SEQUENCE`. Default none. */
+  gapTimeout?: number;
+}
+
+/**
+ * Takes slices in any order and emits their items in source order, each as early as possible. A slice holds its share
+ * of `capacity` from the nearest `chopBy` until it is emitted here, and a pulled source of that `chopBy` pauses for room.
+ * A contiguous slice may change its length: to drop one, emit it with `items: []`.
+ *
+ * @example
+ * pull(ids).pipe(
+ *   chopBy(100),
+ *   mergeMap(async (slice) => ({ ...slice, items: await lookUp(slice.items) })),
+ *   orderedMerge({ capacity: 800 }),
+ * );
+ */
+export function orderedMerge<T>(options?: OrderedMergeOptions): OperatorFunction<Slice<T>, T> {
+  const { gapTimeout, ...capacities } = checkOptions('orderedMerge', options, ['capacity', 'capacityBytes', 'gapTimeout']);
+  const limits = checkLimits('orderedMerge', capacities);
+  if (gapTimeout !== undefined) checkMs('orderedMerge: gapTimeout', gapTimeout);
+  return (source) => new Observable((subscriber) => new MergeStage(subscriber, limits, gapTimeout).run(source));
+}
