@@ -40,15 +40,15 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
     onCapture(name);
     throw new ReferenceError(`${name} is not defined`);
   };
-  const code = rewrite(asExpression(source), host);
+  const plain = asExpression(source);
+  const code = rewrite(plain, host);
   const world = globalThis as Record<string, unknown>;
   const isGlobal = (name: string): boolean => name in world && !(name in {}) && !PER_MODULE.test(name);
-  /** The name whose `typeof` is being taken. */
-  let probed: unknown;
+  /** While a `typeof` reads a name, `at` is that name's first place in the source. It is a number, to keep the write cheap. */
+  const probe = { at: -2 };
   const bound = new Map<string, unknown>([
     ['$$import', host.import],
-    ['$$probe', (name: string) => (probed = name)],
-    ['$$probed', (_: string, value: unknown) => ((probed = undefined), value)],
+    ['$$probe', probe],
   ]);
   const scope = Object.create(null);
   for (const word of new Set(code.match(WORD))) {
@@ -58,7 +58,7 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
     else if (isGlobal(name) && isBuiltIn(name)) bound.set(name, world[name]);
     else if (!isGlobal(name) && !(name in scope)) {
       Object.defineProperty(scope, name, {
-        get: () => (isGlobal(name) ? world[name] : probed === name ? undefined : capture(name)),
+        get: () => (isGlobal(name) ? world[name] : probe.at === plain.indexOf(name) ? undefined : capture(name)),
         set: (value) => (isGlobal(name) ? (world[name] = value) : capture(name)),
       });
     }
@@ -109,6 +109,7 @@ function rewrite(code: string, host: InlineHost): string {
     const fits = (prefix: string): boolean => parses(`(${code.slice(0, at)}${prefix}${code.slice(at)})`);
     if (fits('@') || !fits('void ')) return text;
     if (!name) return host.import ? '$$import' : text;
-    return /^(await|yield|new|void|typeof|delete|function|class|async)$/.test(name) ? text : `typeof $$probed($$probe('${name}'),${name})`;
+    if (/^(await|yield|new|void|typeof|delete|function|class|async)$/.test(name)) return text;
+    return `typeof[$$probe.at=${code.indexOf(name)},${name},$$probe.at=-2][1]`;
   });
 }
