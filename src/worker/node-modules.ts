@@ -1,17 +1,10 @@
-import Module, { createRequire } from 'node:module';
+import { createRequire } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { TaskFunction } from '../core/task.js';
 import { resolveSource } from './import-hooks.js';
+import { importerAt } from './importer.js';
 import { exportOf, loadFailure } from './module-task.js';
-import { enableTypeScript, isCommonJs, isTypeScript, type CompilableModule } from './typescript-loader.js';
-
-/** `import()` as it is in the file `from`. No compiler can rewrite this one, and it needs no experimental flag. */
-export function importerAt(from: string): (specifier: string, options?: ImportCallOptions) => Promise<unknown> {
-  const module = new Module(from) as CompilableModule;
-  // The extension keeps a TypeScript loader from taking this line for the file's own text.
-  module._compile('module.exports = (specifier, options) => import(specifier, options);', `${from}.cjs`);
-  return module.exports;
-}
+import { enableTypeScript, isCommonJs, isTypeScript } from './typescript-loader.js';
 
 /** The file that a module's URL means: `work.js` is `work.ts` where only that exists. */
 export function fileOf(url: string): string {
@@ -43,7 +36,7 @@ async function loadModule(url: string, base: string): Promise<{ exported: unknow
   const file = fileOf(url);
   const require = createRequire(file);
   // Imported, a CommonJS module that throws would also raise an unhandled rejection.
-  if (isTypeScript(file) ? enableTypeScript(file, base) === 'commonjs' : isCommonJs(file)) return { exported: require(file) };
+  if (isTypeScript(file) ? (await enableTypeScript(file, base)) === 'commonjs' : isCommonJs(file)) return { exported: require(file) };
   const { search, hash } = new URL(url);
   const box = `export * as namespace from ${JSON.stringify(pathToFileURL(file).href + search + hash)};`;
   const { namespace } = (await importerAt(file)(`data:text/javascript,${encodeURIComponent(box)}`)) as { namespace: unknown };

@@ -5,8 +5,9 @@ import { pathToFileURL } from 'node:url';
 import type { TaskSource } from '../core/task-source.js';
 import type { TaskFunction } from '../core/task.js';
 import { standIn } from './helpers.js';
+import { importerAt } from './importer.js';
 import { compileInline, type InlineHost } from './inline-task.js';
-import { importerAt, loadModuleTask } from './node-modules.js';
+import { loadModuleTask } from './node-modules.js';
 
 /** Makes a task callable in a Node worker. `base` is what `applicationBase` gave on the calling thread. */
 export function loadTask(task: TaskSource, base: string, onCapture: (name: string) => void): TaskFunction | Promise<TaskFunction> {

@@ -1,30 +1,30 @@
 import { readFileSync } from 'node:fs';
-import Module, { createRequire } from 'node:module';
+import { createRequire, type Module } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { compileFunction } from 'node:vm';
 import { isMainThread } from 'node:worker_threads';
 import { addImportHooks, resolveSource } from './import-hooks.js';
+import { importerAt, type CompilableModule } from './importer.js';
 import { findCompiler, nearest, type Compile, type Format } from './typescript-compilers.js';
-
-export type CompilableModule = Module & { _compile(code: string, file: string): void };
 
 export function isTypeScript(file: string): boolean {
   return /\.([cm]?ts|tsx)$/.test(file);
 }
 
 /** This thread's compiler, and what has been set up so far. Hooks cannot be removed, so each is added once. */
-const state: { compile?: Compile; tsx?: boolean; require?: boolean; import?: boolean } = {};
+const state: { compile?: Compile; tsx?: Promise<boolean>; require?: boolean; import?: boolean } = {};
 
 /** Makes this thread able to load `file` and the TypeScript that it imports. Returns the way to load it. */
-export function enableTypeScript(file: string, base: string): Format {
-  if ((state.tsx ??= enableTsx())) return 'module';
+export async function enableTypeScript(file: string, base: string): Promise<Format> {
+  if (await (state.tsx ??= enableTsx())) return declaredFormat(file) ?? 'module';
   const require = createRequire(file);
   const stripsTypes = Boolean((process.features as { typescript?: unknown }).typescript);
   const hasLoader = process.execArgv.some((flag) => /^--(experimental-)?loader/.test(flag));
   const hasRequireHook = !state.require && '.ts' in require.extensions;
   // A compiler is slow to start, and an application whose entry script Node has run by itself needs none.
-  if (!stripsTypes || !isTypeScript(base) || hasRequireHook || hasLoader) state.compile ??= findCompiler(file, base);
+  const runsAsItIs = stripsTypes && isTypeScript(base) && declaredFormat(file) === 'module' && !hasRequireHook && !hasLoader;
+  if (!runsAsItIs) state.compile ??= findCompiler(file, base);
   const { compile } = state;
   if (!compile && !stripsTypes && !hasLoader && !hasRequireHook) {
     throw new Error(
@@ -40,21 +40,25 @@ export function enableTypeScript(file: string, base: string): Format {
 }
 
 /** True if the application runs under tsx, which knows the application's tsconfig paths but starts only in the main thread. */
-function enableTsx(): boolean {
+async function enableTsx(): Promise<boolean> {
   const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS?.split(' ') ?? [])];
   const loader = flags.map((flag) => flag.replace(/^--[\w-]+=/, '')).find((flag) => /^tsx(\/esm)?$|[\\/]tsx[\\/]dist[\\/]loader/.test(flag));
   if (!loader || isMainThread) return Boolean(loader);
-  const require = createRequire(loader.startsWith('file:') ? loader : resolve(loader));
-  require('tsx/cjs/api').register();
-  require('tsx/esm/api').register();
+  const load = importerAt(loader.startsWith('file:') ? fileURLToPath(loader) : resolve(loader.replace(/^tsx.*/, '[task]')));
+  for (const api of ['tsx/cjs/api', 'tsx/esm/api']) ((await load(api)) as { register(): void }).register();
   return true;
+}
+
+function declaredFormat(file: string): Format | undefined {
+  if (/\.[cm][jt]s$/.test(file)) return /\.c[jt]s$/.test(file) ? 'commonjs' : 'module';
+  const manifest = nearest('package.json', file);
+  return manifest && createRequire(file)(manifest).type === 'module' ? 'module' : undefined;
 }
 
 /** A file outside a package of ES modules is CommonJS if it can be, which `import.meta` or a top-level `await` rules out. */
 export function isCommonJs(file: string, compile?: Compile): boolean {
-  if (/\.[cm][jt]s$/.test(file)) return /\.c[jt]s$/.test(file);
-  const manifest = nearest('package.json', file);
-  if (manifest && createRequire(file)(manifest).type === 'module') return false;
+  const declared = declaredFormat(file);
+  if (declared) return declared === 'commonjs';
   const source = readFileSync(file, 'utf8');
   if (isTypeScript(file) && /\bimport\.meta\b/.test(source)) return false;
   try {

@@ -1,0 +1,5 @@
+module.exports = {
+  // For jest alone: workers find scale.ts behind './scale.js' by themselves.
+  moduleNameMapper: { '^(\\./.*)\\.js$': '$1' },
+  testTimeout: 120_000,
+};

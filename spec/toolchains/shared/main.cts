@@ -1,0 +1,16 @@
+import { join } from 'node:path';
+import { lastValueFrom, toArray } from 'rxjs';
+import { parallelMap, pull, workerModule } from 'rxjs-parallel';
+import { checkInlineTasks, checkPackages } from './checks';
+
+async function main(): Promise<void> {
+  await checkInlineTasks();
+  await checkPackages();
+  console.log('inline tasks hold');
+
+  const work = workerModule<typeof import('./work')>(join(__dirname, 'work.js'));
+  const scores = await lastValueFrom(pull([1, 2, 3]).pipe(parallelMap(work.score), toArray()));
+  console.log(scores.join());
+}
+
+void main();

@@ -1,0 +1,1 @@
+export function tenfold(x: number): number;

@@ -1,0 +1,1 @@
+exports.tenfold = (x) => x * 10;

@@ -1,0 +1,98 @@
+const { cpSync, readFileSync, writeFileSync } = require('node:fs');
+const { dirname, join } = require('node:path');
+const { pathToFileURL } = require('node:url');
+const { run, Workspace } = require('./workspace.cjs');
+
+const workspace = new Workspace();
+beforeAll(() => workspace.install());
+afterAll(() => workspace.remove());
+
+/** What an application prints once its inline tasks have passed, and its module task has run. */
+const INLINE = 'inline tasks hold\n';
+const BOTH = `${INLINE}10,20,30\n`;
+
+describe.each([
+  ['this Node', dirname(process.execPath)],
+  ['the newest LTS', join(workspace.tools, 'node/bin')],
+])('on %s', (_, node) => {
+  const shell = (command, folder) => run(command, folder, [node, workspace.bin]);
+  const script = (folder, name) => shell(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).scripts[name], folder);
+
+  it.each([
+    ['tsx', 'start', BOTH],
+    ['tsx', 'import', BOTH],
+    ['tsx', 'commonjs', BOTH],
+    ['ts-node', 'start', BOTH],
+    ['tsc', 'esm', BOTH],
+    ['tsc', 'commonjs', BOTH],
+    ['tsc', 'es5', BOTH],
+    ['tsc', 'tslib', BOTH],
+    ['tsc', 'nyc', BOTH],
+    ['node', 'eval', '2,4,6\n'],
+    ['node', 'stdin', '2,4,6\n'],
+    ['node', 'flags', '2,4,6\n'],
+    ['node', 'mixed', 'the builds work together\n'],
+  ])('%s: %s runs, with no warning', async (name, command, stdout) => {
+    expect(await script(workspace.application(name), command)).toEqual({ stdout, stderr: '' });
+  });
+
+  it.each([
+    ['ts-jest', 'test'],
+    ['ts-jest', 'coverage'],
+    ['babel-jest', 'test'],
+    ['babel-jest', 'coverage'],
+    ['vitest', 'test'],
+    ['vitest', 'coverage'],
+  ])('%s: %s passes', async (name, command) => {
+    const { stdout, stderr } = await script(workspace.application(name), command);
+    expect(stdout + stderr).toMatch(/Tests:? +3 passed/);
+    expect(stderr).not.toMatch(/Warning|did not exit/);
+    expect(/checks\.ts +\|/.test(stdout)).toBe(command === 'coverage');
+  });
+
+  it.each([
+    ['commonjs', 'app.cjs'],
+    ['esm', 'app.mjs'],
+  ])('esbuild: one minified %s file runs with no node_modules', async (command, file) => {
+    const folder = workspace.application('esbuild');
+    await script(folder, command);
+    const alone = workspace.emptyFolder('alone');
+    cpSync(join(folder, file), join(alone, file));
+    expect(await shell(`node ${file}`, alone)).toEqual({ stdout: INLINE, stderr: '' });
+  });
+
+  it.each(['esm', 'commonjs'])('a path such as a b#é loads, as %s', async (command) => {
+    const built = workspace.application('tsc');
+    await script(built, command);
+    const odd = workspace.emptyFolder('a b#é');
+    cpSync(built, odd, { recursive: true });
+    expect(await shell(`node built/main.${command === 'esm' ? 'mjs' : 'cjs'}`, odd)).toEqual({ stdout: BOTH, stderr: '' });
+  });
+
+  it("a .ts module with no compiler uses Node's type stripping, or else says what to install", async () => {
+    const folder = workspace.application('strip-types');
+    if ((await shell('node -p "!!process.features.typescript"', folder)).stdout === 'true\n') {
+      expect(await script(folder, 'start')).toEqual({ stdout: BOTH, stderr: '' });
+    } else {
+      await expect(shell('node main.mjs', folder)).rejects.toThrow(/npm install tsx[^]*ERR_TASK_LOAD/);
+    }
+  });
+});
+
+describe('the package', () => {
+  it('is clean under publint', async () => {
+    expect((await run(`publint run --strict "${workspace.tarball}"`, workspace.root, [workspace.bin])).stdout).toMatch(/All good/);
+  });
+
+  it('is clean under arethetypeswrong', async () => {
+    expect((await run(`attw "${workspace.tarball}"`, workspace.root, [workspace.bin])).stdout).toMatch(/No problems found/);
+  });
+
+  it('installs from a git URL', async () => {
+    const folder = workspace.emptyFolder('from-git');
+    writeFileSync(join(folder, 'package.json'), '{}');
+    cpSync(join(__dirname, 'apps/node/double.mjs'), join(folder, 'double.mjs'));
+    await run(`npm install --no-audit --prefer-offline "git+${pathToFileURL(workspace.source)}"`, folder);
+    expect(await run('node double.mjs', folder)).toEqual({ stdout: '2,4,6\n', stderr: '' });
+  });
+});
