@@ -1,26 +1,31 @@
 import { type Copier, define, globalClass, tagOf } from './copier.js';
-import { ParallelError } from './parallel-error.js';
+import { ParallelError, type ParallelErrorCode } from './parallel-error.js';
 
-/** An error as it crosses: the empty object that stands in for it, its class, and its properties. */
+/** An error as it crosses: the empty object that stands in for it, its class ('' for a ParallelError), and its properties. */
 export type PackedError = [standIn: object, type: string, properties: [key: string, value: unknown, enumerable: boolean][]];
 
 const BUILT_IN = /^((Eval|Range|Reference|Syntax|Type|URI|Aggregate)?Error|DOMException)$/;
 
 export const isError = (value: object): value is Error => value instanceof Error || BUILT_IN.test(tagOf(value));
 
-/** The copier must be lenient: a property that cannot cross is left out. */
-export function packError(error: Error, { seen, copy, attempt }: Copier): PackedError {
-  let type = 'Error';
-  attempt(() => {
-    let prototype: object = error;
-    while (!BUILT_IN.test(prototype.constructor.name)) prototype = Object.getPrototypeOf(prototype);
-    type = error instanceof ParallelError ? '' : prototype.constructor.name;
-  });
+/** The nearest built-in class. */
+function typeOf(error: object | null): string {
+  if (!error) return 'Error';
+  const name = error.constructor?.name;
+  return BUILT_IN.test(name) ? name : typeOf(Object.getPrototypeOf(error));
+}
+
+/** The copier must be lenient. */
+export function packError(error: Error, { seen, copy }: Copier): PackedError {
   const properties: PackedError[2] = [];
   for (const key of new Set([...Object.getOwnPropertyNames(error), 'name', 'message', 'stack'])) {
-    attempt(() => properties.push([key, copy(error[key as keyof Error]), Object.prototype.propertyIsEnumerable.call(error, key)]));
+    try {
+      properties.push([key, copy(error[key as keyof Error]), Object.prototype.propertyIsEnumerable.call(error, key)]);
+    } catch {
+      // A property that cannot cross is left out.
+    }
   }
-  return [seen.get(error) as object, type, properties];
+  return [seen.get(error) as object, error instanceof ParallelError ? '' : typeOf(error), properties];
 }
 
 /** An error of the right class. Its properties come later, because they may lead back to it. */
@@ -28,11 +33,7 @@ export function createError([, type, properties]: PackedError): object {
   const read = (name: string): unknown => properties.find(([key]) => key === name)?.[1];
   if (type === 'DOMException') return new DOMException(read('message') as string, read('name') as string);
   if (type === 'AggregateError') return new AggregateError([]);
-  if (BUILT_IN.test(type)) return new (globalClass(type))();
-  const error = new ParallelError('ERR_INPUT', '');
-  // Defined again in its turn, so that the keys keep their order.
-  delete (error as { code?: string }).code;
-  return error;
+  return BUILT_IN.test(type) ? new (globalClass(type))() : new ParallelError(read('code') as ParallelErrorCode, '');
 }
 
 export function fillError([standIn, , properties]: PackedError, { seen, copy }: Copier): void {

@@ -59,7 +59,7 @@ export function packGraph(copyItems: (copier: Copier) => unknown[], transfer: Ar
     try {
       // Only the platform knows which of its classes it can clone.
       const clone = structuredClone(value);
-      if (name !== 'Object' && clone.constructor.name === (kind || name) && Object.getPrototypeOf(Object.getPrototypeOf(clone))) return clone;
+      if (tagOf(clone) !== 'Object' && clone.constructor.name === (kind || name)) return clone;
     } catch {
       // Refused below, by name.
     }

@@ -29,13 +29,12 @@ export type Packed = { doubles: ArrayBuffer; bytes: number } | PackedGraph | Pac
 /** Fewer numbers than this cost less in a plain array than in a transferred one. */
 const MIN_DOUBLES = 32;
 
-function notCloneable(cause: unknown, itemIndex: number, path: Copier['path']): ParallelError {
+function notCloneable(cause: unknown, itemIndex: number, path: string): ParallelError {
   const refused = cause instanceof Refusal;
   const what = refused ? cause.message : `a value that cannot be read (${(cause as Error | undefined)?.message})`;
-  const where = path.slice(0, 12).map((key) => (typeof key === 'number' ? `[${key}]` : `.${key}`));
   return new ParallelError(
     'ERR_NOT_CLONEABLE',
-    `Cannot send ${what} between threads, at value${where.join('')}. Send plain data in its place, and rebuild it on the other side.`,
+    `Cannot send ${what} between threads, at value${path.slice(0, 120)}. Send plain data in its place, and rebuild it on the other side.`,
     refused ? { itemIndex } : { itemIndex, cause },
   );
 }
@@ -58,12 +57,12 @@ export function pack(values: ArrayLike<unknown>, from: number, to: number, trans
       return { doubles: doubles.buffer, bytes: 0 };
     }
   }
-  const copyItems = ({ copy, path }: Copier): unknown[] => {
+  const copyItems = (copier: Copier): unknown[] => {
     const items: unknown[] = [];
     try {
-      for (let index = from; index < to; index++) items.push(copy(values[index]));
+      for (let index = from; index < to; index++) items.push(copier.copy(values[index]));
     } catch (cause) {
-      throw notCloneable(cause, from + items.length, path);
+      throw notCloneable(cause, from + items.length, copier.path);
     }
     return items;
   };
@@ -95,7 +94,7 @@ export function findUncloneable(
     try {
       clone(pack(values, index, index + 1, []));
     } catch (cause) {
-      return cause instanceof ParallelError ? cause : notCloneable(cause, index, []);
+      return cause instanceof ParallelError ? cause : notCloneable(cause, index, '');
     }
   }
   return undefined;

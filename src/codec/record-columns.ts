@@ -1,3 +1,4 @@
+import { isProxy } from './copier.js';
 import type { PackedRecords } from './pack.js';
 import { MAX_VARIANTS } from './record-shape.js';
 
@@ -46,10 +47,10 @@ export class ColumnWriter {
     return true;
   }
 
-  /** False for an object met before: columns cannot say that two places hold the same one. */
-  isNew(value: object): boolean {
+  /** False for a Proxy, and for an object met before: columns cannot say that two places hold the same one. */
+  admit(value: object): boolean {
     const { size } = this.seen;
-    return this.seen.add(value).size > size;
+    return this.seen.add(value).size > size && !isProxy(value);
   }
 
   /** Writes a primitive or a Date, and gives false for anything else. */
@@ -67,7 +68,7 @@ export class ColumnWriter {
       this.tag(value === true ? TRUE : value === false ? FALSE : value === null ? NULL : UNDEFINED);
       return true;
     } else if (typeof value !== 'bigint') {
-      return Object.getPrototypeOf(value) === Date.prototype && this.isNew(value) && this.number(DATE, (value as Date).getTime());
+      return Object.getPrototypeOf(value) === Date.prototype && this.admit(value) && this.number(DATE, (value as Date).getTime());
     }
     this.tag(REST);
     this.rest.push(value);

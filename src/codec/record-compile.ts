@@ -19,18 +19,20 @@ export function compileWriter(root: Shape): Write {
     const objects = variants.map((fields, variant) => {
       const matches = [`keys.length === ${fields.length}`, ...fields.map(([key], index) => `keys[${index}] === ${quote(key)}`)];
       const steps = fields.map(([key, field]) => `v = o[${quote(key)}]; if (!${write(field)}) return false;`);
-      return `if (${matches.join(' && ')}) { w.tag(${OBJECT + variant}); ${steps.join('\n')} return w.isNew(o); }`;
+      return `if (${matches.join(' && ')}) { w.tag(${OBJECT + variant}); ${steps.join('\n')} return w.admit(o); }`;
     });
     // With no hole, an array has more values than its length only if it has other properties.
     const array = element && `if (prototype === Array.prototype && Array.isArray(o)) {
       const length = o.length;
       w.number(${ARRAY}, length);
       for (let i = 0; i < length; i++) { v = o[i]; if ((v === undefined && !(i in o)) || !${write(element)}) return false; }
-      return Object.values(o).length === length && w.isNew(o);
+      return Object.values(o).length === length && w.admit(o);
     }`;
     const name = `f${functions.length}`;
+    // Reading a property first tells V8 the object's layout, from which it knows the prototype without a call.
     functions.push(`function ${name}(w, o) {
       if (typeof o !== 'object' || o === null) return w.leaf(o);
+      o.constructor;
       const prototype = Object.getPrototypeOf(o);
       let v;
       if (prototype === Object.prototype) { const keys = Object.keys(o); ${objects.join('\n')} return false; }

@@ -35,7 +35,7 @@ function learn(plan: Plan, values: ArrayLike<unknown>, from: number, to: number)
   const seen = new Set();
   for (let index = from; index < Math.min(to, from + SAMPLE); index++) if (!widen(plan.shape, values[index], seen)) return false;
   const text = JSON.stringify(plan.shape);
-  // An item that failed although its shape was known shares an object with another.
+  // An item failed although its shape was known, so it holds something that no shape takes, such as a shared object.
   if (text === plan.text) return false;
   plan.write = compileWriter(parseShape(text));
   plan.text = text;

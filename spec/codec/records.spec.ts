@@ -1,0 +1,60 @@
+import type { RecordCodec } from '../../src/codec/pack.js';
+import { byPort, cross } from './helpers.js';
+
+const rows = (make: (index: number) => unknown, length = 100): unknown[] => Array.from({ length }, (_, index) => make(index));
+const order = (id: number): unknown => ({ id, user: id % 3 ? { name: `u${id}` } : null, lines: rows((n) => ({ n, at: new Date(n) }), id % 4) });
+
+describe('recordCodec', () => {
+  let codec: RecordCodec;
+  const takes = (values: unknown[]): boolean => codec.pack(values, 0, values.length, []) !== undefined;
+  const forbidCompiling = (): unknown => jest.spyOn(globalThis, 'Function').mockImplementation(() => { throw new EvalError('forbidden'); });
+
+  beforeEach(() => jest.isolateModules(() => (codec = require('../../src/codec/records.js').recordCodec)));
+  afterEach(() => jest.restoreAllMocks());
+
+  it('compiles once for a shape', () => {
+    const compile = jest.spyOn(globalThis, 'Function');
+    for (let slice = 0; slice < 5; slice++) expect(cross(rows(order), byPort, codec)).toStrictEqual(rows(order));
+    expect(compile).toHaveBeenCalledTimes(2);
+  });
+
+  it('learns a field that first appears late in a slice', () => {
+    const values = rows((id) => (id === 90 ? { id, extra: [{ a: 1 }] } : { id }));
+    expect(codec.unpack(codec.pack(values, 0, 100, [])!)).toStrictEqual(values);
+  });
+
+  it('compiles nothing for objects used as dictionaries', () => {
+    const compile = jest.spyOn(globalThis, 'Function');
+    for (let slice = 0; slice < 20; slice++) expect(takes(rows((id) => ({ counts: { [`word${slice}.${id}`]: 1 } })))).toBe(false);
+    expect(compile).not.toHaveBeenCalled();
+  });
+
+  it('takes records again after others with the same keys did not fit', () => {
+    for (let slice = 0; slice < 200; slice++) takes(rows(() => ({ a: new Map() })));
+    expect(rows(() => takes(rows((a) => ({ a })))).slice(65)).not.toContain(false);
+  });
+
+  it('leaves shared objects to the general path, which keeps them shared', () => {
+    const shared = { a: 1 };
+    const results = cross(rows((id) => ({ inner: id % 50 ? { a: id } : shared })), byPort, codec);
+    expect(results[50].inner).toBe(results[0].inner);
+  });
+
+  it('stands aside where compiling is forbidden', () => {
+    forbidCompiling();
+    expect(takes(rows(order))).toBe(false);
+  });
+
+  it('reads columns where compiling is forbidden to the receiver alone', () => {
+    const packed = codec.pack(rows(order), 0, 100, [])!;
+    forbidCompiling();
+    expect(codec.unpack(packed)).toStrictEqual(rows(order));
+  });
+
+  it('refuses columns that are cut short or left over', () => {
+    const packed = codec.pack(rows(order), 0, 100, [])!;
+    for (const change of [{ count: 99 }, { count: 101 }, { text: '' }, { rest: [1] }, { shape: '[[[[1,[[]]]]]]' }]) {
+      expect(() => codec.unpack({ ...packed, ...change })).toThrow(/Damaged pack/);
+    }
+  });
+});
