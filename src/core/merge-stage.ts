@@ -44,7 +44,11 @@ export class MergeStage<T> {
       this.gap?.timer.unsubscribe();
       this.downstream.cancel(this.drain);
     });
-    const observer = { next: (slice: Slice<T>) => this.accept(slice), error: (error: unknown) => this.end({ error }), complete: () => this.end() };
+    const observer = {
+      next: (slice: Slice<T>) => this.accept(slice),
+      error: (error: unknown) => this.end({ error }),
+      complete: () => this.end(),
+    };
     subscribeWithDemand(source, observer, demand, this.input);
   }
 
@@ -101,14 +105,17 @@ export class MergeStage<T> {
     const seqnum = waitedFor && window.wanting && !this.subscriber.closed ? sequencer.wanted : undefined;
     if (seqnum === this.gap?.seqnum) return;
     this.gap?.timer.unsubscribe();
-    this.gap = seqnum === undefined ? undefined : { seqnum, timer: asyncScheduler.schedule(() => this.expire(seqnum), gapTimeout ?? WARN_AFTER_MS) };
+    this.gap = undefined;
+    if (seqnum === undefined) return;
+    this.gap = { seqnum, timer: asyncScheduler.schedule(() => this.expire(seqnum), gapTimeout ?? WARN_AFTER_MS) };
   }
 
   private expire(seqnum: number): void {
     if (this.gapTimeout === undefined) {
       warn(`orderedMerge has kept its source paused for 10 s, waiting for seqnum ${seqnum}. ${HOW_TO_DROP} To fail instead, set gapTimeout.`);
     } else {
-      this.end({ error: sequenceError(`seqnum ${seqnum} is still missing after ${this.gapTimeout} ms. ${HOW_TO_DROP} If it is slow, raise gapTimeout.`) });
+      const message = `seqnum ${seqnum} is still missing after ${this.gapTimeout} ms. ${HOW_TO_DROP} If it is slow, raise gapTimeout.`;
+      this.end({ error: sequenceError(message) });
     }
   }
 }
