@@ -40,6 +40,15 @@ describe('recordCodec', () => {
     expect(results[50].inner).toBe(results[0].inner);
   });
 
+  it.each<[string, unknown[]]>([
+    ['a hole', Object.assign([], { 0: 1, 2: 3 })],
+    ['another property', Object.assign([1, 2], { note: 3 })],
+    ['a hole and another property', Object.assign([], { 0: 1, 2: 3, note: 4 })],
+  ])('leaves an array with %s to the general path', (_, odd) => {
+    const values = rows((id) => ({ list: id === 90 ? odd : [id] }));
+    expect(cross(values, byPort, codec)).toStrictEqual(values);
+  });
+
   it('stands aside where compiling is forbidden', () => {
     forbidCompiling();
     expect(takes(rows(order))).toBe(false);

@@ -6,7 +6,7 @@ export type CopyLeaf = (value: object, kind: string) => object | undefined;
 
 /** A deep copy that keeps cycles and shared references. Packing and unpacking differ only in their leaves. */
 export interface Copier {
-  copy(value: unknown): unknown;
+  copy(value: unknown, depth?: number): unknown;
   /** Each object met, with its copy. */
   seen: Map<unknown, unknown>;
   /** After a throw, the way to its cause, such as `.list[2]`. */

@@ -109,8 +109,8 @@ export function unpackGraph({ items, views, errors }: PackedGraph): unknown[] {
     );
   }
   for (const error of errors ?? []) copier.seen.set(error[0], createError(error));
-  const values: unknown[] = [];
-  items.forEach((item) => values.push(copier.copy(item)));
+  // The list itself is no level of nesting.
+  const values = copier.copy(items, -1) as unknown[];
   for (const error of errors ?? []) fillError(error, copier);
   return values;
 }
