@@ -16,12 +16,21 @@ export class LineSplitter {
   /** Adds the lines that `text` completes to `lines`, where they stay if it throws. */
   split(text: string, lines: string[]): void {
     if (text === '') return;
+    const { maxLength } = this;
     let start = this.afterCr && text.charCodeAt(0) === LF ? 1 : 0;
     let lf = text.indexOf('\n', start);
     let cr = text.indexOf('\r', start);
+    // Whether the next line lies wholly within `text`, and needs no check but for its length.
+    let plain = false;
     while (lf >= 0 || cr >= 0) {
       const end = cr < 0 || (lf >= 0 && lf < cr) ? lf : cr;
-      lines.push(this.complete(text.slice(start, end)));
+      if (plain && end - start <= maxLength) {
+        lines.push(copy(text, start, end));
+        this.count++;
+      } else {
+        lines.push(this.complete(text.slice(start, end)));
+        plain = !this.suspectUtf16;
+      }
       start = end === cr && lf === cr + 1 ? end + 2 : end + 1;
       if (lf >= 0 && lf < start) lf = text.indexOf('\n', start);
       if (end === cr) cr = text.indexOf('\r', start);
@@ -39,8 +48,7 @@ export class LineSplitter {
 
   private complete(piece: string): string {
     this.check(piece);
-    // V8 makes a slice a view, so one line that is kept would keep its whole chunk. Slicing a joined string copies it first.
-    const line = this.partial === '' ? (' ' + piece).slice(1) : (' ' + this.partial + piece).slice(1);
+    const line = this.partial === '' ? copy(piece, 0, piece.length) : flatten(this.partial + piece);
     this.partial = '';
     if (this.suspectUtf16 && line !== '') this.suspectUtf16 = false;
     this.count++;
@@ -57,4 +65,17 @@ export class LineSplitter {
       throw new InputFault(`it is longer than ${this.maxLength} characters. Check that the input is lines of text, or raise maxLineLength.`);
     }
   }
+}
+
+/** V8 makes a slice a view, so one line that is kept would keep its whole chunk in memory. A joined string gets storage of its own. */
+function copy(text: string, start: number, end: number): string {
+  return start === end ? '' : flatten(text[start] + text.slice(start + 1, end));
+}
+
+/**
+ * Reading a character makes V8 copy the parts of a joined string into one.
+ * No line starts with LF: the test only keeps the read from being dropped.
+ */
+function flatten(joined: string): string {
+  return joined.charCodeAt(0) === LF ? '' : joined;
 }
