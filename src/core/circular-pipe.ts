@@ -63,7 +63,9 @@ export class CircularPipe<T> implements AsyncIterable<T> {
     if (typeof items?.[Symbol.iterator] !== 'function') throw expected('CircularPipe.from: items', 'an iterable', items);
     const all: T[] = [];
     for (const item of items) {
-      if (all.push(item) > MAX_CAPACITY) throw new RangeError(`CircularPipe.from: expected at most ${MAX_CAPACITY} items, got more. Use append.`);
+      if (all.push(item) > MAX_CAPACITY) {
+        throw new RangeError(`CircularPipe.from: expected at most ${MAX_CAPACITY} items, got more. Use append.`);
+      }
     }
     const pipe = new CircularPipe<T>(Math.max(all.length, 1));
     pipe.items.pushMany(all, 0, all.length);

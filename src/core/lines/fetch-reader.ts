@@ -9,8 +9,8 @@ export function fetchReader(url: string): Reader<unknown> {
     const response = await fetch(url, { signal: controller.signal });
     if (!response.ok) {
       // A query may hold a token, and messages end up in logs.
-      const place = url.replace(/[?#].*/s, '');
-      throw new ParallelError('ERR_INPUT', `pullLines: ${place} answered with status ${response.status}. Check the URL, or pass the body of your own fetch.`);
+      const cause = `${url.replace(/[?#].*/s, '')} answered with status ${response.status}`;
+      throw new ParallelError('ERR_INPUT', `pullLines: ${cause}. Check the URL, or pass the body of your own fetch.`);
     }
     body = openReader<unknown>('pullLines: the response', response.body ?? []);
     return [];
