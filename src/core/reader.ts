@@ -5,7 +5,7 @@ import { warn } from './warn.js';
 /** A web `ReadableStream`, described by shape so that no DOM types are needed. */
 export interface WebStream<T> {
   getReader(): {
-    read(): Promise<{ done: false; value: T } | { done: true; value?: unknown }>;
+    read(): Promise<{ done: boolean; value?: T }>;
     cancel(): Promise<void>;
   };
 }
