@@ -22,6 +22,19 @@ export class Inbox<T> extends Ring<T> {
     if (typeof item !== 'number') this.bytes += weigh(item);
   }
 
+  /** Adds items from `items[from]` on, short of `items[to]`, while it weighs less than `mostBytes`. Returns the next index. */
+  addMany(items: ArrayLike<T>, from: number, to: number, mostBytes: number): number {
+    let { bytes } = this;
+    let end = from;
+    for (; end < to && bytes < mostBytes; end++) {
+      const item = items[end];
+      if (typeof item !== 'number') bytes += weigh(item);
+    }
+    this.pushMany(items, from, end);
+    this.bytes = bytes;
+    return end;
+  }
+
   /** Removes the oldest item, with its weight. */
   next(): T {
     const item = this.shift();

@@ -1,0 +1,83 @@
+import type { Settings } from './options.js';
+
+/** A young stream gets short slices, for early results. An old one gets long ones, which cost less to send. */
+const FIRST_TARGET_MS = 2;
+const LAST_TARGET_MS = 12;
+const TARGET_SHARE_OF_WORK = 1 / 16;
+/** Below this, cutting a slice smaller costs more than the wait that it saves. */
+const SMALLEST_MS = 0.5;
+/** A slice is at most this many times the largest that has been measured. */
+const GROWTH = 8;
+/** Larger slices of strings or binary data gain nothing, and fall out of the processor's cache. */
+const MOST_BYTES = 2 ** 20;
+/** How much of the earlier measurements each new one keeps. */
+const MEMORY = 0.5;
+
+/** Works out from the workers' measurements how many items a slice should have. */
+export class Sizer {
+  /** Sums that fade, so that their ratios follow the recent items. */
+  private items = 0;
+  private ms = 0;
+  private bytes = 0;
+  private outputs = 0;
+  private ceiling = 1;
+  /** All the time that workers have spent on the stream. */
+  workMs = 0;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly expands: boolean,
+  ) {}
+
+  record(items: number, ms: number, bytes: number, outputs: number): void {
+    this.workMs += ms;
+    if (items === 0 && outputs === 0) return;
+    this.items = this.items * MEMORY + items;
+    this.ms = this.ms * MEMORY + ms;
+    this.bytes = this.bytes * MEMORY + bytes;
+    this.outputs = this.outputs * MEMORY + outputs;
+    this.ceiling = Math.max(this.ceiling, items * GROWTH);
+  }
+
+  /** A slice overran with `left` items to go: they are dearer than the measurements say, so spread them. Returns a size for them. */
+  overran(left: number, concurrency: number): number {
+    this.items = this.ms = this.bytes = this.outputs = 0;
+    return (this.ceiling = Math.ceil(left / (2 * concurrency)));
+  }
+
+  /** How long `count` items should take. Infinity until something is measured. */
+  estimateMs(count: number): number {
+    return this.items > 0 ? (this.ms / this.items) * count : Infinity;
+  }
+
+  targetMs(concurrency: number, executorMs = 0): number {
+    const { policy } = this.settings;
+    const grown = Math.min(LAST_TARGET_MS, Math.max(FIRST_TARGET_MS, (this.workMs / concurrency) * TARGET_SHARE_OF_WORK));
+    return (policy.kind === 'auto' ? policy.targetMs : undefined) ?? Math.max(grown, executorMs);
+  }
+
+  /** The weight that a slice's items, or its results, should stay under. */
+  sliceBytes(concurrency: number): number {
+    return Math.min(MOST_BYTES, this.settings.capacityBytes / (2 * slicesHeld(concurrency)));
+  }
+
+  /** The size for items that weigh `itemBytes` each, of which `left` remain where that is known. */
+  size(concurrency: number, targetMs: number, itemBytes: number, left: number): number {
+    const { policy, capacity, outputCapacity } = this.settings;
+    const { items } = this;
+    let size = Math.min(this.ceiling, capacity / slicesHeld(concurrency), (policy.kind === 'auto' && policy.max) || Infinity);
+    size = Math.min(size, this.sliceBytes(concurrency) / Math.max(itemBytes, items > 0 ? this.bytes / items : 0));
+    if (items > 0) {
+      const perMs = items / this.ms;
+      // Slices shrink towards the end, so that the workers finish together.
+      size = Math.min(size, targetMs * perMs, Math.max(left / (2 * concurrency), SMALLEST_MS * perMs));
+      if (this.expands) size = Math.min(size, (outputCapacity * items) / (2 * this.outputs));
+    }
+    return Math.max(1, Math.floor(size));
+  }
+}
+
+/** For each worker a slice that runs, one that is ready, and one that waits for its turn; and one that is being filled. */
+function slicesHeld(concurrency: number): number {
+  return 3 * concurrency + 1;
+}
