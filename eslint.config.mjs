@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 const forbid = (files, ...group) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] } });
 
 export default typescript.config(
-  { ignores: ['**/dist/', '**/node_modules/', 'coverage/', 'out/', 'src/worker/bundled/*.js'] },
+  { ignores: ['**/dist/', '**/node_modules/', 'coverage/', 'out/', 'src/worker/bundled/*.{js,cjs}'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
