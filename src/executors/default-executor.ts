@@ -1,0 +1,17 @@
+import { checkExecutor, makeExecutor, type Executor } from '../core/executor.js';
+import { cores } from '../platform/cores.js';
+import { threadBackend } from './threads.js';
+
+// On the global object, so that the ESM and the CommonJS build share one pool and one choice.
+const CHOSEN = /* @__PURE__ */ Symbol.for('rxjs-parallel.chosenExecutor');
+const SHARED = /* @__PURE__ */ Symbol.for('rxjs-parallel.sharedPool');
+const registry = globalThis as { [CHOSEN]?: Executor; [SHARED]?: Executor };
+
+/** Makes `executor` the one for every later subscription that names none. `undefined` goes back to the shared pool. */
+export function setDefaultExecutor(executor: Executor | undefined): void {
+  registry[CHOSEN] = executor === undefined ? undefined : checkExecutor('setDefaultExecutor', executor);
+}
+
+export function defaultExecutor(): Executor {
+  return registry[CHOSEN] ?? (registry[SHARED] ??= makeExecutor(threadBackend(cores(), {})));
+}

@@ -1,0 +1,1 @@
+export { manualExecutor, type ManualExecutor } from './executors/manual-executor.js';
