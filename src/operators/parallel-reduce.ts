@@ -1,0 +1,41 @@
+import { defaultIfEmpty, defer, reduce, type OperatorFunction } from 'rxjs';
+import { checkFunction } from '../core/check.js';
+import { checkSettings, type OptionsArgument, type ParallelOptions } from '../core/options.js';
+import type { Kernel } from '../core/settlement.js';
+import { checkTask, type Task } from '../core/task.js';
+import { copyIdentity } from '../worker/runner.js';
+import { parallel } from './parallel.js';
+
+/**
+ * `reduce` on every core. `task(accumulator, value, index, context)` folds each slice from its own copy of `identity`.
+ * `combine` joins the partial results on the calling thread, in order. It must be associative, and may change `left`.
+ *
+ * @example
+ * pull([1, 2, 3]).pipe(parallelReduce((sum, x) => sum + x * x, 0, (left, right) => left + right)).subscribe(console.log); // 14
+ */
+export function parallelReduce<T, A, C = undefined>(
+  task: Task<(accumulator: A, value: T, index: number, context: C) => NoInfer<A> | PromiseLike<NoInfer<A>>>,
+  identity: A,
+  combine: (left: A, right: A) => NoInfer<A>,
+  ...options: OptionsArgument<ParallelOptions<NoInfer<T>, NoInfer<A>>, C>
+): OperatorFunction<T, A>;
+export function parallelReduce(
+  task: unknown,
+  identity: unknown,
+  combine: (left: unknown, right: unknown) => unknown,
+  options?: object,
+): OperatorFunction<unknown, unknown> {
+  const work = { task: checkTask('parallelReduce', task), settings: checkSettings('parallelReduce', options) };
+  checkFunction('parallelReduce: combine', combine);
+  if (work.settings.policy.kind === 'jump' && work.settings.ordered) {
+    throw new TypeError('parallelReduce: expected a contiguous range, got rangeJump, which folds items out of order. Set ordered: false if that is harmless.');
+  }
+  // `recover` may well give the identity itself, which must not become a `left`.
+  const recovered: Kernel['recovered'] = (partials) => partials.map((partial) => (partial === identity ? copyIdentity(identity) : partial));
+  const kernel: Kernel = { name: 'reduce', operands: [identity], recovered };
+  return (input) =>
+    defer(() => {
+      const empty = copyIdentity(identity);
+      return parallel({ ...work, input, kernel }).pipe(reduce((left, right) => combine(left, right)), defaultIfEmpty(empty));
+    });
+}
