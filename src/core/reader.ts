@@ -8,6 +8,8 @@ export interface WebStream<T> {
     read(): Promise<{ done: boolean; value?: T }>;
     cancel(): Promise<void>;
   };
+  // TypeScript pairs overloads from the last. This one meets the DOM's catch-all, from which T would be inferred too wide.
+  getReader(options: undefined): unknown;
 }
 
 /** What can be read at the reader's pace. A Node `Readable` and a `CircularPipe` are async iterables. */
