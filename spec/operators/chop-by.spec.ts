@@ -1,6 +1,6 @@
 import { from, map, range, Subject, take, tap } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
-import { rangeAuto, rangeJump, rangeSize, rangeStep } from '../../src/core/ranges.js';
+import { rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen } from '../../src/core/ranges.js';
 import { chopBy } from '../../src/operators/chop-by.js';
 import { pull } from '../../src/operators/pull.js';
 import { counted, settled, upTo, watch, watchSlowly } from './slice-helpers.js';
@@ -77,4 +77,18 @@ describe('chopBy', () => {
       jest.useRealTimers();
     }
   });
+});
+
+it('keeps the type of the items under every range, which the type check of the specs holds', () => {
+  const words = from(['a', 'bb']);
+  const byLength = chopBy(rangeWhen((word: string) => word.length > 1));
+  const lengths = [
+    words.pipe(chopBy(1), map((slice) => slice.items[0].length)),
+    words.pipe(chopBy(rangeStep(1)), map((slice) => slice.items[0].length)),
+    words.pipe(chopBy(rangeWhen((word, previous) => word.length > previous.length)), map((slice) => slice.items[0].length)),
+    words.pipe(byLength, map((slice) => slice.items[0].length)),
+  ];
+  // @ts-expect-error A range for numbers cannot chop words.
+  words.pipe(chopBy(rangeWhen((n: number) => n > 1)));
+  for (const each of lengths) expect(watch(each).values).toEqual([1, 2]);
 });

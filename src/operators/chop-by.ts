@@ -13,6 +13,9 @@ import { cores } from '../platform/cores.js';
  * // 0 ['a', 'b']
  * // 1 ['c']
  */
+export function chopBy<T>(range: Range<NoInfer<T>> | number): OperatorFunction<T, Slice<T>>;
+/** Outside a `pipe`, only the predicate of `rangeWhen` can say what the items are. */
+export function chopBy<T>(range: Range<T>): OperatorFunction<T, Slice<T>>;
 export function chopBy<T>(range: Range<T> | number): OperatorFunction<T, Slice<T>> {
   const policy = policyOf('chopBy: range', range);
   if (policy.kind === 'auto') {
