@@ -28,6 +28,8 @@ describe.each([
     ['tsc', 'es5', BOTH],
     ['tsc', 'tslib', BOTH],
     ['tsc', 'nyc', BOTH],
+    ['old-targets', 'babel', INLINE],
+    ['old-targets', 'swc', INLINE],
     ['node', 'eval', '2,4,6\n'],
     ['node', 'stdin', '2,4,6\n'],
     ['node', 'flags', '2,4,6\n'],

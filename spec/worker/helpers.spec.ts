@@ -45,7 +45,7 @@ async function outcome(task: (log: unknown[]) => any): Promise<unknown> {
 describe.each(Object.keys(COMPILERS))('a task compiled by %s', (compiler) => {
   it.each(TASKS)('does what its original does: %s', async (original) => {
     const module = { exports: {} as { task?: unknown } };
-    new Function('module', 'exports', 'require', COMPILERS[compiler](`export const task = [${original}][0];`))(module, module.exports, () => ({}));
+    new Function('module', 'exports', 'require', COMPILERS[compiler](`export const task = new function () { this.task = [${original}][0] }().task;`))(module, module.exports, () => ({}));
     const captured: string[] = [];
     const task = compileInline(String(module.exports.task), { standIn }, (name) => captured.push(name));
     expect(await outcome(task)).toEqual(await outcome(new Function(`return ${original}`)()));

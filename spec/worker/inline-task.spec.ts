@@ -59,6 +59,7 @@ describe('compileInline', () => {
     ['exports', 'exports.limit'],
     ['arguments', 'arguments[0]'],
     ['this', 'this.limit'],
+    ['this', '_this.limit'],
     ['this', '{ ...this }'],
     ['require', 'require("x")'],
   ])('reports %s in %s, though the task catches the error', (name, use) => {

@@ -20,6 +20,7 @@ const FILES = {
   'interop.cjs': 'exports.__esModule = true; exports.default = (x) => x + 1;',
   'throws.mjs': 'throw new RangeError("no table");',
   'throws.cjs': 'throw new RangeError("no table");',
+  'throws-odd.mjs': 'throw Object.create(null);',
   'imports.mjs': 'import "absent";',
   ...Object.fromEntries(
     ['esbuild', 'typescript'].flatMap((compiler) => [
@@ -100,6 +101,7 @@ describe('loadTask', () => {
     ['absent.js', 'twice', /there is no file .*absent\.js/],
     ['throws.mjs', 'twice', /no table/],
     ['throws.cjs', 'twice', /no table/],
+    ['throws-odd.mjs', 'twice', /it threw an object/],
     ['imports.mjs', 'twice', /Cannot find package 'absent'/],
     ['esm.mjs', 'twise', /no function "twise".*: default, twice\.$/],
     ['esm.mjs', 'limit', /no function "limit"/],

@@ -49,7 +49,9 @@ function urlOf(location: unknown): string {
 
 function fileUrlOf(path: string): string {
   // In a POSIX path, a backslash is part of a name.
-  const slashed = path.startsWith('/') ? path.replace(/^\/+/, '/') : path.replace(/\\/g, '/').replace(/^\/\/\?\/(UNC)?/, (_, unc) => (unc ? '/' : ''));
+  const slashed = path.startsWith('/')
+    ? path.replace(/^\/+/, '/')
+    : path.replace(/\\/g, '/').replace(/^\/\/\?\/(UNC)?/, (_, unc) => (unc ? '/' : ''));
   const escaped = slashed.replace(/[%#?\\\s]/g, encodeURIComponent);
   return new URL(`file:${escaped.startsWith('//') ? '' : escaped.startsWith('/') ? '//' : '///'}${escaped}`).href;
 }

@@ -80,7 +80,7 @@ const HELPERS: [names: string, standIn: unknown][] = [
   ['__rest __objRest _objectWithoutProperties _object_without_properties', rest],
   ['__publicField _defineProperty _define_property', define],
   ['__spreadArray', (head: unknown[], tail: ArrayLike<unknown>) => head.concat(Array.from(tail))],
-  ['__read _slicedToArray _sliced_to_array _toConsumableArray _to_consumable_array _toArray', firstOf],
+  ['__read _slicedToArray _sliced_to_array _toConsumableArray _to_consumable_array _toArray _to_array _arrayLikeToArray', firstOf],
   ['__values', (source: Iterable<unknown>) => source[Symbol.iterator]()],
   ['_createForOfIteratorHelper', loopOver],
   ['__makeTemplateObject', (cooked: string[], value: string[]) => Object.defineProperty(cooked, 'raw', { value })],

@@ -14,7 +14,8 @@ export interface InlineHost {
 const WORD = /(?<![^.]\.|[\p{IDC}$])(?:[\p{IDC}$]|\\u\{?\p{AHex}+(?:(?<=\{\w+)\})?)+/gu;
 const ESCAPE = /\\u(?:\{(\w+)\}|(\p{AHex}{4}))/gu;
 /** `import(`, or `typeof` of a name that is not the start of a longer operand. */
-const OPERATOR = /(?<![\p{IDC}$\\])(?:import(?=\s*\()|typeof(?:\s*\(\s*([\p{IDC}$]+)\s*\)|\s+([\p{IDC}$]+))(?![\p{IDC}$\\]|\s*(?:[[(.`]|\?\.\D|\+\+|--|\/\*)))/gu;
+const OPERATOR =
+  /(?<![\p{IDC}$\\])(?:import(?=\s*\()|typeof(?:\s*\(\s*([\p{IDC}$]+)\s*\)|\s+([\p{IDC}$]+))(?![\p{IDC}$\\]|\s*(?:[[(.`]|\?\.\D|\+\+|--|\/\*)))/gu;
 /** Some workers have these as globals, but a task that names one means its own module's. */
 const PER_MODULE = /^(exports|module|require|__filename|__dirname)$/;
 
@@ -50,10 +51,12 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
     ['$$import', host.import],
     ['$$probe', probe],
   ]);
+  /** The `this` of the surrounding code. Compiled code hands it to helpers, as `_this` too, so only a use of it is a capture. */
+  const self = new Proxy({}, new Proxy({}, { get: () => capture('this') }));
   const scope = Object.create(null);
   for (const word of new Set(code.match(WORD))) {
     const name = word.replace(ESCAPE, (_, long, short) => String.fromCodePoint(parseInt(long ?? short, 16) % 0x110000));
-    const lent = name === 'require' ? host.require : host.standIn?.(name, source);
+    const lent = name === 'require' ? host.require : /^_this[_\d]*$/.test(name) ? self : host.standIn?.(name, source);
     if (lent) bound.set(name, lent);
     else if (isGlobal(name) && isBuiltIn(name)) bound.set(name, world[name]);
     else if (!isGlobal(name) && !(name in scope)) {
@@ -63,7 +66,6 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
       });
     }
   }
-  const self = new Proxy({}, new Proxy({}, { get: () => capture('this') }));
   const strict = parses(`'use strict';(${code})`) ? "'use strict';" : '';
   const make = new Function(`with(arguments[0])return(${[...bound.keys()]})=>{${strict}return(${code})}`);
   const task: TaskFunction = make.call(self, scope)(...bound.values());
@@ -98,7 +100,8 @@ function asExpression(source: string): string {
     if (parses(`(${code})`)) return code;
   }
   const outer = /\bimport\.meta|\bsuper(?=\s*[.[(])|(?<=\.)#[\w$]+|#[\w$]+(?= in\b)/.exec(source);
-  throw outer ? notSelfContained(outer[0]) : new ParallelError('ERR_TASK_LOAD', 'The task does not compile. Use a module task (workerModule).');
+  if (outer) throw notSelfContained(outer[0]);
+  throw new ParallelError('ERR_TASK_LOAD', 'The task does not compile. Use a module task (workerModule).');
 }
 
 /** Sends `import()` to the host, and marks `typeof name`, which is no capture. */

@@ -1,4 +1,5 @@
 import { ParallelError } from '../codec/parallel-error.js';
+import { describe } from '../core/check.js';
 import type { TaskFunction } from '../core/task.js';
 
 /** The function that a loaded module exports as `name`. `exported` is its namespace, or its `module.exports`. */
@@ -15,6 +16,6 @@ export function exportOf(exported: unknown, url: string, name: string): TaskFunc
 }
 
 export function loadFailure(url: string, cause: unknown): ParallelError {
-  const reason = (cause as Error | null | undefined)?.message ?? cause;
-  return new ParallelError('ERR_TASK_LOAD', `The module ${url} did not load: ${String(reason)}`, { cause });
+  const reason = (cause as Error | null | undefined)?.message;
+  return new ParallelError('ERR_TASK_LOAD', `The module ${url} did not load: ${typeof reason === 'string' ? reason : `it threw ${describe(cause)}`}`, { cause });
 }

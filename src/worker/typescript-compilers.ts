@@ -93,7 +93,8 @@ export function findCompiler(...from: string[]): Compile | undefined {
   for (const start of from) {
     for (const [through, adapt] of COMPILERS) {
       try {
-        const compile = adapt(through.reduce((require, name) => createRequire(require.resolve(`${name}/package.json`)), createRequire(start)));
+        const owner = through.reduce((file, name) => createRequire(file).resolve(`${name}/package.json`), start);
+        const compile = adapt(createRequire(owner));
         if (compile) return compile;
       } catch {
         // Not installed, or not for this version of Node: the next may be.
