@@ -10,6 +10,7 @@ import {
   pull,
   toAsyncIterable,
   type Executor,
+  type ParallelOptions,
   type Range,
   type Stats,
   type Task,
@@ -79,7 +80,10 @@ async function checkOperator({ executor, tasks }: Subject, operator: OperatorNam
   };
   let stats: Stats | undefined;
   const onStats = (latest: Stats): void => void (stats = latest);
-  const options = { ...c.limits, executor, context, ordered, onStats, range: rangeOf(rangeName, c), recover: c.recovers ? recover : undefined };
+  // A pulled source is paused in time, so it never overflows.
+  const overflow: ParallelOptions['overflow'] = c.source === 'unpausable' || c.source === 'bursts' ? 'buffer' : 'error';
+  const range = rangeOf(rangeName, c);
+  const options = { ...c.limits, executor, context, ordered, overflow, onStats, range, recover: c.recovers ? recover : undefined };
   const join = (left: string[], right: string[]): string[] => (left.push(...right), left);
   const parallel: Record<OperatorName, () => OperatorFunction<Item, unknown>> = {
     parallelMap: () => parallelMap(async ? tasks.convertAsync : tasks.convert, options),

@@ -76,7 +76,7 @@ export class Engine {
       },
       droppedOldest: () => this.slicer.chopper.drop?.(),
     });
-    this.supply = 'take' in input ? input : this.intake.inbox;
+    this.supply = 'subscribe' in input ? this.intake.inbox : input;
     this.sizer = new Sizer(settings, kernel.name === 'flatMap');
     this.settler = new Settler(kernel, settings.retries);
     this.outbox = new Outbox(subscriber, this.downstream, settings.ordered, {
@@ -110,12 +110,12 @@ export class Engine {
       this.downstream.cancel(this.wake);
       this.finalStats();
     });
-    if ('take' in input) {
-      this.intake.received = input.length;
-      this.intake.end();
-    } else {
+    if ('subscribe' in input) {
       this.wake();
       this.intake.subscribe(input, this.subscriber);
+    } else {
+      this.intake.received = input.length;
+      this.intake.end();
     }
   }
 
@@ -136,7 +136,10 @@ export class Engine {
       while (this.again && !subscriber.closed) {
         this.again = false;
         this.dispatch();
+        const { turn } = outbox;
         outbox.drain();
+        // Interleaving moves the turn with no part released, perhaps to a job that was held back.
+        if (outbox.turn !== turn) this.again = true;
       }
     } catch (error) {
       this.finish({ error });
@@ -203,7 +206,8 @@ export class Engine {
     const { outbox, settings, concurrency } = this;
     if (outbox.values >= settings.capacity && !this.slicer.chopper.wholeInput) return true;
     if (this.bytes >= settings.capacityBytes && this.running + outbox.parts >= concurrency) return true;
-    return this.paused >= 2 * concurrency || (!this.downstream.open && outbox.parts >= concurrency);
+    // A slow consumer has room whenever it wakes the engine, so its demand of the moment does not show that it is behind.
+    return this.paused >= 2 * concurrency || ((outbox.blocked || !this.downstream.open) && outbox.parts >= concurrency);
   }
 
   /** Tells the intake what is wanted, given that `ready` items could be chopped now. */

@@ -50,10 +50,10 @@ export class Inbox<T> extends Ring<T> {
   }
 
   /**
-   * Deals with an item that came while the pipe was full, with `queued` items already outside it.
-   * Returns the error that must end the input, if there is one.
+   * Deals with an item that came while the pipe was full, with `queued` items already outside it and `roomBytes` for
+   * those that wait. Returns the error that must end the input, if there is one.
    */
-  overflow(item: T, queued: number): ParallelError | undefined {
+  overflow(item: T, queued: number, roomBytes = this.limits.capacityBytes): ParallelError | undefined {
     const { overflow, bufferLimit } = this.limits;
     if (overflow === 'error') return this.refuse("its pipe is full, and overflow is 'error'", 'capacity or capacityBytes');
     if (overflow === 'buffer') {
@@ -61,12 +61,17 @@ export class Inbox<T> extends Ring<T> {
       this.add(item);
       return undefined;
     }
-    this.dropped++;
-    if (overflow === 'dropOldest' && this.length > 0) {
+    if (overflow === 'dropNewest' || this.length === 0) {
+      this.dropped++;
+      return undefined;
+    }
+    // One for one, heavy items would take the places of light ones without limit.
+    do {
+      this.dropped++;
       this.next();
       this.onDropOldest?.();
-      this.add(item);
-    }
+    } while (this.bytes > 0 && this.bytes >= roomBytes);
+    this.add(item);
     return undefined;
   }
 

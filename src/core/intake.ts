@@ -93,7 +93,8 @@ export class Intake implements BulkWriter<unknown> {
     this.roomBytes = starved || inbox.length < owed ? Infinity : settings.capacityBytes - bytes;
     const full = inbox.length >= this.room || inbox.bytes >= this.roomBytes;
     if (!full) this.fitted = Infinity;
-    this.mark = leastAbove(inbox.length, tellAt, this.room, inbox.bytes > 0 ? owed : 0, MAX_CAPACITY);
+    // The first item of a slice is a mark too, because it turns `demand.starved` on.
+    this.mark = leastAbove(inbox.length, starved ? 1 : 0, tellAt, this.room, inbox.bytes > 0 ? owed : 0, MAX_CAPACITY);
     this.markBytes = leastAbove(inbox.bytes, tellAtBytes, this.roomBytes, starved ? 0 : settings.capacityBytes - bytes);
     demand.starved = starved && items + inbox.length > 0;
     demand.open = starved || !(full || sated);
@@ -115,7 +116,7 @@ export class Intake implements BulkWriter<unknown> {
       inbox.add(item);
     } else {
       this.fitted = Math.min(this.fitted, inbox.length);
-      const error = inbox.overflow(item, inbox.length - this.fitted);
+      const error = inbox.overflow(item, inbox.length - this.fitted, this.roomBytes);
       if (error) return this.end({ error });
     }
     if (inbox.length >= this.mark || inbox.bytes >= this.markBytes) this.owner.filled();

@@ -39,6 +39,8 @@ export class Outbox {
   /** The values that wait, and those that have gone. */
   values = 0;
   emitted = 0;
+  /** True if the last emission stopped for want of demand. */
+  blocked = false;
 
   constructor(
     private readonly subscriber: Subscriber<unknown>,
@@ -73,7 +75,8 @@ export class Outbox {
       const { part } = entry;
       const weaves = ordered && part.stride > 1 && part.count > 1;
       const end = weaves ? (part.ends?.[entry.done] ?? Math.min(entry.done + 1, part.values.length)) : part.values.length;
-      if (!this.emit(entry, end)) return;
+      this.blocked = !this.emit(entry, end);
+      if (this.blocked) return;
       if (part.failure) {
         part.values = this.owner.replace(part.failure, part.item, part.start);
         Object.assign(part, { failure: undefined, count: 1 });

@@ -1,6 +1,7 @@
 import { expected } from '../core/check.js';
 import { makeExecutor, type Executor } from '../core/executor.js';
 import type { Job } from '../core/job.js';
+import { nextTurn as sourceTurn } from '../core/time-box.js';
 import { LocalSession } from './local-session.js';
 
 /** An executor whose slices run when the test says. */
@@ -67,6 +68,11 @@ export function manualExecutor(): ManualExecutor {
 /** Lets a pulled source that is waiting for the event loop go on. A message is used because fake timers leave it alone. */
 async function nextTurn(): Promise<void> {
   for (let turn = 0; turn < 2; turn++) {
+    // jsdom has no channels.
+    if (typeof MessageChannel === 'undefined') {
+      await new Promise<void>(sourceTurn);
+      continue;
+    }
     const { port1, port2 } = new MessageChannel();
     await new Promise((resolve) => {
       port1.onmessage = resolve;
