@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { Worker, type WorkerOptions } from 'node:worker_threads';
+import { MessageChannel, Worker, type WorkerOptions } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
+import { ParallelError } from '../codec/parallel-error.js';
 import { script } from '../worker/bundled/node-script.js';
 import type { RunReply } from '../worker/protocol.js';
 import type { Thread, ThreadEvents } from './pool/types.js';
@@ -19,13 +21,13 @@ interface Started extends Pick<Thread, 'call'> {
 const EXIT_WAIT_MS = 100;
 
 export function spawnNodeThread(options: NodeThreadOptions, events: ThreadEvents): Thread {
-  const files = (installed ??= findFiles());
-  const { worker, call, dispose } = files ? startPiscina(files, options) : startBare(options);
+  const { worker, call, dispose } = start(options);
   // Ahead of piscina's own listeners, which reject the thread's tasks.
   worker.prependListener('error', (error: unknown) => events.died(reasonOf(error), error));
   worker.prependListener('exit', (code: number) => events.died(`exited with code ${code}`));
   return {
-    call,
+    // A port hands over up to 1,000 messages in a row. Replies that each led to another would keep timers and other ports waiting.
+    call: (request, transfer) => call(request, transfer).then(nextTurn),
     kill: () =>
       new Promise((resolve) => {
         const timer = setTimeout(resolve, EXIT_WAIT_MS);
@@ -36,6 +38,15 @@ export function spawnNodeThread(options: NodeThreadOptions, events: ThreadEvents
         });
       }),
   };
+}
+
+function start(options: NodeThreadOptions): Started {
+  const files = (installed ??= findFiles());
+  try {
+    return files ? startPiscina(files, options) : startBare(options);
+  } catch (cause) {
+    throw new ParallelError('ERR_WORKER_DIED', `A worker could not start (${(cause as Error).message}). Check the pool's options.`, { cause });
+  }
 }
 
 function reasonOf(error: unknown): string {
@@ -61,6 +72,7 @@ function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): St
     atomics: 'disabled',
     recordTiming: false,
   });
+  // Or it would replace the thread when that dies.
   pool.options.minThreads = 0;
   // The worker's own listener has reported it.
   pool.on('error', () => undefined);
@@ -69,22 +81,24 @@ function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): St
 
 /** For an application that is bundled into one file, where piscina has no worker file to start. */
 function startBare(options: NodeThreadOptions): Started {
-  const worker = new Worker(`(function (module, require) {${script}\nmodule.exports.serveParent();})({}, require)`, { ...options, eval: true });
+  const { port1: port, port2 } = new MessageChannel();
+  const program = `(function (module, require) {${script}\nmodule.exports.serveParent();})({}, require)`;
+  const worker = new Worker(program, { ...options, eval: true, workerData: port2, transferList: [port2] });
   const calls = new Map<number, (reply?: RunReply) => void>();
   let ids = 0;
-  worker.on('message', (message: { id: number; value?: RunReply } | null) => {
-    const resolve = message && calls.get(message.id);
-    if (!resolve) return;
-    calls.delete(message.id);
-    resolve(message.value);
+  port.on('message', ({ id, value }: { id: number; value?: RunReply }) => {
+    calls.get(id)?.(value);
+    calls.delete(id);
   });
   // The pool's watchdog keeps the process alive while a reply is due.
   worker.unref();
+  port.unref();
   return {
     worker,
+    dispose: () => port.close(),
     call: (request, transfer) =>
       new Promise((resolve) => {
-        worker.postMessage({ id: ids, request }, transfer);
+        port.postMessage({ id: ids, request }, transfer);
         calls.set(ids++, resolve);
       }),
   };

@@ -67,7 +67,7 @@ export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): 
         const item = inPlace ? input[index] : items[offset + k];
         let result = reduces ? task(run.accumulator, item, index, context) : task(item, index, context);
         if (typeof result === 'object' && result !== null && typeof (result as PromiseLike<unknown>).then === 'function') {
-          signals[0] = 4;
+          if (!run.broken) signals[0] = 4;
           result = await result;
           if (!run.broken) signals[0] = 3;
         }
@@ -107,7 +107,7 @@ export function outputLoop({ task, context, weigh, iterate }: Bindings): Loop {
         if (!run.iterator) {
           let result = task(items[offset + run.k], start + run.k * stride, context);
           if (isThenable(result)) {
-            signals[0] = 4;
+            if (!run.broken) signals[0] = 4;
             result = await result;
             if (!run.broken) signals[0] = 3;
           }
@@ -117,7 +117,7 @@ export function outputLoop({ task, context, weigh, iterate }: Bindings): Loop {
         for (const { iterator } = run; ; ) {
           let step = iterator.next() as IteratorResult<unknown>;
           if (isThenable(step)) {
-            signals[0] = 4;
+            if (!run.broken) signals[0] = 4;
             step = await step;
             if (!run.broken) signals[0] = 3;
           }
@@ -125,6 +125,7 @@ export function outputLoop({ task, context, weigh, iterate }: Bindings): Loop {
           if (step.done) break;
           if (run.skip > 0) {
             run.skip--;
+            if (signals[2] === 2) break each;
             continue;
           }
           values.push(step.value);

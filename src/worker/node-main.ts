@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { parentPort, workerData } from 'node:worker_threads';
+import { workerData, type MessagePort } from 'node:worker_threads';
 import { recordCodec } from '../codec/records.js';
 import { notSelfContained } from './inline-task.js';
 import { loadTask } from './node-tasks.js';
@@ -44,9 +44,10 @@ export function piscinaTask(request: Request): Promise<unknown> {
   );
 }
 
-/** Serves the parent port directly, where there is no piscina because the application is one bundled file. */
+/** Serves where there is no piscina because the application is one bundled file. Not on `parentPort`, which tasks may use. */
 export function serveParent(): void {
-  parentPort?.on('message', ({ id, request }: { id: number; request: Request }) =>
-    serveAndFlush(request, ({ value, transfer }) => parentPort?.postMessage({ id, value }, transfer)),
+  const port = workerData as MessagePort;
+  port.on('message', ({ id, request }: { id: number; request: Request }) =>
+    serveAndFlush(request, ({ value, transfer }) => port.postMessage({ id, value }, transfer)),
   );
 }

@@ -5,7 +5,7 @@ import type { Failure, Job, Plan, Segment } from '../core/job.js';
 import type { TaskFunction } from '../core/task.js';
 import { warn } from '../core/warn.js';
 import { itemLoop, outputLoop, type Bindings, type Loop, type Run } from './loops.js';
-import { CALLING, DONE, RESTING, STATE, type Signals } from './signals.js';
+import { CALLING, DONE, RESTING, STATE, STOP, type Signals } from './signals.js';
 
 export type { Run };
 
@@ -98,7 +98,7 @@ export class Runner {
         // In place, a worker's death would lose the failures that PROGRESS had passed.
         if (!recovers || kernel === 'inPlace') return finish();
         first = ++run.k;
-        return run.k < run.count ? goOn() : finish();
+        if (run.k < run.count && run.signals[STOP] === 0) return goOn();
       }
       if (run.k < run.count && run.room > 0 && run.bytes <= run.budgetBytes) {
         run.signals[STATE] = RESTING;
@@ -111,9 +111,11 @@ export class Runner {
     goOn();
   }
 
-  /** Ends a run that is under way, at once. Whatever its present item goes on to do is ignored. */
-  abandon(run: Run, failure?: Failure): void {
-    this.active.get(run)?.(failure);
+  /** Ends a run that is under way, at once. Whatever its present item goes on to do is ignored. False if it is not under way. */
+  abandon(run: Run, failure?: Failure): boolean {
+    const end = this.active.get(run);
+    end?.(failure);
+    return end !== undefined;
   }
 
   get runs(): Run[] {

@@ -6,7 +6,7 @@ import type { TaskFunction } from '../core/task.js';
 import type { OpenRequest, Reply, Request, RunRequest } from './protocol.js';
 import { packSegments } from './results.js';
 import { closeIterator, Runner, type Run } from './runner.js';
-import { DONE, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from './signals.js';
+import { CONDEMNED, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from './signals.js';
 
 /** What differs between a Node worker and a Web Worker. */
 export interface Host {
@@ -17,6 +17,8 @@ export interface Host {
   /** Makes the signals of a job that has no shared memory. */
   signalsFor?(request: RunRequest): Signals;
   records?: RecordCodec;
+  /** True where the application's bundler compiles the loops, which may then need helpers that a copy cannot see. */
+  readonly sharesLoops?: boolean;
 }
 
 type Respond = (reply: Reply) => void;
@@ -48,6 +50,8 @@ class ServedStream {
   private loading?: Promise<void>;
   private fault?: Failure;
   private closed = false;
+  /** Lets go the jobs that wait for the task, which may never load. */
+  private endLoading?: () => void;
   /** For each lane that has a job under way: the jobs behind it. */
   private readonly lanes = new Map<number, Ring<() => void>>();
   /** By job: the runs that are under way or paused. */
@@ -71,21 +75,21 @@ class ServedStream {
     const behind = lanes.get(request.lane);
     if (behind) return behind.push(start);
     lanes.set(request.lane, new Ring(2));
-    start();
+    // A port hands over up to 1,000 messages in a row, so jobs that ran as they came would keep timers and I/O waiting.
+    host.defer(start);
   }
 
   abandon(job: number, at: number): void {
     const run = this.runs.get(job);
-    if (run?.signals[STATE] === DONE) {
-      this.runs.delete(job);
-      void closeIterator(run);
-    } else if (run?.k === at) {
-      this.runner?.abandon(run);
-    }
+    if (run?.k !== at || this.runner?.abandon(run)) return;
+    // It has paused.
+    this.runs.delete(job);
+    void closeIterator(run);
   }
 
   async close(): Promise<void> {
     this.closed = true;
+    this.endLoading?.();
     const runs = [...this.runs.values()];
     const closings = runs.map(closeIterator);
     for (const run of runs) this.runner?.abandon(run);
@@ -113,14 +117,17 @@ class ServedStream {
       // A task that awaits gives no sign of which run it is, so all that are under way end at the item that they are on.
       for (const run of this.runner?.runs ?? []) this.runner?.abandon(run, this.fault);
     };
-    const ready = (task: TaskFunction): void => void (this.runner = new Runner(this.plan, task, specialise));
+    const ready = (task: TaskFunction): void => void (this.runner = new Runner(this.plan, task, this.host.sharesLoops ? undefined : specialise));
     try {
       this.plan = { ...plan, context: undefined, operands: [] };
       const [context, ...operands] = Array.from(unpack(plan.data, this.host.records));
       this.plan = { ...plan, context, operands };
       const task = this.host.load(plan.task, base, fail);
-      if (typeof task === 'function') ready(task);
-      else this.loading = task.then(ready, fail).then(() => (this.loading = undefined));
+      if (typeof task === 'function') return ready(task);
+      this.loading = new Promise<void>((resolve) => {
+        this.endLoading = resolve;
+        void task.then(ready, fail).then(resolve);
+      }).then(() => (this.loading = undefined));
     } catch (error) {
       fail(error);
     }
@@ -147,6 +154,7 @@ class ServedStream {
       finished: (segments) => answer(segments, run),
       rest(goOn, mustGoOn) {
         const shared = typeof request.signals === 'object' && request.signals;
+        if (shared && shared[STOP] === CONDEMNED) return false;
         if (!mustGoOn && (shared ? budgetMs < Infinity : performance.now() - began >= budgetMs)) return false;
         if (shared) Atomics.compareExchange(shared, STOP, YIELD, 0);
         host.defer(goOn);

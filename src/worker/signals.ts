@@ -26,5 +26,5 @@ export const DONE = 6;
 
 /** Stop at the next item: to hand the rest back, or else to let other jobs run. */
 export const YIELD = 1;
-/** The worker is being stopped and its items will run elsewhere, so it must write nothing more. */
+/** Its stream has left, or its worker is being stopped and its items will run elsewhere: it must write nothing more. */
 export const CONDEMNED = 2;

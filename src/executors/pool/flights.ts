@@ -26,8 +26,9 @@ export class Flights {
     const { sharesMemory, records } = this.platform;
     const cursor = job.cursor as Cursor | undefined;
     const resumes = cursor?.seat === seat;
+    if (cursor) stream.paused--;
     if (cursor && cursor.spentMs > (stream.timeout ?? Infinity)) {
-      if (resumes) seat.stop({ type: 'abandon', stream: stream.id, job: cursor.job, at: 0 });
+      if (resumes) seat.ask({ type: 'abandon', stream: stream.id, job: cursor.job, at: 0 }, true);
       return failedOutcome(timeoutError(stream.timeout));
     }
     const transfer: ArrayBuffer[] = [];
@@ -37,7 +38,7 @@ export class Flights {
     const id = this.ids++;
     const signals = this.spare.pop()?.fill(0) ?? (sharesMemory ? new Int32Array(new SharedArrayBuffer(SIGNAL_BYTES), 0, 3) : new Int32Array(3));
     const exact = sharesMemory || stream.timeout !== undefined || job.suspect === true;
-    const flight: Flight = { id, job, stream, lane, signals, exact, dropped: false, seenAt: -1, itemMs: cursor?.spentMs ?? 0, runMs: 0 };
+    const flight: Flight = { id, job, stream, lane, signals, exact, dropped: false, seenAt: -1, itemMs: spentMs(job, lane), runMs: 0 };
     lane.flights.push(flight);
     stream.lanes.add(lane);
     seat.flights.set(id, flight);
@@ -85,13 +86,23 @@ export class Flights {
     const { segments = [], ms = 0, paused, abandoned } = reply ?? {};
     const outcome = decodeOutcome(segments, ms, this.platform.records);
     const done = segments.reduce((sum, segment) => sum + itemsOf(segment), 0);
-    const before = (job.cursor as Cursor | undefined)?.spentMs ?? 0;
-    if (paused) outcome.cursor = { seat: lane.seat, job: id, spentMs: done === 0 ? before + ms : 0 } satisfies Cursor;
+    if (paused) {
+      stream.paused++;
+      // An overdue item has been told to give up, so its generator cannot be resumed.
+      const spent = overdueAt === done ? Infinity : done === 0 ? spentMs(job, lane) + ms : 0;
+      outcome.cursor = { seat: lane.seat, job: id, spentMs: spent } satisfies Cursor;
+    }
     if (abandoned && overdueAt === done) outcome.lost = { at: done, error: timeoutError(stream.timeout) };
     else if (!paused) job.suspect = false;
     stream.strikes = 0;
     return outcome;
   }
+}
+
+/** How long a job's first item has run already. A generator that has lost its thread starts again, and so does its clock. */
+function spentMs(job: Job, lane: Lane): number {
+  const cursor = job.cursor as Cursor | undefined;
+  return cursor?.seat === lane.seat ? cursor.spentMs : 0;
 }
 
 /** For a job that the codec passed and the platform would not send. */

@@ -1,24 +1,28 @@
 import { ParallelError } from '../../codec/parallel-error.js';
 import type { Outcome } from '../../core/job.js';
-import { warn } from '../../core/warn.js';
 import { AWAITING, CALLING, LOADING, PROGRESS, QUEUED, RECALLED, STATE } from '../../worker/signals.js';
 import { timeoutError } from '../wire.js';
-import type { Loss } from './seat.js';
-import type { Flight, Stream } from './types.js';
+import type { Loss, Seat } from './seat.js';
+import type { Flight } from './types.js';
 
 /** A stream ends after this many deaths in a row that no item can be charged with: fewer if they came as its task loaded. */
 const STRIKES = 12;
 const LOAD_STRIKE = 4;
 
 /** Works out, from the signals of a thread that has gone, which item is to blame and what must run again. */
-export function inquest(flights: readonly Flight[], loss: Loss): Map<Flight, Outcome> {
+export function inquest(seat: Seat, loss: Loss, unexplained: () => void): Map<Flight, Outcome> {
+  const flights = [...seat.flights.values()];
   const inState = (...states: number[]): Flight[] => flights.filter(({ signals }) => states.includes(signals[STATE]));
   const [holder] = inState(CALLING);
   const loading = inState(LOADING);
   // Any item that awaits may have been the one whose code was running. Those run again alone, where a death is plain.
   const possible = holder ? [holder] : inState(AWAITING);
-  const certain = holder !== undefined || (possible.length === 1 && loading.length === 0);
-  if (loss.reason && possible.length === 0) strike(loading.length > 0 ? loading : flights, loading.length > 0, loss);
+  // An uncaught error may also come from a timer that another stream left behind.
+  const certain = holder !== undefined || (possible.length === 1 && loading.length === 0 && (loss.cause === undefined || seat.served === 1));
+  if (loss.reason && possible.length === 0) {
+    if (loading.length === 0) unexplained();
+    strike(loading.length > 0 ? loading : flights, loading.length > 0, seat, loss);
+  }
 
   const outcomes = new Map<Flight, Outcome>();
   for (const flight of flights) {
@@ -39,14 +43,12 @@ export function inquest(flights: readonly Flight[], loss: Loss): Map<Flight, Out
   return outcomes;
 }
 
-function strike(flights: readonly Flight[], loading: boolean, loss: Loss): void {
-  const streams = new Set<Stream>(flights.map(({ stream }) => stream));
-  if (!loading && [...streams].every(({ strikes }) => strikes === 0)) {
-    warn(`A worker ${loss.reason} between items, and is replaced. No result is lost. Look for a timer or a promise that a task left behind.`);
-  }
-  for (const stream of streams) {
+/** A stream that keeps losing threads gets one to itself, and only a death there can end it. */
+function strike(flights: readonly Flight[], loading: boolean, seat: Seat, loss: Loss): void {
+  for (const stream of new Set(flights.map((flight) => flight.stream))) {
     stream.strikes += loading ? LOAD_STRIKE : 1;
-    if (stream.strikes < STRIKES) continue;
+    for (const flight of flights) if (flight.stream === stream && !flight.dropped && stream.strikes > LOAD_STRIKE) flight.job.suspect = true;
+    if (stream.strikes < STRIKES || !seat.tenant || stream.closed) continue;
     stream.client.fail(
       loading
         ? died('while it loaded the task', "Fix the module's top level", loss, 'ERR_TASK_LOAD')

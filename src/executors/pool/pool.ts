@@ -1,7 +1,8 @@
 import type { Backend, Client, Session } from '../../core/executor.js';
 import type { Job, Outcome, Plan } from '../../core/job.js';
+import { warn } from '../../core/warn.js';
 import { outsideZone } from '../../core/zone.js';
-import { STOP, YIELD } from '../../worker/signals.js';
+import { CONDEMNED, QUEUED, STATE, STOP } from '../../worker/signals.js';
 import { encodePlan } from '../wire.js';
 import { Flights } from './flights.js';
 import { inquest } from './inquest.js';
@@ -11,6 +12,8 @@ import { inspect, TICK_MS } from './watchdog.js';
 
 /** A job that runs, and one that is ready behind it. */
 const DEPTH = 2;
+/** A stuck thread counts as busier than any other. */
+const STUCK_LOAD = 2 ** 30;
 
 /**
  * Decides which thread runs which job. Each stream has at most `DEPTH` short jobs in each of its lanes, and a thread takes
@@ -26,6 +29,7 @@ export class Pool implements Backend, SeatOwner {
   private placing = false;
   private watchdog?: ReturnType<typeof setInterval>;
   private onQuiet?: () => void;
+  private warnedOf?: string;
 
   constructor(
     private readonly platform: Platform,
@@ -38,12 +42,15 @@ export class Pool implements Backend, SeatOwner {
     const { threads } = this;
     const concurrency = client.concurrency ?? threads;
     const stream: Stream = {
-      id: this.ids++, plan: encodePlan(plan), client, concurrency, timeout: plan.timeout, queue: [], lanes: new Set(), strikes: 0, closed: false,
+      id: this.ids++, plan: encodePlan(plan), client, concurrency, timeout: plan.timeout,
+      queue: [], lanes: new Set(), strikes: 0, paused: 0, closed: false,
     };
     return { threads, depth: DEPTH, submit: (job) => outsideZone(() => this.enqueue(stream, job)), close: () => outsideZone(() => this.close(stream)) };
   }
 
   async shutDown(): Promise<void> {
+    // A subscriber may close the pool from its last handler, before its stream has left.
+    await undefined;
     if (this.watchdog !== undefined) await new Promise<void>((resolve) => (this.onQuiet = resolve));
     for (const seat of this.seats) void seat.retire();
     await Promise.all(this.retirements);
@@ -57,11 +64,19 @@ export class Pool implements Backend, SeatOwner {
   }
 
   lost(seat: Seat, loss: Loss): void {
-    if (!loss.reason && seat.flights.size === 0) return;
-    const outcomes = [...inquest([...seat.flights.values()], loss)].filter(([flight]) => !flight.dropped);
+    const outcomes = [...inquest(seat, loss, () => this.warnOf(loss))].filter(([flight]) => !flight.dropped);
     for (const [flight] of outcomes) this.flights.drop(flight);
+    // A paused generator's cursor may outlive its seat, and should not keep these too.
+    seat.flights.clear();
+    seat.streams.clear();
     for (const [{ stream, job }, outcome] of outcomes) if (!stream.closed) stream.client.settle(job, outcome);
     this.place();
+  }
+
+  private warnOf({ reason }: Loss): void {
+    if (reason === this.warnedOf) return;
+    this.warnedOf = reason;
+    warn(`A worker ${reason} between items, and is replaced. No result is lost. Look for a timer or a promise that a task left behind.`);
   }
 
   private enqueue(stream: Stream, job: Job): void {
@@ -140,20 +155,26 @@ export class Pool implements Backend, SeatOwner {
     this.rest();
   }
 
-  private move(flight: Flight): void {
-    if (flight.job.cursor === undefined && this.flights.recall(flight)) this.enqueue(flight.stream, flight.job);
+  /** Finds another lane for those of the flights that have not begun. All leave first, or one could rejoin the lane. */
+  private move(...flights: Flight[]): void {
+    const recalled = flights.filter((flight) => flight.job.cursor === undefined && this.flights.recall(flight));
+    for (const { stream, job } of recalled) if (!stream.closed) this.enqueue(stream, job);
   }
 
   private close(stream: Stream): void {
     stream.closed = true;
     stream.queue.length = 0;
-    for (const flight of [...stream.lanes].flatMap(({ flights }) => flights)) {
-      flight.signals[STOP] = YIELD;
-      if (!this.flights.recall(flight)) this.flights.drop(flight);
+    const running = new Set<Seat>();
+    // Last first, so that a job that stops does not let the one behind it begin.
+    for (const flight of [...stream.lanes].flatMap(({ flights }) => flights).reverse()) {
+      if (this.flights.recall(flight)) continue;
+      flight.signals[STOP] = CONDEMNED;
+      running.add(flight.lane.seat);
+      this.flights.drop(flight);
     }
     for (const seat of this.seats) {
-      if (!seat.streams.delete(stream)) continue;
-      seat.stop({ type: 'close', stream: stream.id }, () => {
+      if (!seat.streams.delete(stream) && seat.tenant !== stream) continue;
+      seat.ask({ type: 'close', stream: stream.id }, running.has(seat) || stream.paused > 0, () => {
         if (seat.tenant) void seat.retire();
         this.rest();
       });
@@ -164,9 +185,13 @@ export class Pool implements Backend, SeatOwner {
   private watch(): void {
     if (this.watchdog !== undefined) return;
     let last = performance.now();
+    let previousMs = TICK_MS;
     this.watchdog = setInterval(() => {
-      const elapsedMs = -last + (last = performance.now());
-      this.tick(elapsedMs);
+      const elapsedMs = performance.now() - last;
+      last += elapsedMs;
+      // Posted signals that came while this thread was held up may still be unread, so one late tick is not charged in full.
+      this.tick(this.platform.sharesMemory ? elapsedMs : Math.min(elapsedMs, previousMs));
+      previousMs = elapsedMs;
     }, TICK_MS);
   }
 
@@ -177,8 +202,10 @@ export class Pool implements Backend, SeatOwner {
     for (const seat of [...this.seats]) inspect(seat, elapsedMs, someIdle);
     // A job that has its lane to itself may still be waiting behind another stream's long item.
     for (const seat of shared) {
-      for (const flight of seat.gone || !(seat.stuck || someIdle) ? [] : [...seat.flights.values()].slice(seat.stops.size > 0 ? 0 : 1)) {
-        if (flight.lane.flights[0] === flight && lightest() < (seat.stuck ? STUCK_LOAD : 1)) [...flight.lane.flights].forEach((each) => this.move(each));
+      if (seat.gone || !(seat.stuck || someIdle)) continue;
+      for (const flight of [...seat.flights.values()].slice(seat.stuck ? 0 : 1)) {
+        const { flights } = flight.lane;
+        if (flights[0] === flight && flight.signals[STATE] === QUEUED && lightest() < (seat.stuck ? STUCK_LOAD : 1)) this.move(...flights);
       }
     }
     this.rest();
@@ -186,14 +213,12 @@ export class Pool implements Backend, SeatOwner {
 
   /** Stops the watchdog when it has nothing to watch, so that an idle pool keeps no process alive. */
   private rest(): void {
-    for (const { flights, stops } of this.seats) if (flights.size + stops.size > 0) return;
+    for (const { flights, questions } of this.seats) if (flights.size + questions.size > 0) return;
     clearInterval(this.watchdog);
     this.watchdog = undefined;
     this.onQuiet?.();
   }
 }
-
-const STUCK_LOAD = 2 ** 30;
 
 function loadOf({ flights, stuck }: Seat): number {
   return flights.size + (stuck ? STUCK_LOAD : 0);

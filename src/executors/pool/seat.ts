@@ -16,18 +16,33 @@ export interface SeatOwner {
   lost(seat: Seat, loss: Loss): void;
 }
 
+/** A request that a free thread answers at once. */
+export interface Question {
+  /** True if it stops code that may be what holds the thread. */
+  readonly urgent: boolean;
+  /** How long it has gone unanswered, and how much of that no wanted item or load accounts for. */
+  ageMs: number;
+  waitedMs: number;
+}
+
 /** One thread of a pool, with what has been sent to it. */
 export class Seat {
   /** In the order in which they were sent. */
   readonly flights = new Map<number, Flight>();
   /** The streams whose plans it has. */
   readonly streams = new Set<Stream>();
-  /** For each request to stop that is not yet answered: how long it has waited while no other item held the thread. */
-  readonly stops = new Set<{ waitedMs: number }>();
+  /** How many streams it has ever had. Each may have left a timer behind. */
+  served = 0;
+  /** Those that are not yet answered, oldest first. */
+  readonly questions = new Set<Question>();
   /** True while one item has held the thread for long. */
   stuck = false;
+  /** The watchdog's notes: the oldest flight at its last look, and how long one stream has kept another from the thread. */
+  oldest?: number;
+  starvedMs = 0;
   /** Set once it is retired. */
   gone?: Promise<void>;
+  private stopped = false;
   private readonly thread: Thread;
 
   /** A seat with a `tenant` runs that stream's suspects, one at a time, and nothing else. */
@@ -45,10 +60,11 @@ export class Seat {
     });
   }
 
-  /** Neither callback is called once the seat is retired. */
+  /** A reply counts until the thread has stopped. A rejection does not once the seat is retired, for that is its cause. */
   send(request: Request, transfer: ArrayBuffer[], answered: (reply?: RunReply) => void, unsent: (error: unknown) => void): void {
+    if (this.gone) return;
     this.thread.call(request, transfer).then(
-      (reply) => this.gone ?? answered(reply),
+      (reply) => this.stopped || answered(reply),
       (error) => this.gone ?? unsent(error),
     );
   }
@@ -56,26 +72,30 @@ export class Seat {
   introduce(stream: Stream): void {
     if (this.streams.has(stream)) return;
     this.streams.add(stream);
+    this.served++;
     const unsent = (cause: unknown): void =>
       stream.client.fail(new ParallelError('ERR_NOT_CLONEABLE', `The context cannot be copied: ${String(cause)}. Pass plain data.`, { cause }));
     this.send({ type: 'open', stream: stream.id, plan: stream.plan, base: this.platform.base }, [], () => undefined, unsent);
   }
 
-  /** Sends a request that the thread must answer within the watchdog's grace. */
-  stop(request: Request, answered?: () => void): void {
-    const stop = { waitedMs: 0 };
+  /** Sends a request whose answer the watchdog waits for. */
+  ask(request: Request, urgent: boolean, answered?: () => void): void {
+    const question = { urgent, ageMs: 0, waitedMs: 0 };
     const done = (): void => {
-      this.stops.delete(stop);
+      this.questions.delete(question);
       answered?.();
     };
-    this.stops.add(stop);
+    this.questions.add(question);
     this.send(request, [], done, done);
   }
 
   retire(loss: Loss = {}): Promise<void> {
     if (this.gone) return this.gone;
     for (const { signals } of this.flights.values()) signals[STOP] = CONDEMNED;
-    this.gone = this.thread.kill().then(() => this.owner.lost(this, loss));
+    this.gone = this.thread.kill().then(() => {
+      this.stopped = true;
+      this.owner.lost(this, loss);
+    });
     this.owner.retiring(this);
     return this.gone;
   }

@@ -13,7 +13,7 @@ export interface Thread {
 }
 
 export interface ThreadEvents {
-  /** `reason` completes "The worker ...". */
+  /** `reason` completes "The worker ...". An empty one blames nobody. */
   died(reason: string, cause?: unknown): void;
   /** Without shared memory: a job's report of one of its signals. */
   signalled(job: number, cell: number, value: number): void;
@@ -41,6 +41,8 @@ export interface Stream {
   readonly lanes: Set<Lane>;
   /** Workers that have died under it, with no item to blame, since it last had an answer. */
   strikes: number;
+  /** Its generators that are paused at workers. */
+  paused: number;
   closed: boolean;
 }
 
