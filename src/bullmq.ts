@@ -1,0 +1,33 @@
+import { checkInteger, checkOptions } from './core/check.js';
+import { makeExecutor, type Executor } from './core/executor.js';
+import { Cluster } from './executors/bullmq/cluster.js';
+import { checkQueue, Keys } from './executors/bullmq/protocol.js';
+import { checkConnection } from './executors/bullmq/redis.js';
+
+export interface BullmqExecutorOptions {
+  /** A `redis://` or `rediss://` URL, ioredis's options, or an ioredis client, which is copied and never used or closed. */
+  connection: string | object;
+  /** The name that the workers were given as `--queue`. */
+  queue: string;
+  /** Most slices of a stream that run at once, unless the stream says. Default: the threads of the workers that are connected. */
+  concurrency?: number;
+}
+
+/**
+ * An executor that runs module tasks on other machines, each running `rxjs-parallel-worker`. It needs the packages
+ * `bullmq` and `ioredis`, connects when a stream needs it, and never keeps a process alive while idle.
+ *
+ * @example
+ * // On each machine: rxjs-parallel-worker ./work.js --redis redis://queue.internal --queue scores
+ * const executor = bullmqExecutor({ connection: 'redis://queue.internal', queue: 'scores' });
+ * pull(items).pipe(parallelMap(work.score, { executor })).subscribe(console.log);
+ */
+export function bullmqExecutor(options: BullmqExecutorOptions): Executor {
+  // A URL in the place of the options must not be quoted.
+  if (typeof options === 'string') throw new TypeError('bullmqExecutor: options: expected { connection, queue }, got a string');
+  const { connection, queue, concurrency } = checkOptions('bullmqExecutor', options, ['connection', 'queue', 'concurrency']);
+  const target = checkConnection('bullmqExecutor: connection', connection);
+  const keys = new Keys(checkQueue('bullmqExecutor: queue', queue));
+  if (concurrency !== undefined) checkInteger('bullmqExecutor: concurrency', concurrency);
+  return makeExecutor(new Cluster(target, keys, concurrency));
+}

@@ -1,0 +1,47 @@
+import { openSession, type Executor, type Session } from '../../core/executor.js';
+import type { Job, Outcome, Plan } from '../../core/job.js';
+
+interface Waiter {
+  resolve(outcome: Outcome): void;
+  reject(error: unknown): void;
+}
+
+/** What the jobs of a stream reject with once its client has left. */
+export const GONE = /* @__PURE__ */ Symbol('gone');
+
+/** A client's stream, as a session on a worker's own pool. */
+export class LocalStream {
+  /** Set when the session should serve no more slices: it has failed, or holds a generator that will never finish. */
+  spent = false;
+  private readonly session: Session;
+  private readonly waiters = new Map<Job, Waiter>();
+  private ended?: { error: unknown };
+
+  constructor(
+    pool: Executor,
+    readonly plan: Plan,
+    concurrency: number,
+  ) {
+    const settle = (job: Job, outcome: Outcome): void => {
+      this.waiters.get(job)?.resolve(outcome);
+      this.waiters.delete(job);
+    };
+    this.session = openSession(pool, plan, { concurrency, settle, fail: (error) => this.close(error), wake: () => undefined });
+  }
+
+  run(job: Job): Promise<Outcome> {
+    return new Promise((resolve, reject) => {
+      if (this.ended) return reject(this.ended.error);
+      this.waiters.set(job, { resolve, reject });
+      this.session.submit(job);
+    });
+  }
+
+  close(error: unknown = GONE): void {
+    this.ended ??= { error };
+    this.spent = true;
+    this.session.close();
+    for (const { reject } of this.waiters.values()) reject(error);
+    this.waiters.clear();
+  }
+}
