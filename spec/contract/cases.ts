@@ -30,13 +30,13 @@ const upTo = (max: number): fc.Arbitrary<number> => fc.integer({ min: 1, max });
 
 export function cases(): fc.Arbitrary<Case> {
   return fc.oneof(fc.nat(12), fc.nat(90)).chain((length) =>
-    fc.record<Case>({
+    fc.record<Case, keyof Case>({
       length: fc.constant(length),
       kind: fc.constantFrom('number', 'string', 'record'),
       source: fc.constantFrom('array', 'generator', 'asyncGenerator', 'unpausable', 'bursts'),
       sourceFails: oneIn(6),
       async: fc.boolean(),
-      context: fc.record({ salt: fc.nat(9), failAt: fc.oneof(fc.constant([]), fc.array(fc.nat(length), { maxLength: 4 })) }, { noNullPrototype: true }),
+      context: fc.record({ salt: fc.nat(9), failAt: fc.oneof(fc.constant<number[]>([]), fc.array(fc.nat(length), { maxLength: 4 })) }, { noNullPrototype: true }),
       recovers: fc.boolean(),
       slowConsumer: oneIn(3),
       take: fc.oneof(fc.constant(undefined), fc.constant(undefined), upTo(length + 1)),

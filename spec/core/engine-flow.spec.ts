@@ -42,7 +42,7 @@ describe('order', () => {
     for (const executor of [inlineExecutor(), manualExecutor()]) {
       const source = new Subject<number>();
       const values: number[] = [];
-      source.pipe(parallelMap(same, { executor, capacity: 3 })).subscribe((x) => {
+      source.pipe(parallelMap((x) => x, { executor, capacity: 3 })).subscribe((x) => {
         values.push(x);
         if (x < 500) for (const child of [2 * x, 2 * x + 1]) source.next(child);
       });
@@ -115,7 +115,7 @@ describe('capacity and concurrency', () => {
       const items = upTo(30).map((x) => `item ${x}`);
       let read = 0;
       const source = pull((function* () { for (const item of items) yield (read++, item); })());
-      const seen = watch(source.pipe(parallelMap(same, { executor, range, concurrency: 2, overflow: 'error', ...limit })));
+      const seen = watch(source.pipe(parallelMap((x) => x, { executor, range, concurrency: 2, overflow: 'error', ...limit })));
       await turns();
       expect(read).toBe(needed);
       await executor.runAll();

@@ -1,4 +1,5 @@
 import { ParallelError } from '../codec/parallel-error.js';
+import type { Failure, Segment } from './job.js';
 import type { Kernel } from './settlement.js';
 import type { Supply } from './slicer.js';
 
@@ -64,9 +65,9 @@ export function writingKernel(output: Container<unknown>, sharedInput?: Containe
     name: 'map',
     recovered,
     collect({ start, stride, count }, { values }) {
-      const segments = [];
+      const segments: Segment[] = [];
       for (let first = 0, k = 0; k < count; first = ++k) {
-        let failure;
+        let failure: Failure | undefined;
         try {
           for (; k < count; k++) write(start + k * stride, values[k]);
         } catch (error) {

@@ -14,9 +14,9 @@ import { parallel } from './parallel.js';
  * pull([1, 2, 3]).pipe(parallelReduce((sum, x) => sum + x * x, 0, (left, right) => left + right)).subscribe(console.log); // 14
  */
 export function parallelReduce<T, A, C = undefined>(
-  task: Task<(accumulator: A, value: T, index: number, context: C) => NoInfer<A> | PromiseLike<NoInfer<A>>>,
+  task: Task<(accumulator: A, value: T, index: number, context: C) => A | PromiseLike<A>>,
   identity: A,
-  combine: (left: A, right: A) => NoInfer<A>,
+  combine: (left: A, right: A) => A,
   ...options: OptionsArgument<ParallelOptions<NoInfer<T>, NoInfer<A>>, C>
 ): OperatorFunction<T, A>;
 export function parallelReduce(

@@ -1,0 +1,144 @@
+// Compiled by types.spec.ts, and never run. `is<T>()(x)` compiles only if `x` is an observable of exactly `T`.
+import type { Observable } from 'rxjs';
+import {
+  parallelFilter,
+  parallelFlatMap,
+  parallelMap,
+  parallelReduce,
+  parallelTransform,
+  rangeStep,
+  rangeWhen,
+  workerModule,
+} from '../../src/index.js';
+
+type Same<A, B> = (<X>() => X extends A ? 1 : 2) extends <X>() => X extends B ? 1 : 2 ? true : false;
+declare function is<Wanted>(): <Got>(source: Observable<Got>, ...proof: Same<Got, Wanted> extends true ? [] : [never]) => void;
+declare const numbers: Observable<number>;
+declare const lines: Observable<string>;
+declare const mixed: Observable<string | number>;
+const work = workerModule<typeof import('./work.js')>('/work.js');
+
+// @ts-expect-error: the check itself tells types apart
+is<string>()(numbers);
+// @ts-expect-error: and is not fooled by any
+is<string>()(numbers as Observable<any>);
+
+// Results
+is<string>()(numbers.pipe(parallelMap((x) => x.toFixed())));
+is<number>()(lines.pipe(parallelMap(async (line, index) => line.length + index)));
+is<{ x: number }>()(numbers.pipe(parallelMap((x) => ({ x }), { range: rangeStep(2), ordered: false })));
+is<number>()(lines.pipe(parallelMap((line) => line.length, { range: rangeWhen((line, previous) => line[0] !== previous[0]) })));
+is<string>()(lines.pipe(parallelFlatMap((line) => line.split(' '), { outputCapacity: 1 })));
+is<string>()(lines.pipe(parallelFlatMap(async (line) => new Set(line))));
+is<number>()(numbers.pipe(parallelFlatMap(function* (x) { yield x; })));
+is<number>()(numbers.pipe(parallelFlatMap(async function* (x) { yield x; })));
+// @ts-expect-error: not iterable
+numbers.pipe(parallelFlatMap((x) => x));
+// @ts-expect-error: only parallelFlatMap has it
+numbers.pipe(parallelMap((x) => x, { outputCapacity: 1 }));
+// @ts-expect-error: text is no task
+numbers.pipe(parallelMap('(x) => x'));
+// @ts-expect-error: a range for other items
+numbers.pipe(parallelMap((x) => x, { range: rangeWhen((line: string) => line === '') }));
+
+// Context
+is<number>()(numbers.pipe(parallelMap((x, _, { factor }) => x * factor, { context: { factor: 2 } })));
+is<string>()(numbers.pipe(parallelMap((x, _, names) => names[x], { context: ['a'], concurrency: 2 })));
+is<number>()(numbers.pipe(parallelMap((x) => x, { context: 'unused' })));
+is<number>()(numbers.pipe(parallelMap((x, _, factor?: number) => x * (factor ?? 1))));
+is<number>()(numbers.pipe(parallelFilter((x, _, allowed) => allowed.has(x), { context: new Set([1]) })));
+is<string>()(lines.pipe(parallelFlatMap((line, _, { by }) => line.split(by), { context: { by: ' ' } })));
+is<number>()(numbers.pipe(parallelReduce((sum, x, _, weight) => sum + x * weight, 0, (a, b) => a + b, { context: 2 })));
+is<number[]>()(parallelTransform([1], [0], (x, _, { factor }) => x * factor, { context: { factor: 2 } }));
+// @ts-expect-error: the task needs a context
+numbers.pipe(parallelMap((x, _, factor: number) => x * factor));
+// @ts-expect-error: also where there are other options
+numbers.pipe(parallelMap((x, _, factor: number) => x * factor, { concurrency: 2 }));
+// @ts-expect-error: and of the right type
+numbers.pipe(parallelMap((x, _, factor: number) => x * factor, { context: '2' }));
+// @ts-expect-error: and undefined will not do
+numbers.pipe(parallelMap((x, _, factor: number) => x * factor, { context: undefined }));
+// @ts-expect-error: none was given
+numbers.pipe(parallelMap((x, _, context) => x * context.factor));
+// @ts-expect-error: the task needs a context
+numbers.pipe(parallelFilter((x, _, least: number) => x > least));
+// @ts-expect-error: the task needs a context
+numbers.pipe(parallelFlatMap((x, _, other: number) => [x, other]));
+// @ts-expect-error: the task needs a context
+numbers.pipe(parallelReduce((sum, x, _, weight: number) => sum + x * weight, 0, (a, b) => a + b));
+// @ts-expect-error: the task needs a context
+parallelTransform([1], [0], work.scale);
+
+// recover
+is<number>()(lines.pipe(parallelMap((line) => line.length, { recover: () => [] })));
+is<number>()(lines.pipe(parallelMap(async (line) => line.length, { recover: (_, line, index) => [line.length, index] })));
+is<number | null>()(lines.pipe(parallelMap((line): number | null => line.length, { recover: () => [null] })));
+is<number>()(lines.pipe(parallelMap((line, _, { base }) => parseInt(line, base), { context: { base: 2 }, recover: (_, line) => [line.length] })));
+// @ts-expect-error: not the type of a result
+lines.pipe(parallelMap((line) => line.length, { recover: () => ['none'] }));
+// @ts-expect-error: not an array
+lines.pipe(parallelMap((line) => line.length, { recover: () => 0 }));
+
+// Type guards
+is<string>()(mixed.pipe(parallelFilter((x): x is string => typeof x === 'string')));
+is<string>()(mixed.pipe(parallelFilter((x) => typeof x === 'string')));
+is<string>()(mixed.pipe(parallelFilter(work.isText, { concurrency: 2 })));
+is<string | number>()(mixed.pipe(parallelFilter(async (x) => x !== '')));
+is<number>()(numbers.pipe(parallelFilter((x) => x > 0, { recover: (_, x) => [x] })));
+
+// Folds
+is<number>()(lines.pipe(parallelReduce((sum, line) => sum + line.length, 0, (a, b) => a + b)));
+is<number>()(numbers.pipe(parallelReduce(async (most, x) => Math.max(most, x), 0, Math.max)));
+is<string>()(numbers.pipe(parallelReduce((text, x) => text + x, '', (a, b) => a + b)));
+is<boolean>()(numbers.pipe(parallelReduce((any, x) => any || x > 0, false, (a, b) => a || b)));
+is<number[]>()(numbers.pipe(parallelReduce((list, x) => [...list, x], [] as number[], (a, b) => a.concat(b))));
+is<Map<string, number>>()(lines.pipe(parallelReduce((seen, line, index) => seen.set(line, index), new Map<string, number>(), (a, b) => new Map([...a, ...b]))));
+is<{ n: number }>()(numbers.pipe(parallelReduce(({ n }) => ({ n: n + 1 }), { n: 0 }, (a, b) => ({ n: a.n + b.n }))));
+is<number>()(numbers.pipe(parallelReduce((sum: number, x: number) => sum + x, 0, (a: number, b: number) => a + b)));
+is<number>()(numbers.pipe(parallelReduce(async (sum: number, x: number) => sum + x, 0, (a, b) => a + b)));
+is<number[]>()(numbers.pipe(parallelReduce((list: number[], x: number) => [...list, x], [], (a, b) => a.concat(b))));
+// @ts-expect-error: the fold changes type
+numbers.pipe(parallelReduce((sum, x) => `${sum}${x}`, 0, (a, b) => a + b));
+// @ts-expect-error: no combine
+numbers.pipe(parallelReduce((sum, x) => sum + x, 0));
+
+// Containers
+is<Float64Array<ArrayBuffer>>()(parallelTransform(['a'], new Float64Array(1), (text) => text.length));
+is<BigInt64Array<ArrayBuffer>>()(parallelTransform(new Int32Array(1), new BigInt64Array(1), async (x) => BigInt(x)));
+is<string[]>()(parallelTransform(new Set([1]), [''], (x) => x.toFixed()));
+// @ts-expect-error: the output holds numbers
+parallelTransform([1], new Float64Array(1), (x) => x.toFixed());
+// @ts-expect-error: it has no order
+parallelTransform([1], [0], (x) => x, { ordered: false });
+
+// Module tasks
+is<number>()(lines.pipe(parallelMap(work.size)));
+is<number>()(lines.pipe(parallelMap(work.fetchSize)));
+is<string>()(numbers.pipe(parallelMap(work.default)));
+is<number>()(numbers.pipe(parallelMap(work.scale, { context: { factor: 2 } })));
+is<string>()(lines.pipe(parallelFilter(work.isLong)));
+is<string>()(lines.pipe(parallelFlatMap(work.words)));
+is<number>()(lines.pipe(parallelReduce(work.addSize, 0, (a, b) => a + b)));
+is<number[]>()(parallelTransform(['a'], [0], work.size));
+// @ts-expect-error: misspelt
+lines.pipe(parallelMap(work.sise));
+// @ts-expect-error: not a function
+lines.pipe(parallelMap(work.limit));
+// @ts-expect-error: the module is not a task
+lines.pipe(parallelMap(work));
+// @ts-expect-error: it takes strings
+numbers.pipe(parallelMap(work.size));
+// @ts-expect-error: it takes strings
+parallelTransform([1], [0], work.size);
+// @ts-expect-error: it needs a context
+numbers.pipe(parallelMap(work.scale));
+// @ts-expect-error: of the right type
+numbers.pipe(parallelMap(work.scale, { context: { factor: '2' } }));
+// @ts-expect-error: and complete
+numbers.pipe(parallelMap(work.scale, { context: {} }));
+// @ts-expect-error: no predicate
+lines.pipe(parallelFilter(work.size));
+// @ts-expect-error: it folds into a number
+lines.pipe(parallelReduce(work.addSize, '', (a, b) => a + b));
+// @ts-expect-error: it cannot be called here
+work.size('a');
