@@ -9,14 +9,12 @@ import ts from 'typescript';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const BUNDLED = 'src/worker/bundled';
-const present = (...files) => files.filter((file) => existsSync(file));
-const twinOf = (file) => present(file.replace(/\.[jt]s$/, '.browser.ts'))[0];
 const browserTwins = {
   name: 'browser-twins',
   setup: (bundler) =>
     bundler.onResolve({ filter: /^\./ }, ({ resolveDir, path }) => {
-      const twin = twinOf(join(resolveDir, path));
-      return twin && { path: twin };
+      const twin = join(resolveDir, path).replace(/\.[jt]s$/, '.browser.ts');
+      return existsSync(twin) ? { path: twin } : undefined;
     }),
 };
 
@@ -34,9 +32,7 @@ async function buildWorkers() {
   const script = await bundle('src/worker/node-main.ts', { platform: 'node', format: 'cjs', minifyWhitespace: true, lineLimit: 200 });
   writeFileSync(`${BUNDLED}/node-worker.cjs`, script);
   embed('node-script', script);
-  if (existsSync('src/worker/web-main.ts')) {
-    embed('web-script', await bundle('src/worker/web-main.ts', { format: 'iife', minify: true, plugins: [browserTwins] }));
-  }
+  embed('web-script', await bundle('src/worker/web-main.ts', { format: 'iife', minify: true, plugins: [browserTwins] }));
 }
 
 function write(file, text) {
@@ -71,11 +67,11 @@ function emitTypes(entries) {
 
 await buildWorkers();
 if (!process.argv.includes('--workers')) {
-  const portable = present('src/index.ts', 'src/testing.ts', 'src/worker.ts');
-  const all = [...portable, ...present('src/bullmq.ts')];
+  const portable = ['src/index.ts', 'src/testing.ts', 'src/worker.ts'];
+  const all = [...portable, 'src/bullmq.ts'];
   rmSync('dist', { recursive: true, force: true });
-  await emit('dist/cjs', [...all, ...present('src/cli.ts')], {});
+  await emit('dist/cjs', [...all, 'src/cli.ts'], {});
   await emit('dist/esm', all, { esm: true });
-  if (existsSync('src/executors/threads.browser.ts')) await emit('dist/browser', portable, { esm: true, browser: true });
+  await emit('dist/browser', portable, { esm: true, browser: true });
   emitTypes(all);
 }

@@ -1,0 +1,5 @@
+import { scale } from './scale';
+
+export async function score(x: number): Promise<number> {
+  return scale(x) + 1;
+}

@@ -1,0 +1,4 @@
+import { serveTasks } from 'rxjs-parallel/worker';
+import * as tasks from './work';
+
+serveTasks(tasks);

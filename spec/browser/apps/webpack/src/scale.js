@@ -1,0 +1,1 @@
+export const scale = (x) => x * 10;

@@ -1,0 +1,5 @@
+import { scale } from './scale.js';
+
+export async function score(x) {
+  return scale(x) + 1;
+}

@@ -1,0 +1,6 @@
+export * from '../../contract/tasks.js';
+
+const id = Math.random();
+
+export const double = (x: number): number => x * 2;
+export const workerId = (): number => id;

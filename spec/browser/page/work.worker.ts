@@ -1,0 +1,4 @@
+import { serveTasks } from '../../../src/worker.js';
+import * as tasks from './work.js';
+
+serveTasks(tasks);
