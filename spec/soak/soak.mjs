@@ -1,0 +1,97 @@
+// A seeded chaos run: random streams share one pool while workers are killed, tasks stall and subscribers leave.
+// The seed fixes each stream and its faults. How the threads interleave is up to the machine.
+import { parseArgs } from 'node:util';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { threadPool } from 'rxjs-parallel';
+import { EXIT_CODE, randomOf, scenarioOf } from './scenario.mjs';
+
+const THREADS = 3;
+const STREAMS_AT_ONCE = 4;
+const KILL_EVERY_MS = 700;
+const HANG_MS = 120_000;
+const MB = 2 ** 20;
+
+function readFlags() {
+  const defaults = { seed: Date.now() % 1_000_000, items: 10_000_000, deaths: 1000 };
+  try {
+    const { values } = parseArgs({ options: Object.fromEntries(Object.keys(defaults).map((name) => [name, { type: 'string' }])) });
+    for (const [name, text] of Object.entries(values)) {
+      if (!/^\d+$/.test(text)) throw new Error(`--${name}: expected a whole number, got ${text}`);
+      defaults[name] = Number(text);
+    }
+    return defaults;
+  } catch (error) {
+    console.error(`${error.message}\nUsage: npm run soak -- [--seed N] [--items N] [--deaths N]`);
+    process.exit(2);
+  }
+}
+
+const flags = readFlags();
+const totals = { streams: 0, items: 0, deaths: 0 };
+
+function fail(what, error) {
+  console.error(`FAILED: ${what}`, error ?? '');
+  console.error(`Repeat with: npm run soak -- --seed ${flags.seed} --items ${flags.items} --deaths ${flags.deaths}`);
+  process.exit(1);
+}
+
+const live = new Set();
+const killed = new WeakSet();
+process.on('worker', (worker) => {
+  worker.once('online', () => live.add(worker));
+  worker.once('exit', (code) => {
+    live.delete(worker);
+    if (code === EXIT_CODE || killed.has(worker)) totals.deaths++;
+  });
+});
+process.removeAllListeners('warning').on('warning', (warning) => /between items/.test(warning.message) || fail('a warning', warning));
+process.on('uncaughtException', (error) => fail('an uncaught error', error));
+
+const pickVictim = randomOf(flags.seed);
+const killer = setInterval(() => {
+  const victim = [...live][pickVictim(live.size)];
+  if (!victim) return;
+  killed.add(victim);
+  void victim.terminate();
+}, KILL_EVERY_MS);
+
+setFlagsFromString('--expose-gc');
+const collectGarbage = runInNewContext('gc');
+const samples = [];
+function sampleMemory() {
+  collectGarbage();
+  const { heapUsed, rss } = process.memoryUsage();
+  samples.push({ heap: heapUsed / MB, rss: rss / MB });
+}
+
+const executor = threadPool({ threads: THREADS });
+const itemsPerFault = Math.min(2 ** 24, Math.max(100, Math.ceil(flags.items / (flags.deaths || 1))));
+const began = performance.now();
+console.log(`Seed ${flags.seed}: at least ${flags.items} items and ${flags.deaths} deaths`);
+
+async function runStreams() {
+  while (totals.items < flags.items || totals.deaths < flags.deaths) {
+    const { run, description } = scenarioOf(flags.seed, totals.streams++, { executor, itemsPerFault });
+    const timer = setTimeout(() => fail(`${description} hangs`), HANG_MS);
+    const checked = await run().catch((error) => fail(description, error));
+    clearTimeout(timer);
+    totals.items += checked;
+    if (samples.length < totals.streams / 4) sampleMemory();
+  }
+}
+await Promise.all(Array.from({ length: STREAMS_AT_ONCE }, runStreams));
+clearInterval(killer);
+setTimeout(() => fail('the process does not exit'), HANG_MS).unref();
+await executor.close();
+
+// The streams under way weigh on each sample, so the lightest of a quarter is what shows a leak. The first quarter warms up.
+const leastOf = (quarter, key) =>
+  Math.min(...samples.slice(Math.floor((quarter * samples.length) / 4), Math.ceil(((quarter + 1) * samples.length) / 4)).map((sample) => sample[key]));
+const memory = Object.entries({ heap: 8, rss: 128 }).map(([key, allowedMb]) => {
+  const report = `${key} ${leastOf(1, key).toFixed(0)} to ${leastOf(3, key).toFixed(0)} MB`;
+  if (leastOf(3, key) > leastOf(1, key) + allowedMb) fail(`memory grows: ${report}`);
+  return report;
+});
+const seconds = ((performance.now() - began) / 1000).toFixed(0);
+console.log(`Passed: ${totals.items} items, ${totals.streams} streams, ${totals.deaths} deaths, ${seconds} s; ${memory.join(', ')}`);
