@@ -17,6 +17,12 @@ function contract(name: string, subject: Subject, around = (run: () => Promise<v
   });
 }
 
+it('the suite fails a subject whose results are wrong', async () => {
+  const wrong = { ...tasks, convert: () => 0, passes: () => true, expand: function* () {}, append: () => [] };
+  const checks = contractChecks({ executor: inlineExecutor(), tasks: wrong, runs: 60, endlessGenerators: false });
+  for (const check of checks) await expect(check.run()).rejects.toThrow(/expected .*\n +got /);
+});
+
 const manual = manualExecutor();
 
 /** Runs the waiting slices in a seeded random order, some of them side by side, until `run` ends. */

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { EMPTY, from, NEVER, concat, of, range, Subject, take } from 'rxjs';
 import { inlineExecutor, parallelFlatMap, parallelMap, pull, rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen } from '../../src/index.js';
 import { manualExecutor, type ManualExecutor } from '../../src/testing.js';
-import { all, endless, permutations, turns, upTo, watch } from '../operators/parallel-helpers.js';
+import { all, endless, permutations, turns, until, upTo, watch } from '../operators/parallel-helpers.js';
 
 const same = <T>(item: T): T => item;
 const kB = (): string => 'x'.repeat(1000);
@@ -116,6 +116,7 @@ describe('capacity and concurrency', () => {
       let read = 0;
       const source = pull((function* () { for (const item of items) yield (read++, item); })());
       const seen = watch(source.pipe(parallelMap((x) => x, { executor, range, concurrency: 2, overflow: 'error', ...limit })));
+      await until(() => read >= needed);
       await turns();
       expect(read).toBe(needed);
       await executor.runAll();
@@ -146,6 +147,7 @@ describe('capacity and concurrency', () => {
     const executor = manualExecutor();
     const probe = endless(kB);
     const seen = watch(probe.source.pipe(parallelMap(same, { executor, concurrency: 4, capacityBytes: 10 })));
+    await until(() => probe.read >= 4);
     await turns();
     expect([executor.pending, probe.read]).toEqual([[0, 1, 2, 3], 4]);
     seen.unsubscribe();

@@ -57,6 +57,18 @@ describe('manualExecutor', () => {
     await expect(executor.run(5)).rejects.toThrow('expected one of the pending seqnums [0, 1], got 5');
   });
 
+  it('waits for a pulled source that needs many turns of the event loop to fill a slice', async () => {
+    const executor = manualExecutor();
+    const slow = function* (): Generator<number> {
+      for (const x of upTo(12)) yield (Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5), x);
+    };
+    const seen = watch(pull(slow()).pipe(parallelMap((x) => x, { executor, range: 6 })));
+    await executor.run(0);
+    expect(seen.values).toEqual(upTo(6));
+    await executor.runAll();
+    expect([seen.values, seen.state]).toEqual([upTo(12), 'complete']);
+  });
+
   it.each([['with', MessageChannel], ['without', undefined]])('runs all of a long pulled source and an async task, %s MessageChannel', async (_, channel) => {
     const real = MessageChannel;
     Object.assign(globalThis, { MessageChannel: channel });

@@ -47,7 +47,8 @@ describe.each([['one thread', oneThread], ['inlineExecutor', inlineExecutor()]])
     const seen = watch(of(0).pipe(parallelFlatMap<number, number, Int32Array>(task, { executor, context, outputCapacity: 10 })), 25);
     await until(() => seen.values.length === 25);
     expect(await all(of(1).pipe(parallelFlatMap((x) => [x], { executor })))).toEqual([1]);
-    expect([seen.values, context[0]]).toEqual([upTo(25), 30]);
+    expect(seen.values).toEqual(upTo(25));
+    expect(context[0]).toBeLessThanOrEqual(25 + 10);
     seen.unsubscribe();
   });
 

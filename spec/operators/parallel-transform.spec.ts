@@ -1,6 +1,6 @@
 import { parallelTransform, rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen, threadPool, type Range } from '../../src/index.js';
 import { manualExecutor } from '../../src/testing.js';
-import { all, turns, upTo, watch } from './parallel-helpers.js';
+import { all, upTo, watch } from './parallel-helpers.js';
 
 const executor = threadPool({ threads: 2 });
 afterAll(() => executor.close());
@@ -48,7 +48,6 @@ describe('parallelTransform', () => {
     const manual = manualExecutor();
     const [input, output] = [shared(10), shared(10)];
     watch(parallelTransform(input, output, square, { executor: manual, range }));
-    await turns();
     expect(manual.pending).not.toEqual([]);
     input.fill(3);
     await manual.runAll();

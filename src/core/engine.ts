@@ -88,6 +88,7 @@ export class Engine {
       settle: bindZone((job, outcome) => this.settle(job, outcome)),
       fail: bindZone((error) => this.finish({ error })),
       wake: this.wake,
+      received: () => this.intake.received,
     };
     const plan = { kernel: kernel.name, task, context, operands: kernel.operands ?? [], outputCapacity, recovers: !!settings.recover, timeout };
     this.session = openSession(executor, plan, client);

@@ -12,6 +12,8 @@ export interface Client {
   fail(error: unknown): void;
   /** The number of threads has changed. */
   wake(): void;
+  /** How many items have come from its source. */
+  received?(): number;
 }
 
 /** One stream's use of an executor. After `close`, the client hears nothing more. */

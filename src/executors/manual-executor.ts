@@ -1,5 +1,5 @@
 import { expected } from '../core/check.js';
-import { makeExecutor, type Executor } from '../core/executor.js';
+import { makeExecutor, type Client, type Executor } from '../core/executor.js';
 import type { Job } from '../core/job.js';
 import { nextTurn as sourceTurn } from '../core/time-box.js';
 import { LocalSession } from './local-session.js';
@@ -28,6 +28,12 @@ const THREADS = 16;
  */
 export function manualExecutor(): ManualExecutor {
   let waiting: { job: Job; local: LocalSession }[] = [];
+  const clients = new Set<Client>();
+  const received = (): number => [...clients].reduce((sum, client) => sum + (client.received?.() ?? 0), 0);
+  /** Waits for `ready` while items still come in: a pulled source may take many turns of the event loop to fill a slice. */
+  const fill = async (ready: () => boolean): Promise<void> => {
+    for (let before = -1; !ready() && before !== received(); await nextTurn()) before = received();
+  };
   const runAt = async (place: number): Promise<void> => {
     const [{ job, local }] = waiting.splice(place, 1);
     await new Promise<void>((done) => local.run(job, done));
@@ -37,7 +43,7 @@ export function manualExecutor(): ManualExecutor {
       return waiting.map(({ job }) => job.seqnum);
     },
     async run(seqnum: number): Promise<void> {
-      if (!controls.pending.includes(seqnum)) await nextTurn();
+      if (!controls.pending.includes(seqnum)) await fill(() => controls.pending.includes(seqnum));
       const place = controls.pending.indexOf(seqnum);
       if (place < 0) throw expected('manualExecutor: run', `one of the pending seqnums [${controls.pending.join(', ')}]`, seqnum, RangeError);
       await runAt(place);
@@ -45,7 +51,7 @@ export function manualExecutor(): ManualExecutor {
     async runAll(): Promise<void> {
       do {
         while (waiting.length > 0) await runAt(0);
-        await nextTurn();
+        await fill(() => waiting.length > 0);
       } while (waiting.length > 0);
     },
   };
@@ -53,7 +59,9 @@ export function manualExecutor(): ManualExecutor {
     {
       open(plan, client) {
         const local = new LocalSession(plan, client);
+        clients.add(client);
         const close = (): void => {
+          clients.delete(client);
           waiting = waiting.filter((entry) => entry.local !== local);
           local.close();
         };
