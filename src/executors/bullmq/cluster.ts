@@ -131,6 +131,7 @@ export class Cluster implements Backend, LinkOwner {
     this.checking = link;
     try {
       const threads = await countThreads(link.redis, this.keys);
+      link.attended = threads > 0;
       if (threads !== this.threads) {
         this.threads = threads;
         for (const { client } of [...this.streams.values()]) client.wake();

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { BEAT_MS, LEASE_MS, type Keys, type Reply } from './protocol.js';
+import { BEAT_MS, LEASE_MS, type Keys, type Reply, type Ticket } from './protocol.js';
 import { addressOf, atMost, connect, execute, isRejection, reasonOf, type Connection, type Peers } from './redis.js';
 import { fromBytes } from './values.js';
 
@@ -30,6 +30,8 @@ export class Link {
   epoch = 0;
   /** The latest failure since Redis was last reached. */
   fault?: string;
+  /** Whether there are workers, who renew the queue's own keys. */
+  attended = false;
   closed = false;
   private readonly reader: Redis;
   private readonly chores = new Set<Promise<void>>();
@@ -80,6 +82,12 @@ export class Link {
     const batch = this.redis.pipeline().llen(this.keys.replies(this.id));
     for (const key of this.keys.bookkeeping) batch.pexpire(key, LEASE_MS);
     return (await execute(batch))[0] === 0 && this.ready;
+  }
+
+  /** Adds a job that expires unless it is renewed, since there may be no worker to remove it after a crash. */
+  async add(id: string, ticket: Ticket): Promise<void> {
+    await this.queue.add(ticket.export, ticket, { jobId: id });
+    await Promise.all([this.redis.pexpire(this.keys.job(id), LEASE_MS), this.attended || this.renew()]);
   }
 
   /** Keeps the link until `work` is done, or has had its chance. */

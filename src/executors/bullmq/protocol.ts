@@ -4,7 +4,7 @@ import { checkBoolean, checkInteger, checkMs, expected } from '../../core/check.
 import type { Job, KernelName } from '../../core/job.js';
 import type { WireSegment } from '../../worker/protocol.js';
 
-// What clients and workers keep in Redis. BullMQ carries only tickets, because its jobs are JSON and cannot expire.
+// What clients and workers keep in Redis. BullMQ carries only tickets, because its jobs are JSON, which is slow for bytes.
 // A stream's plan and orders are the fields of one hash, and replies go to one list for each client.
 
 /** Of everything here. `client` and `stream` in a ticket, and `id` and `refusal` in a reply, stay as they are in every version. */
@@ -70,9 +70,9 @@ export class Keys {
     return `bull:${this.queue}:${id}`;
   }
 
-  /** The keys that BullMQ would keep for an empty queue for ever. */
+  /** The queue's own keys, which BullMQ would keep for ever. Clients and workers put them on a lease. */
   get bookkeeping(): string[] {
-    return ['meta', 'id', 'events', 'marker'].map((name) => this.job(name));
+    return ['meta', 'id', 'events', 'marker', 'wait', 'active', 'stalled'].map((name) => this.job(name));
   }
 }
 

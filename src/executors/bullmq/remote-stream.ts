@@ -74,14 +74,14 @@ export class RemoteStream {
   }
 
   /**
-   * Renews the stream's lease, and sends again whatever Redis no longer has. That one rule covers a restart, a lease
+   * Renews the leases of the stream and its jobs, and sends again whatever Redis no longer has. That one rule covers a restart, a lease
    * that ran out, and a reply that was lost with its connection. `drained` says that no reply is waiting to be read.
    */
   async audit(link: Link, drained: boolean): Promise<void> {
     const key = link.keys.stream(this.id);
     const sent = [...this.parcels.values()].filter(({ sending }) => !sending);
     const batch = link.redis.pipeline().pexpire(key, LEASE_MS).hexists(key, PLAN_FIELD);
-    for (const { id } of sent) batch.exists(link.keys.job(id));
+    for (const { id } of sent) batch.pexpire(link.keys.job(id), LEASE_MS);
     const [, planned, ...queued] = await execute(batch);
     if (this.closed) return;
     if (!planned) this.storePlan(link);
@@ -116,10 +116,9 @@ export class RemoteStream {
 
   /** A failure is left to the audit. One connection carries both commands, so the order is there before its ticket. */
   private send(link: Link, parcel: Parcel): void {
-    const { task } = this.translation;
-    const ticket: Ticket = { version: VERSION, client: link.id, stream: this.id, ...task };
+    const ticket: Ticket = { version: VERSION, client: link.id, stream: this.id, ...this.translation.task };
     const stored = store(link.redis, link.keys.stream(this.id), parcel.id, parcel.order).catch(link.note);
-    const added = link.queue.add(task.export, ticket, { jobId: parcel.id }).catch(link.note);
+    const added = link.add(parcel.id, ticket).catch(link.note);
     parcel.sends++;
     parcel.misses = 0;
     parcel.sending = Promise.all([stored, added]).then(() => {
