@@ -144,6 +144,19 @@ describe('a task that meddles with its thread', () => {
     expect(await outcomeOf(pull(upTo(90)).pipe(parallelMap(task, { executor, range: 1 })))).toEqual({ values: upTo(90) });
   });
 
+  it('is charged with a null that its timer throws', async () => {
+    const context = cells(1);
+    const task = (_x: number, _index: number, runs: Int32Array): Promise<never> =>
+      new Promise(() =>
+        setTimeout(() => {
+          runs[0]++;
+          throw null;
+        }),
+      );
+    const { error } = await outcomeOf(of(1).pipe(parallelMap(task, { executor: poolOf(1), context })));
+    expect([error.code, error.itemIndex, context[0]]).toEqual(['ERR_WORKER_DIED', 0, 2]);
+  });
+
   it('loses a thread but no result to a stray timer that throws', async () => {
     const messages = warnings();
     const { live } = workers();

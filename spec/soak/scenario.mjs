@@ -105,7 +105,7 @@ export function scenarioOf(seed, number, { executor, itemsPerFault }) {
 
   async function run() {
     // Deaths from outside are charged to whichever item is running, so a healthy item needs some retries.
-    const options = { ...settings, executor, range, retries: 4, recover: recovers ? recover : undefined, context: { kind, faults, awaitEvery } };
+    const options = { ...settings, executor, range, retries: 6, recover: recovers ? recover : undefined, context: { kind, faults, awaitEvery } };
     const stream = streamOf(count, options);
     let seen = 0;
     const check = (value) => {

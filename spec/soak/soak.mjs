@@ -8,7 +8,7 @@ import { EXIT_CODE, randomOf, scenarioOf } from './scenario.mjs';
 
 const THREADS = 3;
 const STREAMS_AT_ONCE = 4;
-const KILL_EVERY_MS = 700;
+const KILL_WITHIN_MS = 300;
 const HANG_MS = 120_000;
 const MB = 2 ** 20;
 
@@ -48,13 +48,15 @@ process.on('worker', (worker) => {
 process.removeAllListeners('warning').on('warning', (warning) => /between items/.test(warning.message) || fail('a warning', warning));
 process.on('uncaughtException', (error) => fail('an uncaught error', error));
 
-const pickVictim = randomOf(flags.seed);
-const killer = setInterval(() => {
-  const victim = [...live][pickVictim(live.size)];
+const random = randomOf(flags.seed);
+
+/** Stops a thread wherever it is. Once a stream, and not by the clock, which on a slow machine would let no thread get going. */
+function killAny() {
+  const victim = [...live][random(live.size)];
   if (!victim) return;
   killed.add(victim);
   void victim.terminate();
-}, KILL_EVERY_MS);
+}
 
 setFlagsFromString('--expose-gc');
 const collectGarbage = runInNewContext('gc');
@@ -74,14 +76,15 @@ async function runStreams() {
   while (totals.items < flags.items || totals.deaths < flags.deaths) {
     const { run, description } = scenarioOf(flags.seed, totals.streams++, { executor, itemsPerFault });
     const timer = setTimeout(() => fail(`${description} hangs`), HANG_MS);
+    const killer = setTimeout(killAny, random(KILL_WITHIN_MS));
     const checked = await run().catch((error) => fail(description, error));
     clearTimeout(timer);
+    clearTimeout(killer);
     totals.items += checked;
     if (samples.length < totals.streams / 4) sampleMemory();
   }
 }
 await Promise.all(Array.from({ length: STREAMS_AT_ONCE }, runStreams));
-clearInterval(killer);
 setTimeout(() => fail('the process does not exit'), HANG_MS).unref();
 await executor.close();
 

@@ -76,7 +76,12 @@ function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): St
   pool.options.minThreads = 0;
   // The worker's own listener has reported it.
   pool.on('error', () => undefined);
-  return { worker: pool.threads[0], call: (request, transferList) => pool.run(request, { transferList }), dispose: () => void pool.destroy() };
+  return {
+    worker: pool.threads[0],
+    // If a thread dies of a thrown null, piscina resolves its tasks with null. No reply is ever that.
+    call: (request, transferList) => pool.run(request, { transferList }).then((reply) => (reply === null ? Promise.reject(null) : reply)),
+    dispose: () => void pool.destroy(),
+  };
 }
 
 /** For an application that is bundled into one file, where piscina has no worker file to start. */
