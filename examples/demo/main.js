@@ -9,7 +9,7 @@ const fractal = workerModule(() => new Worker(new URL('./fractal.worker.js', imp
 
 const THREADS = navigator.hardwareConcurrency || 2;
 const ROWS = Array.from({ length: HEIGHT }, (_, y) => y);
-const HOME = { re: -0.7463, im: 0.1115, span: 0.005 };
+const HOME = { re: -0.7468, im: 0.1106, span: 0.003 };
 /** Past the narrow end, neighbouring pixels have the same coordinates. */
 const SPANS = { narrowest: 1e-12, widest: 6 };
 const RANGES = {

@@ -49,7 +49,7 @@ export class Timeline {
     Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
     const pen = Object.assign(canvas.getContext('2d'), { font: '12px system-ui, sans-serif', textBaseline: 'middle' });
     pen.scale(devicePixelRatio, devicePixelRatio);
-    const spanMs = Math.max(500, Math.ceil(elapsedMs / 500) * 500);
+    const spanMs = Math.max(500, Math.ceil(elapsedMs / 250) * 250);
     const xOf = (ms) => LABEL_WIDTH + (ms / spanMs) * (width - LABEL_WIDTH);
     const track = (label, top, depth) => {
       pen.fillStyle = '#1b2336';
@@ -80,7 +80,7 @@ export class Timeline {
     pen.fillStyle = '#97a3bd';
     for (let tick = 0; tick <= 5; tick++) {
       pen.textAlign = tick === 0 ? 'left' : tick === 5 ? 'right' : 'center';
-      pen.fillText(`${((spanMs * tick) / 5000).toFixed(1)} s`, xOf((spanMs * tick) / 5), floor + AXIS_HEIGHT * 0.65);
+      pen.fillText(`${((spanMs * tick) / 5000).toFixed(2)} s`, xOf((spanMs * tick) / 5), floor + AXIS_HEIGHT * 0.65);
     }
   }
 }
