@@ -114,13 +114,13 @@ await withCleanUp(async () => {
   console.log(`10 µs items: cluster ${rate(cheapTimes.cluster)}, one job an item ${rate(cheapTimes[best])} (best at concurrency ${best})`);
   console.log(`  cluster ÷ one job an item ${verdict(speedRatio(cheapTimes, 'cluster', best), 10)}`);
 
-  console.log('\nProcessor time of a slice, and the threads that each side could feed with slices of 50 ms (an estimate):');
+  console.log('\nProcessor time of a slice, and the threads that each side could feed with slices of 100 ms (an estimate):');
   for (const [label, ...shape] of [
     ['50 numbers', 2000, 50, (k) => k + 0.5],
     ['5,000 numbers', 300, 5000, (k) => k + 0.5],
     ['1,000 lines of 100 characters', 200, 1000, (k) => Buffer.from(`${k}`.padEnd(100, '-')).toString()],
   ]) {
-    const [client, server] = (await sliceCost(cluster, redis, ...shape)).map((us) => `${us.toFixed(0)} µs (${Math.floor(50_000 / us)} threads)`);
+    const [client, server] = (await sliceCost(cluster, redis, ...shape)).map((us) => `${us.toFixed(0)} µs (${Math.floor(100_000 / us)} threads)`);
     console.log(`  ${label}: client ${client}, Redis ${server}`);
   }
   redis.disconnect();

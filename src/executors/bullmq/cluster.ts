@@ -16,7 +16,7 @@ const LONELY_BEATS = 3;
 /** An idle link is kept this long for the next stream. It holds no process alive. */
 const LINGER_MS = 5000;
 /** A worker waits for three round trips between slices, which this keeps to a few per cent. */
-const TARGET_MS = { least: 50, most: 1000, roundTrips: 60 };
+const TARGET_MS = { least: 100, most: 1000, roundTrips: 60 };
 
 /** The client's side of a cluster. It is connected while it has streams, and watches Redis and the workers for them. */
 export class Cluster implements Backend, LinkOwner {

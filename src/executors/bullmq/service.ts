@@ -38,8 +38,9 @@ export async function serve({ url, connection, queue, threads, concurrency, log 
   let lastReport = '';
   let turnAway: (error: Error) => void;
   const rejected = new Promise<never>((_, reject) => (turnAway = reject));
+  const describe = (error: unknown): string => `Redis at ${addressOf(redis)}: ${reasonOf(redis, error)}`;
   const report = (error: unknown): void => {
-    const message = `Redis at ${addressOf(redis)}: ${reasonOf(redis, error)}`;
+    const message = describe(error);
     if (isRejection(error)) turnAway(new Error(message));
     else if (message !== lastReport && !stopping) log((lastReport = message));
   };
@@ -48,6 +49,7 @@ export async function serve({ url, connection, queue, threads, concurrency, log 
   const worker = new peers.bullmq.Worker(queue, (job) => desk.serve(job), {
     ...LOCKS,
     connection: redis,
+    autorun: false,
     concurrency,
     drainDelay: 2,
     runRetryDelay: 500,
@@ -55,6 +57,9 @@ export async function serve({ url, connection, queue, threads, concurrency, log 
     removeOnFail: { count: 0 },
   });
   worker.on('error', report).on('failed', (job, error) => log(`Job ${JSON.stringify(job?.id)} failed. ${reasonOf(redis, error)}`));
+  // Run on a connection whose set-up has failed, BullMQ's loop would spin and never yield.
+  const running = worker.waitUntilReady().then(() => worker.run());
+  running.catch((error) => stopping || turnAway(new Error(describe(error))));
 
   let beating = false;
   let silentBeats = 0;
@@ -84,6 +89,7 @@ export async function serve({ url, connection, queue, threads, concurrency, log 
     }
   } finally {
     clearInterval(heart);
+    worker.close(true).catch(() => undefined);
     redis.disconnect();
     await atMost(2 * BEAT_MS, pool.close());
   }
