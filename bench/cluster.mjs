@@ -11,7 +11,7 @@ import tasks from './tasks.cjs';
 const ROUNDS = Number(process.argv[2] ?? 5);
 const TASKS = pathOf('tasks.cjs');
 const work = workerModule(TASKS);
-const PEER_CONCURRENCIES = [1, 16, 128];
+const PEER_CONCURRENCIES = [16, 128, 1024];
 const PEER_BULK = 1000;
 
 /** `count` items that each take `spin` about `ms`, with what it gives for them. */

@@ -101,7 +101,7 @@ describe('the output is exact', () => {
     await startWorker(WORK, server.url, 'q', ['--threads', '2']);
     const redis = adminOf(server);
     const drops: Promise<unknown>[] = [];
-    const drop = tap((x: number) => x % 400 === 0 && drops.push(redis.client('KILL', 'TYPE', 'normal')));
+    const drop = tap((x: number) => x % 400 === 0 && drops.push(redis.call('CLIENT', 'KILL', 'TYPE', 'normal')));
     const result = await observe(pull(upTo(2000)).pipe(parallelMap(work.same, { executor: executorFor(server.url, 'q'), range: 20, capacity: 200 }), drop));
     expect(result).toEqual({ values: upTo(2000) });
     expect((await Promise.all(drops))[0]).toBeGreaterThanOrEqual(4);

@@ -109,7 +109,8 @@ export class Link {
     this.closed = true;
     this.redis.disconnect();
     this.reader.disconnect();
-    this.queue.close().catch(this.note);
+    // BullMQ 5 throws an uncaught error if a queue's set-up fails after it is closed. Until it is ready, it holds nothing.
+    this.queue.waitUntilReady().then(() => this.queue.close()).catch(this.note);
   }
 
   private async read(): Promise<void> {

@@ -89,7 +89,7 @@ export async function serve({ url, connection, queue, threads, concurrency, log 
     }
   } finally {
     clearInterval(heart);
-    worker.close(true).catch(() => undefined);
+    if (worker.isRunning()) worker.close(true).catch(() => undefined);
     redis.disconnect();
     await atMost(2 * BEAT_MS, pool.close());
   }
