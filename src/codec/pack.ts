@@ -39,23 +39,27 @@ function notCloneable(cause: unknown, itemIndex: number, path: string): Parallel
   );
 }
 
+/** A copy of the values, if all are numbers. */
+function doublesOf(values: ArrayLike<unknown>, from: number, to: number): Float64Array<ArrayBuffer> | undefined {
+  if (typeof values[from] !== 'number') return undefined;
+  const doubles = new Float64Array(to - from);
+  for (let index = from; index < to; index++) {
+    const value = values[index];
+    if (typeof value !== 'number') return undefined;
+    doubles[index - from] = value;
+  }
+  return doubles;
+}
+
 /**
  * Packs `values[from..to)`, and adds to `transfer` the buffers that it made for them.
  * Throws `ERR_NOT_CLONEABLE` for the first value that cannot cross, with its position in `values` as `itemIndex`.
  */
 export function pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[], records?: RecordCodec): Packed {
-  if (to - from >= MIN_DOUBLES && typeof values[from] === 'number') {
-    const doubles = new Float64Array(to - from);
-    let index = from;
-    for (; index < to; index++) {
-      const value = values[index];
-      if (typeof value !== 'number') break;
-      doubles[index - from] = value;
-    }
-    if (index === to) {
-      transfer.push(doubles.buffer);
-      return { doubles: doubles.buffer, bytes: 0 };
-    }
+  const doubles = to - from >= MIN_DOUBLES && doublesOf(values, from, to);
+  if (doubles) {
+    transfer.push(doubles.buffer);
+    return { doubles: doubles.buffer, bytes: 0 };
   }
   const copyItems = (copier: Copier): unknown[] => {
     const items: unknown[] = [];

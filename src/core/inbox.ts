@@ -13,8 +13,9 @@ export class Inbox<T> extends Ring<T> {
     private readonly caller: string,
     private readonly limits: Limits,
     private readonly onDropOldest?: () => void,
+    unboxed = false,
   ) {
-    super();
+    super(16, unboxed);
   }
 
   add(item: T): void {
@@ -25,12 +26,14 @@ export class Inbox<T> extends Ring<T> {
   /** Adds items from `items[from]` on, short of `items[to]`, while it weighs less than `mostBytes`. Returns the next index. */
   addMany(items: ArrayLike<T>, from: number, to: number, mostBytes: number): number {
     let { bytes } = this;
-    let end = from;
+    if (bytes >= mostBytes) return from;
+    const first = this.pushNumbers(items, from, to);
+    let end = first;
     for (; end < to && bytes < mostBytes; end++) {
       const item = items[end];
       if (typeof item !== 'number') bytes += weigh(item);
     }
-    this.pushMany(items, from, end);
+    this.pushMany(items, first, end);
     this.bytes = bytes;
     return end;
   }

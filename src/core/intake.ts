@@ -50,7 +50,7 @@ export class Intake implements BulkWriter<unknown> {
     private readonly settings: Settings,
     private readonly owner: IntakeOwner,
   ) {
-    this.inbox = new Inbox(settings.caller, settings, () => owner.droppedOldest());
+    this.inbox = new Inbox(settings.caller, settings, () => owner.droppedOldest(), true);
   }
 
   subscribe(source: Observable<unknown>, output: Subscriber<never>): void {

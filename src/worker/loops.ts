@@ -11,13 +11,14 @@ export interface Run {
   count: number;
   budgetBytes: number;
   signals: Signals;
-  /** The item that it is on. */
+  /** The item that it is on, and the first since the last failure. */
   k: number;
-  /** The results of the items since the last failure, where each item's end, and the weight of all results. */
+  first: number;
+  /** The results of the items from `first` on, where each item's end, and the weight of all results. */
   values: unknown[];
   ends: number[];
   bytes: number;
-  /** `reduce`: the fold of the items since the last failure. */
+  /** `reduce`: the fold of the items from `first` on. */
   accumulator: unknown;
   /** `flatMap`: the unfinished output of item `k`, and how much of it to pass over. */
   iterator?: Iterator<unknown> | AsyncIterator<unknown>;
@@ -55,42 +56,46 @@ export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): 
   const maps = kernel === 'map';
   const reduces = kernel === 'reduce';
   const inPlace = kernel === 'inPlace';
+  /** Calls the task for one item after another. Returns a promise of the present item's result, if the task gives one. */
+  const callEach = (run: Run, settled?: { result: unknown }): PromiseLike<unknown> | undefined => {
+    const { items, offset, start, stride, count, signals, values, first } = run;
+    for (let { k } = run; k < count; settled = undefined) {
+      const index = start + k * stride;
+      const item = inPlace ? input[index] : items[offset + k];
+      const result = settled ? settled.result : reduces ? task(run.accumulator, item, index, context) : task(item, index, context);
+      const isNumber = typeof result === 'number';
+      if (!isNumber && !settled && typeof (result as PromiseLike<unknown> | null | undefined)?.then === 'function') return result as PromiseLike<unknown>;
+      if (run.broken) break;
+      if (maps) values[k - first] = result;
+      else if (reduces) run.accumulator = result;
+      else if (inPlace) {
+        if (signals[2] === 2) break;
+        // Nothing between this write and the next can be interrupted, so an element is written exactly if it is counted.
+        output[index] = result;
+      } else if (result) values.push(index);
+      signals[1] = run.k = ++k;
+      if (signals[2] !== 0 || (maps && !isNumber && (run.bytes += weigh(result)) > run.budgetBytes)) break;
+    }
+    return undefined;
+  };
+  // Awaiting is kept out of the hot loop, which then compiles sooner and runs faster.
   return async (run, stopped) => {
-    const { items, offset, start, stride, count, signals, values } = run;
-    let { k } = run;
+    const { signals } = run;
     let thrown;
     try {
-      signals[1] = k;
-      while (k < count) {
-        run.k = k;
-        const index = start + k * stride;
-        const item = inPlace ? input[index] : items[offset + k];
-        let result = reduces ? task(run.accumulator, item, index, context) : task(item, index, context);
-        if (typeof result === 'object' && result !== null && typeof (result as PromiseLike<unknown>).then === 'function') {
-          if (!run.broken) signals[0] = 4;
-          result = await result;
-          if (!run.broken) signals[0] = 3;
-        }
+      signals[1] = run.k;
+      // Made here, V8 learns for this task alone whether it holds only numbers, and keeps those unboxed.
+      if (maps && run.k === 0) run.values = new Array(run.count);
+      for (let pending = callEach(run); pending; ) {
+        if (!run.broken) signals[0] = 4;
+        const result = await pending;
         if (run.broken) break;
-        if (maps) {
-          values.push(result);
-          if (typeof result !== 'number' && (run.bytes += weigh(result)) > run.budgetBytes) {
-            k++;
-            break;
-          }
-        } else if (inPlace) {
-          if (signals[2] === 2) break;
-          // Nothing between this write and the next can be interrupted, so an element is written exactly if it is counted.
-          output[index] = result;
-        } else if (reduces) run.accumulator = result;
-        else if (result) values.push(index);
-        signals[1] = ++k;
-        if (signals[2] !== 0) break;
+        signals[0] = 3;
+        pending = callEach(run, { result });
       }
     } catch (error) {
       thrown = { error };
     }
-    run.k = k;
     stopped(thrown);
   };
 }

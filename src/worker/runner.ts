@@ -44,19 +44,19 @@ export class Runner {
     const offset = from.offset + ('k' in from ? from.k : 0);
     const budgetBytes = kernel === 'flatMap' && room === Infinity ? Infinity : order.budgetBytes;
     const skip = iterator ? 0 : order.skip;
-    const fresh = { k: 0, values: [], ends: [], bytes: 0, accumulator: undefined, broken: false };
+    const fresh = { k: 0, first: 0, values: [], ends: [], bytes: 0, accumulator: undefined, broken: false };
     return { items: from.items, offset, start, stride, count, budgetBytes, signals, iterator, skip, room, ...fresh };
   }
 
   run(run: Run, handler: Handler): void {
     const { kernel, recovers, operands } = this.plan;
     const segments: Segment<unknown[]>[] = [];
-    let first = 0;
 
-    /** Closes the segment of the items since `first`. Returns the outputs that the present item has made. */
+    /** Closes the segment of the items from `run.first` on. Returns the outputs that the present item has made. */
     const cut = (): unknown[] => {
       const unfinished = kernel === 'flatMap' ? run.values.splice(run.ends.at(-1) ?? 0) : [];
-      const count = run.k - first;
+      const count = run.k - run.first;
+      if (kernel === 'map') run.values.length = count;
       if (count > 0) segments.push({ count, values: kernel === 'reduce' ? [run.accumulator] : run.values, ends: kernel === 'flatMap' ? run.ends : undefined });
       run.values = [];
       run.ends = [];
@@ -84,7 +84,7 @@ export class Runner {
       for (looping = true; again && !run.broken; ) {
         again = false;
         run.signals[STATE] = CALLING;
-        if (kernel === 'reduce' && run.k === first) run.accumulator = copyIdentity(operands[0]);
+        if (kernel === 'reduce' && run.k === run.first) run.accumulator = copyIdentity(operands[0]);
         void this.loop(run, stopped);
       }
       looping = false;
@@ -97,7 +97,7 @@ export class Runner {
         run.skip = 0;
         // In place, a worker's death would lose the failures that PROGRESS had passed.
         if (!recovers || kernel === 'inPlace') return finish();
-        first = ++run.k;
+        run.first = ++run.k;
         if (run.k < run.count && run.signals[STOP] === 0) return goOn();
       }
       if (run.k < run.count && run.room > 0 && run.bytes <= run.budgetBytes) {

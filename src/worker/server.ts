@@ -7,6 +7,7 @@ import type { OpenRequest, Reply, Request, RunRequest } from './protocol.js';
 import { packSegments } from './results.js';
 import { closeIterator, Runner, type Run } from './runner.js';
 import { CONDEMNED, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from './signals.js';
+import { specialiserFor } from './specialise.js';
 
 /** What differs between a Node worker and a Web Worker. */
 export interface Host {
@@ -117,7 +118,8 @@ class ServedStream {
       // A task that awaits gives no sign of which run it is, so all that are under way end at the item that they are on.
       for (const run of this.runner?.runs ?? []) this.runner?.abandon(run, this.fault);
     };
-    const ready = (task: TaskFunction): void => void (this.runner = new Runner(this.plan, task, this.host.sharesLoops ? undefined : specialise));
+    const specialise = this.host.sharesLoops ? undefined : specialiserFor(JSON.stringify([plan.kernel, plan.task]));
+    const ready = (task: TaskFunction): void => void (this.runner = new Runner(this.plan, task, specialise));
     try {
       this.plan = { ...plan, context: undefined, operands: [] };
       const [context, ...operands] = Array.from(unpack(plan.data, this.host.records));
@@ -161,17 +163,5 @@ class ServedStream {
         return true;
       },
     });
-  }
-}
-
-let copies = 0;
-
-/** Compiles a private copy of a loop. The comment keeps V8 from finding an earlier copy in its cache and sharing its feedback. */
-function specialise<F>(factory: F): F {
-  try {
-    return new Function(`'use strict';return ${String(factory)} //${copies++}`)() as F;
-  } catch {
-    // A Content-Security-Policy forbids it, and the shared loop is only slower.
-    return factory;
   }
 }
