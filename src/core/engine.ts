@@ -247,7 +247,8 @@ export class Engine {
       if (part.failure && (part.failure.fatal || !this.settings.recover)) this.doom = Math.min(this.doom, part.start);
     }
     sizer.record(done, outcome.ms, outcome.bytes, this.outbox.values - before);
-    const overran = this.auto && !outcome.lost && outcome.ms >= job.budgetMs / (2 * BUDGET_FACTOR);
+    // With no other cause for stopping short, the job was told to: it overran, or another thread has nothing to do.
+    const overran = this.auto && !outcome.lost && outcome.bytes <= job.budgetBytes && parts.every((part) => !part.failure && !part.sequel);
     for (const rest of jobs) {
       const piece = overran && rest.count > 0 ? sizer.overran(rest.count, concurrency) : rest.count;
       for (let from = rest.count; from > 0; from -= piece) this.backlog.add(portion(rest, Math.max(0, from - piece), Math.min(piece, from)));

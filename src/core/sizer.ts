@@ -2,12 +2,12 @@ import type { Settings } from './options.js';
 
 /** A young stream gets short slices, for early results. An old one gets long ones, which cost less to send. */
 const FIRST_TARGET_MS = 2;
-const LAST_TARGET_MS = 12;
-const TARGET_SHARE_OF_WORK = 1 / 16;
+const LAST_TARGET_MS = 40;
+const TARGET_SHARE_OF_WORK = 1 / 2;
 /** Below this, cutting a slice smaller costs more than the wait that it saves. */
 const SMALLEST_MS = 0.5;
 /** A slice is at most this many times the largest that has been measured. */
-const GROWTH = 8;
+const GROWTH = 16;
 /** Larger slices of strings or binary data gain nothing, and fall out of the processor's cache. */
 const MOST_BYTES = 2 ** 20;
 /** How much of the earlier measurements each new one keeps. */
@@ -77,7 +77,7 @@ export class Sizer {
   }
 }
 
-/** For each worker a slice that runs, one that is ready, and one that waits for its turn; and one that is being filled. */
+/** For each worker a slice that runs and one that is ready or waits for its turn; and one that is being filled. */
 function slicesHeld(concurrency: number): number {
-  return 3 * concurrency + 1;
+  return 2 * concurrency + 1;
 }

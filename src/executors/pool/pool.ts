@@ -8,7 +8,7 @@ import { Flights } from './flights.js';
 import { inquest } from './inquest.js';
 import { Seat, type Loss, type SeatOwner } from './seat.js';
 import type { Cursor, Flight, Lane, Platform, Stream } from './types.js';
-import { inspect, TICK_MS } from './watchdog.js';
+import { inspect, shareOut, TICK_MS } from './watchdog.js';
 
 /** A job that runs, and one that is ready behind it. */
 const DEPTH = 2;
@@ -144,7 +144,7 @@ export class Pool implements Backend, SeatOwner {
     return seat;
   }
 
-  private landed({ stream, job }: Flight, outcome?: Outcome): void {
+  private landed({ stream, job, lane }: Flight, outcome?: Outcome): void {
     if (outcome) stream.client.settle(job, outcome);
     // A lane has fallen free with nothing to fill it, so a job that waits behind another can have it.
     for (const { flights } of stream.lanes) {
@@ -152,6 +152,7 @@ export class Pool implements Backend, SeatOwner {
       if (flights.length > 1) this.move(flights[1]);
     }
     this.place();
+    if (stream.lanes.size < stream.concurrency && lane.seat.flights.size === 0) shareOut(stream);
     this.rest();
   }
 

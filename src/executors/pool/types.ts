@@ -75,6 +75,8 @@ export interface Flight {
   seenAt: number;
   itemMs: number;
   runMs: number;
+  /** When it became the first of its lane. */
+  ledAt: number;
   /** The item that has run out of time, if one has. */
   overdueAt?: number;
 }

@@ -1,12 +1,12 @@
 import { warn } from '../../core/warn.js';
-import { AWAITING, CALLING, LOADING, PROGRESS, STATE, STOP, YIELD } from '../../worker/signals.js';
+import { AWAITING, CALLING, LOADING, PROGRESS, QUEUED, STATE, STOP, YIELD } from '../../worker/signals.js';
 import type { Seat } from './seat.js';
-import type { Flight } from './types.js';
+import type { Flight, Stream } from './types.js';
 
-export const TICK_MS = 8;
+export const TICK_MS = 16;
 /** A longer gap between two looks may mean that the whole process stood still, so no more of it counts. */
 const LONGEST_TICK_MS = 100;
-/** A job of a fixed range lets others have the thread this often. */
+/** A job lets another stream have the thread this often, and a job of a fixed range lets anything have it. */
 const TURN_MS = 20;
 /** A thread that one item has held for this long gets no more jobs while there is another. */
 const STUCK_MS = 50;
@@ -15,6 +15,8 @@ const GRACE_MS = 1000;
 /** How long it may be silent with nothing to show for it. Starting, and copying large values, look the same. */
 const SILENCE_MS = 30_000;
 const WARN_MS = 10_000;
+/** Less work than this is not worth handing back to be shared. */
+const SHARE_MS = 2;
 
 /** Looks at a busy seat, `sinceMs` after the last look: asks long jobs to yield, and enforces timeouts and the grace. */
 export function inspect(seat: Seat, sinceMs: number, someIdle: boolean): void {
@@ -39,7 +41,8 @@ export function inspect(seat: Seat, sinceMs: number, someIdle: boolean): void {
     flight.seenAt = at;
     if (flight.dropped) continue;
 
-    if (flight.runMs >= (job.budgetMs < Infinity ? job.budgetMs / (someIdle ? 2 : 1) : TURN_MS)) {
+    const budgetMs = job.budgetMs < Infinity ? job.budgetMs / (someIdle ? 8 : 1) : TURN_MS;
+    if (flight.runMs >= (flights.some((other) => other.stream !== stream && other.signals[STATE] === QUEUED) ? Math.min(budgetMs, TURN_MS) : budgetMs)) {
       signals[STOP] = YIELD;
       flight.runMs = 0;
     }
@@ -57,6 +60,20 @@ export function inspect(seat: Seat, sinceMs: number, someIdle: boolean): void {
   const unclear = !holder && flights[0] && flights[0].id === seat.oldest && (flights.length > 1 || started.length === 0);
   if (unclear && seat.questions.size === 0) seat.ask({ type: 'abandon', stream: -1, job: -1, at: 0 }, false);
   seat.oldest = flights[0]?.id;
+}
+
+/** A thread has nothing to do: asks the stream's job that has most left, at its pace so far, to hand that back. */
+export function shareOut({ lanes }: Stream): void {
+  const now = performance.now();
+  let longest: Flight | undefined;
+  let mostMs = SHARE_MS;
+  for (const { flights } of lanes) {
+    const [{ job, signals, ledAt }] = flights;
+    const done = signals[PROGRESS];
+    const leftMs = job.budgetMs < Infinity && done > 0 ? ((now - ledAt) / done) * (job.count - done - 1) : 0;
+    if (leftMs > mostMs) [longest, mostMs] = [flights[0], leftMs];
+  }
+  if (longest?.signals[STOP] === 0) longest.signals[STOP] = YIELD;
 }
 
 function wanted(flights: Flight[]): Flight[] {
