@@ -20,6 +20,9 @@ const TEXT = OBJECT + MAX_VARIANTS;
 /** V8 copies a substring up to this length. A longer one would keep the whole joined text alive. */
 const MAX_SHORT = 12;
 
+/** A larger set outgrows the young heap, and costs more than all the rest of packing. */
+const MAX_SEEN = 512;
+
 export class ColumnWriter {
   private tags: Uint8Array;
   private tagCount = 0;
@@ -28,11 +31,17 @@ export class ColumnWriter {
   private text = '';
   private readonly rest: unknown[] = [];
   private restBytes = 0;
-  private readonly seen = new Set<object>();
+  private seen = new Set<object>();
 
   constructor(count: number) {
     this.tags = new Uint8Array(count * 16);
     this.numbers = new Float64Array(count * 4);
+  }
+
+  /** Objects are remembered throughout an item, and for some items after it: enough to notice one that all of them share. */
+  nextItem(): this {
+    if (this.seen.size > MAX_SEEN) this.seen = new Set();
+    return this;
   }
 
   tag(tag: number): void {

@@ -49,7 +49,7 @@ function writeAll(plan: Plan, values: ArrayLike<unknown>, from: number, to: numb
     let index = from;
     if (write) {
       const writer = new ColumnWriter(to - from);
-      while (index < to && write(writer, values[index])) index++;
+      while (index < to && write(writer.nextItem(), values[index])) index++;
       if (index === to) return writer.finish(text, to - from);
     }
     if (compiles === MAX_COMPILES_A_PACK || !learn(plan, values, index, to)) return undefined;
