@@ -18,6 +18,13 @@ const browserTwins = {
     }),
 };
 
+/** An embedded script is CommonJS in src/, for jest. As an ES module, it can be dropped where it is not used. */
+const asModule = (text) => text.replace('exports.script', 'export const script');
+const embeddedScripts = {
+  name: 'embedded-scripts',
+  setup: (bundler) => bundler.onLoad({ filter: /-script\.js$/ }, ({ path }) => ({ contents: asModule(readFileSync(path, 'utf8')) })),
+};
+
 async function bundle(entry, options) {
   const { outputFiles } = await build({ entryPoints: [entry], bundle: true, write: false, target: 'es2022', ...options });
   return outputFiles[0].text;
@@ -40,20 +47,28 @@ function write(file, text) {
   writeFileSync(file, text);
 }
 
-/** Writes the source files that `entries` reach, one for one, so that bundlers can drop what an application does not use. */
-async function emit(folder, entries, { esm, browser }) {
-  const reach = { entryPoints: entries, bundle: true, write: false, metafile: true, outdir: folder, format: 'esm', packages: 'external' };
-  const { metafile } = await build({ ...reach, platform: browser ? 'browser' : 'node', plugins: browser ? [browserTwins] : [], logLevel: 'error' });
-  const compilerOptions = { target: ts.ScriptTarget.ES2022, module: esm ? ts.ModuleKind.ES2022 : ts.ModuleKind.CommonJS, removeComments: true };
+const markFormat = (folder, type) => write(join(folder, 'package.json'), `${JSON.stringify({ type, sideEffects: false })}\n`);
+
+/** For Node, each entry is bundled: loading the files one by one would add half as much again to the time to a first result. */
+async function emitForNode(folder, entries, format) {
+  const options = { entryPoints: entries, bundle: true, write: false, outdir: folder, platform: 'node', target: 'es2022', packages: 'external' };
+  const { outputFiles } = await build({ ...options, format, plugins: [embeddedScripts] });
+  // esbuild gives a class that names itself a new name, which users would see.
+  for (const { path, text } of outputFiles) write(path, text.replace(/\b_(ParallelError|CircularPipe)\b/g, '$1'));
+  markFormat(folder, format === 'esm' ? 'module' : 'commonjs');
+}
+
+/** For browsers, the source files that `entries` reach are written one for one, so that bundlers can drop what is not used. */
+async function emitForBrowsers(folder, entries) {
+  const options = { entryPoints: entries, bundle: true, write: false, metafile: true, outdir: folder, format: 'esm', packages: 'external' };
+  const { metafile } = await build({ ...options, plugins: [browserTwins] });
+  const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 };
   for (const file of Object.keys(metafile.inputs)) {
     const text = readFileSync(file, 'utf8');
     const target = join(folder, relative('src', file)).replace(/(\.browser)?\.ts$/, '.js');
-    if (file.startsWith(BUNDLED)) write(target, esm ? text.replace('exports.script', 'export const script') : text);
-    // Comments stay where a bundler needs their annotations.
-    else write(target, ts.transpileModule(text, { compilerOptions: { ...compilerOptions, removeComments: !esm } }).outputText);
+    write(target, file.startsWith(BUNDLED) ? asModule(text) : ts.transpileModule(text, { compilerOptions }).outputText);
   }
-  write(join(folder, 'package.json'), `${JSON.stringify({ type: esm ? 'module' : 'commonjs', sideEffects: false })}\n`);
-  if (!browser) cpSync(`${BUNDLED}/node-worker.cjs`, join(folder, 'worker/bundled/node-worker.cjs'));
+  markFormat(folder, 'module');
 }
 
 function emitTypes(entries) {
@@ -70,8 +85,9 @@ if (!process.argv.includes('--workers')) {
   const portable = ['src/index.ts', 'src/testing.ts', 'src/worker.ts'];
   const all = [...portable, 'src/bullmq.ts'];
   rmSync('dist', { recursive: true, force: true });
-  await emit('dist/cjs', [...all, 'src/cli.ts'], {});
-  await emit('dist/esm', all, { esm: true });
-  await emit('dist/browser', portable, { esm: true, browser: true });
+  await emitForNode('dist/cjs', [...all, 'src/cli.ts'], 'cjs');
+  await emitForNode('dist/esm', all, 'esm');
+  await emitForBrowsers('dist/browser', portable);
+  cpSync(`${BUNDLED}/node-worker.cjs`, 'dist/worker/bundled/node-worker.cjs');
   emitTypes(all);
 }
