@@ -26,7 +26,7 @@ async function timed(label, file, output, makeOperator) {
   const text = records(file).pipe(
     await makeOperator(),
     tap(() => bar.update(++count)),
-    startWith('name,county_fips'),
+    startWith('name,county_fips,neighbour_fips,neighbour_km'),
     bufferCount(1000),
     map((lines) => `${lines.join('\n')}\n`),
     tap((chunk) => hash.update(chunk)),

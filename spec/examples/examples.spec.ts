@@ -26,7 +26,7 @@ describe('the counties job', () => {
     expect([status, stdout]).toEqual([0, expect.stringContaining('42,049 places, the same output')]);
     expect(written()).toHaveLength(42_050);
     // Holtsville is in Suffolk County, New York.
-    expect(written()[1]).toBe('00501,36103');
+    expect(written()[1]).toBe('00501,36103,,');
   });
 
   it.each([
@@ -34,7 +34,7 @@ describe('the counties job', () => {
     ['with none, as gzip', gzipSync('"Denver, CO",39.74,-104.99\r\nParis,48.86,2.35')],
   ])("takes the user's file %s", (_, content) => {
     expect(example('counties/main.mjs', saved('own.csv', content)).status).toBe(0);
-    expect(written()).toEqual(['name,county_fips', '"Denver, CO",08031', 'Paris,']);
+    expect(written()).toEqual(['name,county_fips,neighbour_fips,neighbour_km', expect.stringMatching(/^"Denver, CO",08031,080\d\d,[1-9]\.\d$/), 'Paris,,,']);
   });
 
   it('names a bad record, and keeps the last good output', () => {
