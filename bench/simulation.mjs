@@ -1,8 +1,9 @@
-// The real engine against simulated workers, in virtual time. It reaches into the build for what only executors may use.
+// The real engine against simulated workers, in virtual time. What only executors may use comes from the
+// browser build, which keeps its files apart.
 import { Observable } from 'rxjs';
 import { parallelMap } from 'rxjs-parallel';
-import { findDemand } from '../dist/esm/core/demand.js';
-import { makeExecutor } from '../dist/esm/core/executor.js';
+import { findDemand } from '../dist/browser/core/demand.js';
+import { makeExecutor } from '../dist/browser/core/executor.js';
 
 /** How long a message takes to wake the other thread. */
 const HOP_MS = 0.02;

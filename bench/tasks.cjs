@@ -2,7 +2,8 @@
 
 /** The whole part of the item is how many steps it takes. */
 exports.spin = (item) => {
-  let value = item;
+  // The sum makes `value` a double from the start. Otherwise V8 boxes it at each step, or not, as inlining happens to go.
+  let value = item + 0.5;
   for (let step = item | 0; step > 0; step--) value = Math.sqrt(value + step);
   return value + item;
 };
@@ -18,7 +19,7 @@ exports.parseAndHash = (line) => {
 exports.priceOrder = ({ id, customer, lines, steps }) => {
   let total = 0;
   for (const { price, quantity } of lines) total += price * quantity;
-  let risk = total;
+  let risk = total + 0.5;
   for (let step = steps; step > 0; step--) risk = Math.sqrt(risk + step);
   return { id, city: customer.address.city, total, risk };
 };
