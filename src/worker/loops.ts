@@ -45,7 +45,7 @@ export interface Bindings {
  */
 export type Loop = (run: Run, stopped: (thrown?: { error: unknown }) => void) => Promise<void>;
 
-// Each stream compiles its own copy of a loop from its source text, so that the call of the task stays monomorphic.
+// Each task gets its own copy of a loop from its source text, so that the call of the task stays monomorphic.
 // The loops therefore use nothing around them: 0, 1 and 2 are the cells STATE, PROGRESS and STOP, 3 and 4 the states
 // CALLING and AWAITING, and a STOP of 2 is CONDEMNED.
 
