@@ -132,6 +132,7 @@ export class Engine {
     this.flushing ||= flush;
     if (this.pumping) return;
     const { subscriber, outbox, slicer, intake } = this;
+    const began = this.auto ? performance.now() : 0;
     this.pumping = true;
     try {
       while (this.again && !subscriber.closed) {
@@ -145,6 +146,7 @@ export class Engine {
     } catch (error) {
       this.finish({ error });
     }
+    if (this.auto) this.sizer.spent(performance.now() - began);
     this.pumping = this.flushing = false;
     if (subscriber.closed) return;
     if (!this.downstream.open && outbox.parts > 0) this.downstream.wait(this.wake);

@@ -5,7 +5,9 @@ const FIRST_TARGET_MS = 2;
 const LAST_TARGET_MS = 40;
 const TARGET_SHARE_OF_WORK = 1 / 2;
 /** Below this, cutting a slice smaller costs more than the wait that it saves. */
-const SMALLEST_MS = 0.5;
+const SMALLEST_MS = 2;
+/** How long the calling thread should spend on one slice, sending and emitting, so that its event loop keeps turning. */
+const CALLING_MS = 2.5;
 /** A slice is at most this many times the largest that has been measured. */
 const GROWTH = 16;
 /** Larger slices of strings or binary data gain nothing, and fall out of the processor's cache. */
@@ -20,6 +22,7 @@ export class Sizer {
   private ms = 0;
   private bytes = 0;
   private outputs = 0;
+  private callingMs = 0;
   private ceiling = 1;
   /** All the time that workers have spent on the stream. */
   workMs = 0;
@@ -36,12 +39,18 @@ export class Sizer {
     this.ms = this.ms * MEMORY + ms;
     this.bytes = this.bytes * MEMORY + bytes;
     this.outputs = this.outputs * MEMORY + outputs;
+    this.callingMs *= MEMORY;
     this.ceiling = Math.max(this.ceiling, items * GROWTH);
+  }
+
+  /** The calling thread has spent `ms` on the stream. */
+  spent(ms: number): void {
+    this.callingMs += ms;
   }
 
   /** A slice overran with `left` items to go: they are dearer than the measurements say, so spread them. Returns a size for them. */
   overran(left: number, concurrency: number): number {
-    this.items = this.ms = this.bytes = this.outputs = 0;
+    this.items = this.ms = this.bytes = this.outputs = this.callingMs = 0;
     return (this.ceiling = Math.ceil(left / (2 * concurrency)));
   }
 
@@ -71,6 +80,7 @@ export class Sizer {
       const perMs = items / this.ms;
       // Slices shrink towards the end, so that the workers finish together.
       size = Math.min(size, targetMs * perMs, Math.max(left / (2 * concurrency), SMALLEST_MS * perMs));
+      size = Math.min(size, (CALLING_MS * items) / this.callingMs);
       if (this.expands) size = Math.min(size, (outputCapacity * items) / (2 * this.outputs));
     }
     return Math.max(1, Math.floor(size));
