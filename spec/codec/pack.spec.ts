@@ -1,7 +1,7 @@
 import { runInNewContext } from 'node:vm';
 import { serialize } from 'node:v8';
 import { MAX_DEPTH } from '../../src/codec/copier.js';
-import { findUncloneable, pack, packedBytes, unpack } from '../../src/codec/pack.js';
+import { pack, packedBytes, unpack } from '../../src/codec/pack.js';
 import { ParallelError } from '../../src/codec/parallel-error.js';
 import { recordCodec } from '../../src/codec/records.js';
 import { byPort, carriers, cross, thrownBy } from './helpers.js';
@@ -154,16 +154,10 @@ describe('a value that cannot cross', () => {
       for (const part of [name, 'value.list[1]', 'Send plain data']) expect(error.message).toContain(part);
       expect(transfer).toEqual([]);
     }
-    expect(findUncloneable(values, 2, 60)?.itemIndex).toBe(45);
-    expect(findUncloneable(values, 2, 45)).toBeUndefined();
   });
 
   it('is refused although an error, which would drop it, holds it too', () => {
     const details = { callback() {} };
     expect(() => cross([{ error: Object.assign(new Error('x'), { details }), details }])).toThrow(/function callback/);
-  });
-
-  it('is found for a carrier that takes less than a port does', () => {
-    expect(findUncloneable([1, new Blob([])], 0, 2, serialize)).toMatchObject({ code: 'ERR_NOT_CLONEABLE', itemIndex: 1 });
   });
 });

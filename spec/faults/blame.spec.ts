@@ -23,7 +23,8 @@ function faulty(...args: any[]): any {
   if (index !== at || Atomics.add(runs, 0, 1) >= times) return many ? [x + 1] : args.length === 4 ? args[0] + x + 1 : x + 1;
   const fail = (): void => {
     if (how.endsWith('exit')) process.exit(7);
-    while (how.endsWith('loop'));
+    // Node 26 cannot stop an empty loop whose condition is this call.
+    if (how.endsWith('loop')) for (;;);
     if (how.endsWith('throw')) throw new Error('thrown');
   };
   if (how.startsWith('late')) return new Promise(() => setTimeout(fail));

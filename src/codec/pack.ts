@@ -83,23 +83,3 @@ export function unpack(packed: Packed, records?: RecordCodec): ArrayLike<unknown
 export function packedBytes(packed: Packed): number {
   return packed.bytes;
 }
-
-/**
- * The error for the first of `values[from..to)` that cannot cross, found slowly, by sending each alone through `clone`.
- * A carrier that takes less than `postMessage` does, such as `v8.serialize`, passes itself.
- */
-export function findUncloneable(
-  values: ArrayLike<unknown>,
-  from: number,
-  to: number,
-  clone: (packed: Packed) => unknown = structuredClone,
-): ParallelError | undefined {
-  for (let index = from; index < to; index++) {
-    try {
-      clone(pack(values, index, index + 1, []));
-    } catch (cause) {
-      return cause instanceof ParallelError ? cause : notCloneable(cause, index, '');
-    }
-  }
-  return undefined;
-}
