@@ -45,6 +45,7 @@ export async function runJob({ file, executor } = {}) {
   mkdirSync(dirname(OUTPUT), { recursive: true });
   try {
     const parallel = await timed('parallelMap', file, draft, () => parallelMap(workerModule(WORK).countyOf, { executor }));
+    if (parallel.count === 0) throw new Error('it holds no places. Expected lines of name,latitude,longitude');
     const serial = await timed('map', file, devNull, async () => map((await import(WORK)).countyOf));
     if (parallel.digest !== serial.digest) throw new Error('parallelMap and map gave different output');
     renameSync(draft, OUTPUT);

@@ -277,3 +277,9 @@ describe('overflow', () => {
     expect(source.observed).toBe(false);
   });
 });
+
+it('counts in the last stats what a subscriber took before it left', async () => {
+  const onStats = jest.fn();
+  await all(pull(upTo(1000)).pipe(parallelMap(same, { executor: inlineExecutor(), range: 1000, onStats }), take(500)));
+  expect(onStats).toHaveBeenLastCalledWith(expect.objectContaining({ emitted: 500 }));
+});

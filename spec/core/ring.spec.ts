@@ -2,6 +2,26 @@ import fc from 'fast-check';
 import { Ring } from '../../src/core/ring.js';
 
 describe('Ring', () => {
+  it('gives back exactly what it was given when unboxed, whenever an item is no number', () => {
+    const item = fc.oneof({ weight: 30, arbitrary: fc.double() }, { weight: 1, arbitrary: fc.constantFrom('1', null, undefined, 1n) });
+    const step = fc.record({ items: fc.array(item), bulk: fc.boolean(), taken: fc.nat(8) });
+    fc.assert(
+      fc.property(fc.array(step), (steps) => {
+        const ring = new Ring<unknown>(2, true);
+        const model: unknown[] = [];
+        for (const { items, bulk, taken } of steps) {
+          if (bulk) ring.pushMany(items, ring.pushNumbers(items, 0, items.length), items.length);
+          else for (const each of items) ring.push(each);
+          model.push(...items);
+          if (model.length > 0) expect(ring.shift()).toBe(model.shift());
+          expect(ring.take(Math.min(taken, model.length))).toStrictEqual(model.splice(0, taken));
+        }
+        expect(ring.take(ring.length)).toStrictEqual(model);
+      }),
+      { seed: 7 },
+    );
+  });
+
   it('keeps its order when it grows while wrapped', () => {
     const ring = new Ring<number>(4);
     ring.pushMany([0, 1, 2], 0, 3);

@@ -37,10 +37,13 @@ describe('the counties job', () => {
     expect(written()).toEqual(['name,county_fips,neighbour_fips,neighbour_km', expect.stringMatching(/^"Denver, CO",08031,080\d\d,[1-9]\.\d$/), 'Paris,,,']);
   });
 
-  it('names a bad record, and keeps the last good output', () => {
+  it.each([
+    ['a,40,-100\nb,,-100\n', 'record 2: expected name,latitude,longitude'],
+    ['', 'it holds no places'],
+  ])('says what is wrong with %j, and keeps the last good output', (content, message) => {
     const before = written();
-    const { stderr, status } = example('counties/main.mjs', saved('bad.csv', 'a,40,-100\nb,,-100\n'));
-    expect([status, stderr]).toEqual([1, expect.stringContaining('record 2: expected name,latitude,longitude')]);
+    const { stderr, status } = example('counties/main.mjs', saved('bad.csv', content));
+    expect([status, stderr]).toEqual([1, expect.stringContaining(message)]);
     expect(written()).toEqual(before);
   });
 });

@@ -9,6 +9,11 @@ const push = (list: number[], x: number): number[] => (list.push(x), list);
 const join = (left: number[], right: number[]): number[] => (left.push(...right), left);
 
 describe.each([['threads', pool], ['inlineExecutor', inlineExecutor()]])('parallelReduce on %s', (_, executor) => {
+  it('names an identity that cannot be copied, and blames no item', async () => {
+    const error = await all(range(0, 3).pipe(parallelReduce((url) => url, new URL('file:///'), (left) => left, { executor }))).catch((e) => e);
+    expect([error.code, error.message, error.itemIndex]).toEqual(['ERR_NOT_CLONEABLE', expect.stringMatching(/identity.*URL/), undefined]);
+  });
+
   it('gives the serial answer for a fold that does not commute', async () => {
     const concatenate = parallelReduce((text, x: number) => `${text}${x},`, '', (a, b) => a + b, { executor });
     expect(await all(pull(upTo(5000)).pipe(concatenate))).toEqual([`${upTo(5000)},`]);

@@ -100,9 +100,12 @@ export class Outbox {
     const { subscriber, demand } = this;
     const { values } = entry.part;
     let k = entry.sent;
-    while (k < end && demand.open && !subscriber.closed) subscriber.next(values[k++]);
+    while (k < end && demand.open && !subscriber.closed) {
+      // Counted first, because a subscriber that leaves gets its last stats from within `next`.
+      this.emitted++;
+      subscriber.next(values[k++]);
+    }
     this.values -= k - entry.sent;
-    this.emitted += k - entry.sent;
     entry.sent = k;
     return k === end && !subscriber.closed;
   }

@@ -1,4 +1,5 @@
 import { pack, unpack } from '../codec/pack.js';
+import { ParallelError } from '../codec/parallel-error.js';
 import { weigh } from '../codec/weigh.js';
 import { expected } from '../core/check.js';
 import type { Failure, Job, Plan, Segment } from '../core/job.js';
@@ -145,5 +146,9 @@ function iterate(value: unknown): Iterator<unknown> | AsyncIterator<unknown> {
 
 /** A copy such as a worker would get. Throws `ERR_NOT_CLONEABLE`. */
 export function copyIdentity(value: unknown): unknown {
-  return typeof value === 'object' && value !== null ? unpack(structuredClone(pack([value], 0, 1, [])))[0] : value;
+  try {
+    return typeof value === 'object' && value !== null ? unpack(structuredClone(pack([value], 0, 1, [])))[0] : value;
+  } catch (cause) {
+    throw new ParallelError('ERR_NOT_CLONEABLE', `The identity cannot be copied, and each slice needs its own. ${(cause as Error).message}`);
+  }
 }
