@@ -19,5 +19,6 @@ export default typescript.config(
   forbid(['src/codec/**'], '../*', 'node:*', 'rxjs'),
   forbid(['src/core/**'], '**/operators/*', '**/executors/**', '**/worker/**', 'node:*'),
   forbid(['src/worker/**'], '**/operators/*', '**/executors/**', 'rxjs'),
+  forbid(['src/operators/**'], '**/worker/**', 'node:*'),
   forbid(['src/executors/**'], '**/operators/*'),
 );

@@ -22,14 +22,16 @@ async function measured(count, expectedAt, consume) {
   return { ms: performance.now() - began, mb: process.resourceUsage().maxRSS / 1024 };
 }
 
-const slowly = (results, count, read = (result) => result) => async (check) => {
+/** A consumer that awaits each result, and waits for the event loop after each `burst` of them. */
+const slowly = (results, count, read = (result) => result, burst = 1) => async (check) => {
+  let seen = 0;
   for await (const result of toAsyncIterable(results.pipe(take(count)))) {
     check(read(result));
-    await setImmediate();
+    if (++seen % burst === 0) await setImmediate();
   }
 };
 
-export const slowConsumer = (count) => measured(count, (k) => 2 * k, slowly(pull(endless((k) => k)).pipe(parallelMap((k) => 2 * k)), count));
+export const slowConsumer = (count) => measured(count, (k) => 2 * k, slowly(pull(endless((k) => k)).pipe(parallelMap((k) => 2 * k)), count, undefined, 100));
 
 export const largeIn = (count) =>
   measured(count, (k) => k % 256, slowly(pull(endless((k) => Buffer.alloc(MB, k))).pipe(parallelMap((block) => block.at(-1))), count));

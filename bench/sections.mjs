@@ -81,10 +81,10 @@ export const sections = {
     return {
       table: [
         ['stream', 'items', 'peak memory', 'at ten times the items', 'time, ten times ÷ once'],
-        tenfold('endless source, slow consumer (target: within 10%)', 'slowConsumer', 1_000_000, flat),
+        tenfold('endless source, slow consumer (target: within 10%)', 'slowConsumer', 10_000_000, flat),
         tenfold('1 MB items in (target: under 400 MB)', 'largeIn', 500, small),
         tenfold('1 MB items out (target: under 400 MB)', 'largeOut', 500, small),
-        tenfold('numbers, 1 µs, pulled', 'pulled', 2_000_000, () => true, stepsFor(1) + 0.5),
+        tenfold('numbers, 1 µs, pulled', 'pulled', 1_000_000, () => true, stepsFor(1) + 0.5),
         tenfold("`range`, queued by `overflow: 'buffer'`", 'buffered', 100_000, () => true),
       ],
     };

@@ -1,9 +1,9 @@
 import { defaultIfEmpty, defer, reduce, type OperatorFunction } from 'rxjs';
+import { copyIdentity } from '../codec/identity.js';
 import { checkFunction } from '../core/check.js';
 import { checkSettings, type OptionsArgument, type ParallelOptions } from '../core/options.js';
 import type { Kernel } from '../core/settlement.js';
 import { checkTask, type Task } from '../core/task.js';
-import { copyIdentity } from '../worker/runner.js';
 import { parallel } from './parallel.js';
 
 /**

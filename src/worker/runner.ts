@@ -1,5 +1,4 @@
-import { pack, unpack } from '../codec/pack.js';
-import { ParallelError } from '../codec/parallel-error.js';
+import { copyIdentity } from '../codec/identity.js';
 import { weigh } from '../codec/weigh.js';
 import { expected } from '../core/check.js';
 import type { Failure, Job, Plan, Segment } from '../core/job.js';
@@ -142,13 +141,4 @@ function iterate(value: unknown): Iterator<unknown> | AsyncIterator<unknown> {
   const iterator = iterable?.[Symbol.asyncIterator]?.() ?? iterable?.[Symbol.iterator]?.();
   if (!iterator) throw expected("parallelFlatMap: the task's result", 'an iterable, such as an array or a generator', value);
   return iterator;
-}
-
-/** A copy such as a worker would get. Throws `ERR_NOT_CLONEABLE`. */
-export function copyIdentity(value: unknown): unknown {
-  try {
-    return typeof value === 'object' && value !== null ? unpack(structuredClone(pack([value], 0, 1, [])))[0] : value;
-  } catch (cause) {
-    throw new ParallelError('ERR_NOT_CLONEABLE', `The identity cannot be copied, and each slice needs its own. ${(cause as Error).message}`);
-  }
 }
