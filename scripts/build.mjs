@@ -52,7 +52,9 @@ const markFormat = (folder, type) => write(join(folder, 'package.json'), `${JSON
 /** For Node, each entry is bundled: loading the files one by one would add half as much again to the time to a first result. */
 async function emitForNode(folder, entries, format) {
   const options = { entryPoints: entries, bundle: true, write: false, outdir: folder, platform: 'node', target: 'es2022', packages: 'external' };
-  const { outputFiles } = await build({ ...options, format, plugins: [embeddedScripts] });
+  // In CommonJS, `import()` becomes `require`, which is all that jest can run.
+  const supported = { 'dynamic-import': format === 'esm' };
+  const { outputFiles } = await build({ ...options, format, supported, plugins: [embeddedScripts] });
   // esbuild gives a class that names itself a new name, which users would see.
   for (const { path, text } of outputFiles) write(path, text.replace(/\b_(ParallelError|CircularPipe)\b/g, '$1'));
   markFormat(folder, format === 'esm' ? 'module' : 'commonjs');
