@@ -39,10 +39,24 @@ function notCloneable(cause: unknown, itemIndex: number, path: string): Parallel
   );
 }
 
+const MAX_SPARES = 4;
+const MAX_SPARE_BYTES = 2 ** 18;
+const spares: Float64Array<ArrayBuffer>[] = [];
+
+/**
+ * Offers what `unpack` gave, once nothing will read it again, for a later pack to send back. Buffers that are left
+ * to the collector count as memory outside the heap, and a stream of them brings on full collections.
+ */
+export function recycle(values: ArrayLike<unknown>): void {
+  if (!(values instanceof Float64Array) || values.byteLength > MAX_SPARE_BYTES) return;
+  if (spares.push(values as Float64Array<ArrayBuffer>) > MAX_SPARES) spares.shift();
+}
+
 /** A copy of the values, if all are numbers. */
 function doublesOf(values: ArrayLike<unknown>, from: number, to: number): Float64Array<ArrayBuffer> | undefined {
   if (typeof values[from] !== 'number') return undefined;
-  const doubles = new Float64Array(to - from);
+  const spare = spares.findIndex(({ length }) => length === to - from);
+  const doubles = spare < 0 ? new Float64Array(to - from) : spares.splice(spare, 1)[0];
   for (let index = from; index < to; index++) {
     const value = values[index];
     if (typeof value !== 'number') return undefined;

@@ -1,4 +1,5 @@
 import type { Observable, Subscriber } from 'rxjs';
+import { recycle } from '../codec/pack.js';
 import { Backlog } from './backlog.js';
 import { expected } from './check.js';
 import { findDemand, type Demand } from './demand.js';
@@ -271,6 +272,7 @@ export class Engine {
   private release(part: Part): void {
     this.items -= part.count;
     this.bytes -= part.bytes;
+    recycle(part.values);
     this.again = true;
     if (!part.sequel) return;
     this.paused--;

@@ -59,8 +59,7 @@ export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): 
   /** Calls the task for one item after another. Returns a promise of the present item's result, if the task gives one. */
   const callEach = (run: Run, settled?: { result: unknown }): PromiseLike<unknown> | undefined => {
     const { items, offset, start, stride, count, signals, values, first } = run;
-    for (let { k } = run; k < count; settled = undefined) {
-      const index = start + k * stride;
+    for (let { k } = run, index = start + k * stride; k < count; index += stride, settled = undefined) {
       const item = inPlace ? input[index] : items[offset + k];
       const result = settled ? settled.result : reduces ? task(run.accumulator, item, index, context) : task(item, index, context);
       const isNumber = typeof result === 'number';
