@@ -10,7 +10,7 @@ const label = (x, y, text, more = '') => `<text x="${x}" y="${y}" ${more}>${esca
 
 /** A bar chart, as SVG, of each row's throughput ÷ serial `map`. */
 export function chart(rows, threads) {
-  const most = Math.max(threads, ...rows.map(({ overSerial }) => overSerial.ours));
+  const most = Math.max(threads, ...rows.flatMap(({ overSerial }) => [overSerial.ours, overSerial.tuned]));
   const x = (ratio) => Math.round(LEFT + (PLOT * ratio) / most);
   const pitch = SERIES.length * BAR + GAP;
   const bottom = TOP + rows.length * pitch;
