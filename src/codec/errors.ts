@@ -6,7 +6,8 @@ export type PackedError = [standIn: object, type: string, properties: [key: stri
 
 const BUILT_IN = /^((Eval|Range|Reference|Syntax|Type|URI|Aggregate)?Error|DOMException)$/;
 
-export const isError = (value: object): value is Error => value instanceof Error || BUILT_IN.test(tagOf(value));
+/** By its tag too, so that an error of another realm counts. */
+export const isError = (value: unknown): value is Error => value instanceof Error || BUILT_IN.test(tagOf(value));
 
 /** The nearest built-in class. */
 function typeOf(error: object | null): string {

@@ -1,4 +1,5 @@
 import type { Observable, Subscriber } from 'rxjs';
+import { isError } from '../codec/errors.js';
 import { recycle } from '../codec/pack.js';
 import { Backlog } from './backlog.js';
 import { expected } from './check.js';
@@ -288,9 +289,4 @@ export class Engine {
     if (failure) this.subscriber.error(failure.error);
     else this.subscriber.complete();
   }
-}
-
-/** By its tag, so that an error of another realm counts. */
-function isError(value: unknown): value is Error {
-  return value instanceof Error || /^\[object (Error|DOMException)]$/.test(Object.prototype.toString.call(value));
 }

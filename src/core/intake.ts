@@ -1,6 +1,7 @@
 import { Subscription, type Observable, type Subscriber } from 'rxjs';
 import { ParallelError } from '../codec/parallel-error.js';
 import { Demand, subscribeWithDemand, type BulkWriter } from './demand.js';
+import { guarded } from './guarded.js';
 import { Inbox } from './inbox.js';
 import { MAX_CAPACITY } from './limits.js';
 import type { Settings } from './options.js';
@@ -43,8 +44,8 @@ export class Intake implements BulkWriter<unknown> {
   private markBytes = Infinity;
   /** The inbox's length when the pipe filled: the items beyond it are queued outside the pipe. */
   private fitted = Infinity;
-  private waking = false;
-  private wakeAgain = false;
+  /** Sources are woken from a loop, not from within each other, however many are merged. */
+  private readonly wakeSources = guarded(() => this.demand.set(this.demand.open));
 
   constructor(
     private readonly settings: Settings,
@@ -98,15 +99,7 @@ export class Intake implements BulkWriter<unknown> {
     this.markBytes = leastAbove(inbox.bytes, tellAtBytes, this.roomBytes, starved ? 0 : settings.capacityBytes - bytes);
     demand.starved = starved && items + inbox.length > 0;
     demand.open = starved || !(full || sated);
-    // Sources are woken from a loop, not from within each other, however many are merged.
-    this.wakeAgain = true;
-    if (this.waking) return;
-    this.waking = true;
-    while (this.wakeAgain) {
-      this.wakeAgain = false;
-      demand.set(demand.open);
-    }
-    this.waking = false;
+    this.wakeSources();
   }
 
   private write(item: unknown): void {

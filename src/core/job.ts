@@ -4,9 +4,9 @@ import type { TaskRef } from './task.js';
 export type KernelName = 'map' | 'filter' | 'flatMap' | 'reduce' | 'inPlace';
 
 /** All that is constant over one stream. An executor sends it to each worker once. */
-export interface Plan<Task = TaskRef> {
+export interface Plan {
   readonly kernel: KernelName;
-  readonly task: Task;
+  readonly task: TaskRef;
   readonly context: unknown;
   /** `reduce`: the identity. `inPlace`: the input and the output. */
   readonly operands: readonly unknown[];
@@ -74,6 +74,11 @@ export interface Outcome {
 /** How many items a segment finishes, well or badly. */
 export function itemsOf(segment: Segment<unknown, unknown>): number {
   return segment.failure ? 1 : segment.count;
+}
+
+/** How many items all the segments finish. */
+export function itemsIn(segments: readonly Segment<unknown, unknown>[]): number {
+  return segments.reduce((sum, segment) => sum + itemsOf(segment), 0);
 }
 
 /** The job for `count` of a job's items, from its item `from` on. */

@@ -49,7 +49,7 @@ export function isPending<T>(batch: Batch<T> | Promise<Batch<T>>): batch is Prom
   return batch !== undefined && (batch as ArrayLike<T>).length === undefined;
 }
 
-export function isPullable(source: unknown): boolean {
+function isPullable(source: unknown): boolean {
   const shape = source as Shapes<unknown> | null;
   return typeof shape === 'object' && typeof (shape?.getReader ?? shape?.[Symbol.asyncIterator] ?? shape?.[Symbol.iterator]) === 'function';
 }

@@ -1,5 +1,5 @@
 import type { Client } from '../core/executor.js';
-import { itemsOf, type Job, type Plan } from '../core/job.js';
+import { itemsIn, type Job, type Plan } from '../core/job.js';
 import type { TaskFunction } from '../core/task.js';
 import { importTask } from '../platform/modules.js';
 import { closeIterator, Runner, type Run } from '../worker/runner.js';
@@ -41,7 +41,7 @@ export class LocalSession {
         finished = true;
         clearInterval(watch);
         if (run.iterator) this.paused.add(run);
-        const at = segments.reduce((sum, segment) => sum + itemsOf(segment), 0);
+        const at = itemsIn(segments);
         const lost = overdue ? { at, error: timeoutError(plan.timeout) } : undefined;
         if (!this.closed) this.client.settle(job, { segments, ms: performance.now() - began, bytes: run.bytes, cursor: run.iterator && run, lost });
         done?.();

@@ -1,7 +1,7 @@
 import { ParallelError } from '../../codec/parallel-error.js';
 import { recordCodec } from '../../codec/records.js';
 import { packThrown } from '../../codec/thrown.js';
-import { itemsOf, portion, type Job, type Outcome, type Segment } from '../../core/job.js';
+import { itemsIn, portion, type Job, type Outcome, type Segment } from '../../core/job.js';
 import { packSegments } from '../../worker/results.js';
 import type { LocalStream } from './local-stream.js';
 import type { Result } from './protocol.js';
@@ -14,15 +14,13 @@ export const OUTPUT_PART = 2 ** 16;
 const MAX_OUTPUTS = 1_000_000;
 const MAX_OUTPUT_BYTES = 64 * 2 ** 20;
 
-const doneIn = ({ segments }: Outcome): number => segments.reduce((sum, segment) => sum + itemsOf(segment), 0);
-
 /** Runs a job, and leaves no generator paused, because the next job may go to another machine. */
 export async function runSlice(stream: LocalStream, job: Job): Promise<Outcome> {
   const outcome = await stream.run(job);
   let { cursor, bytes } = outcome;
   if (cursor === undefined) return outcome;
   const values = Array.from((outcome.segments.pop() as Segment).values);
-  const at = doneIn(outcome);
+  const at = itemsIn(outcome.segments);
   outcome.cursor = undefined;
   // Of the first part, only what is known to be this item's counts towards its limit.
   if (at > 0) bytes = 0;

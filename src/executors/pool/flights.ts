@@ -1,5 +1,5 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import { itemsOf, type Job, type Outcome } from '../../core/job.js';
+import { itemsIn, type Job, type Outcome } from '../../core/job.js';
 import type { RunReply, RunRequest } from '../../worker/protocol.js';
 import { QUEUED, RECALLED, STATE } from '../../worker/signals.js';
 import { decodeOutcome, encodeItems, failedOutcome, timeoutError } from '../wire.js';
@@ -86,7 +86,7 @@ export class Flights {
   private read({ id, job, stream, lane, overdueAt }: Flight, reply: RunReply | undefined): Outcome {
     const { segments = [], ms = 0, paused, abandoned } = reply ?? {};
     const outcome = decodeOutcome(segments, ms, this.platform.records);
-    const done = segments.reduce((sum, segment) => sum + itemsOf(segment), 0);
+    const done = itemsIn(segments);
     if (paused) {
       stream.paused++;
       // An overdue item has been told to give up, so its generator cannot be resumed.
