@@ -49,14 +49,16 @@ function write(file, text) {
 
 const markFormat = (folder, type) => write(join(folder, 'package.json'), `${JSON.stringify({ type, sideEffects: false })}\n`);
 
+/** esbuild gives a class that names itself a new name, which users would see. */
+const withClassNames = (text) => text.replace(/\b_(ParallelError|CircularPipe)\b/g, '$1');
+
 /** For Node, each entry is bundled: loading the files one by one would add half as much again to the time to a first result. */
 async function emitForNode(folder, entries, format) {
   const options = { entryPoints: entries, bundle: true, write: false, outdir: folder, platform: 'node', target: 'es2022', packages: 'external' };
   // In CommonJS, `import()` becomes `require`, which is all that jest can run.
   const supported = { 'dynamic-import': format === 'esm' };
   const { outputFiles } = await build({ ...options, format, supported, plugins: [embeddedScripts] });
-  // esbuild gives a class that names itself a new name, which users would see.
-  for (const { path, text } of outputFiles) write(path, text.replace(/\b_(ParallelError|CircularPipe)\b/g, '$1'));
+  for (const { path, text } of outputFiles) write(path, withClassNames(text));
   markFormat(folder, format === 'esm' ? 'module' : 'commonjs');
 }
 
@@ -73,6 +75,14 @@ async function emitForBrowsers(folder, entries) {
   markFormat(folder, 'module');
 }
 
+/**
+ * The worker's entry shares no file with the page's. A development server meets it only when the first worker starts,
+ * and would have to split the page's bundle again, fail the requests under way and reload the page.
+ */
+async function emitWorkerEntry(file) {
+  write(file, withClassNames(await bundle('src/worker.ts', { format: 'esm', plugins: [browserTwins] })));
+}
+
 function emitTypes(entries) {
   const { options } = ts.parseJsonConfigFileContent(ts.readConfigFile('tsconfig.json', ts.sys.readFile).config, ts.sys, '.');
   const program = ts.createProgram(entries, { ...options, outDir: 'dist/cjs', declaration: true, emitDeclarationOnly: true, noCheck: true });
@@ -84,12 +94,13 @@ function emitTypes(entries) {
 
 await buildWorkers();
 if (!process.argv.includes('--workers')) {
-  const portable = ['src/index.ts', 'src/testing.ts', 'src/worker.ts'];
-  const all = [...portable, 'src/bullmq.ts'];
+  const portable = ['src/index.ts', 'src/testing.ts'];
+  const all = [...portable, 'src/worker.ts', 'src/bullmq.ts'];
   rmSync('dist', { recursive: true, force: true });
   await emitForNode('dist/cjs', [...all, 'src/cli.ts'], 'cjs');
   await emitForNode('dist/esm', all, 'esm');
   await emitForBrowsers('dist/browser', portable);
+  await emitWorkerEntry('dist/browser/worker.js');
   cpSync(`${BUNDLED}/node-worker.cjs`, 'dist/worker/bundled/node-worker.cjs');
   emitTypes(all);
 }

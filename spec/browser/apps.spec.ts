@@ -45,9 +45,11 @@ async function visit(starting: Promise<Site>): Promise<Page> {
   return (await open(site.url)).page;
 }
 
-/** A development server may reload the page once it has seen the worker's imports, and a locator outlasts that. */
 const textOf = (page: Page, id: string): Promise<string> => page.locator(`#${id}`, { hasText: /\S/ }).innerText();
 const shown = async (page: Page): Promise<string[]> => [await textOf(page, 'module'), await textOf(page, 'inline'), await textOf(page, 'async')];
+
+/** A development server reloads the page when a dependency that it meets late changes those that it has served. */
+const wasReloaded = (page: Page): Promise<boolean> => page.evaluate("performance.getEntriesByType('navigation')[0].type === 'reload'");
 
 const RESULTS = ['11,21,31', '1,4,9', '-1,-2,-3'];
 const STRICT = { 'Content-Security-Policy': "default-src 'self'" };
@@ -62,7 +64,13 @@ describe.each(['vite', 'webpack'])('%s', (app) => {
     expect(await shown(await visit(serve(files, STRICT)))).toEqual([RESULTS[0], blocked, blocked]);
   });
 
-  if (app === 'vite') it('serves it in development', async () => expect(await shown(await visit(develop(app)))).toEqual(RESULTS));
+  if (app === 'vite') {
+    it('serves it in development, with no reload on the first visit', async () => {
+      const page = await visit(develop(app));
+      expect(await shown(page)).toEqual(RESULTS);
+      expect(await wasReloaded(page)).toBe(false);
+    });
+  }
 });
 
 describe('Angular with zone.js', () => {
@@ -82,9 +90,10 @@ describe('Angular with zone.js', () => {
     await expectZones(page);
   });
 
-  it('serves it in development', async () => {
+  it('serves it in development, with no reload on the first visit', async () => {
     const page = await visit(develop('angular'));
     expect(await shown(page)).toEqual(RESULTS);
     await expectZones(page);
+    expect(await wasReloaded(page)).toBe(false);
   });
 });
