@@ -2,14 +2,16 @@ import type { Settings } from './options.js';
 
 /** A young stream gets short slices, for early results. An old one gets long ones, which cost less to send. */
 const FIRST_TARGET_MS = 2;
-const LAST_TARGET_MS = 40;
-const TARGET_SHARE_OF_WORK = 1 / 2;
-/** Below this, cutting a slice smaller costs more than the wait that it saves. */
+const LAST_TARGET_MS = 50;
+/** The target is this many times the work that each worker has done. */
+const TARGET_GROWTH = 4;
+/** Below this time, or this share of the target, cutting a slice smaller costs more than the wait that it saves. */
 const SMALLEST_MS = 2;
+const SMALLEST_SHARE = 1 / 4;
 /** How long the calling thread should spend on one slice, sending and emitting, so that its event loop keeps turning. */
 const CALLING_MS = 2.5;
 /** A slice is at most this many times the largest that has been measured. */
-const GROWTH = 16;
+const GROWTH = 64;
 /** Larger slices of strings or binary data gain nothing, and fall out of the processor's cache. */
 const MOST_BYTES = 2 ** 20;
 /** How much of the earlier measurements each new one keeps. */
@@ -61,7 +63,7 @@ export class Sizer {
 
   targetMs(concurrency: number, executorMs = 0): number {
     const { policy } = this.settings;
-    const grown = Math.min(LAST_TARGET_MS, Math.max(FIRST_TARGET_MS, (this.workMs / concurrency) * TARGET_SHARE_OF_WORK));
+    const grown = Math.min(LAST_TARGET_MS, Math.max(FIRST_TARGET_MS, (this.workMs / concurrency) * TARGET_GROWTH));
     return (policy.kind === 'auto' ? policy.targetMs : undefined) ?? Math.max(grown, executorMs);
   }
 
@@ -79,12 +81,18 @@ export class Sizer {
     if (items > 0) {
       const perMs = items / this.ms;
       // Slices shrink towards the end, so that the workers finish together.
-      size = Math.min(size, targetMs * perMs, Math.max(left / (2 * concurrency), SMALLEST_MS * perMs));
-      size = Math.min(size, (CALLING_MS * items) / this.callingMs);
+      const last = Math.max(left / (2 * concurrency), Math.max(SMALLEST_MS, targetMs * SMALLEST_SHARE) * perMs);
+      size = Math.min(size, rounded(Math.min(targetMs * perMs, last, (CALLING_MS * items) / this.callingMs)));
       if (this.expands) size = Math.min(size, (outputCapacity * items) / (2 * this.outputs));
     }
     return Math.max(1, Math.floor(size));
   }
+}
+
+/** Keeps a large size's first three bits, so that sizes repeat and one slice's buffer fits the next. */
+function rounded(size: number): number {
+  const unit = 2 ** (Math.floor(Math.log2(size)) - 2);
+  return size > 256 && size < Infinity ? Math.floor(size / unit) * unit : size;
 }
 
 /** For each worker a slice that runs and one that is ready or waits for its turn; and one that is being filled. */

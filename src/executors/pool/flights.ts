@@ -38,7 +38,7 @@ export class Flights {
     const id = this.ids++;
     const signals = this.spare.pop()?.fill(0) ?? (sharesMemory ? new Int32Array(new SharedArrayBuffer(SIGNAL_BYTES), 0, 3) : new Int32Array(3));
     const exact = sharesMemory || stream.timeout !== undefined || job.suspect === true;
-    const flight: Flight = { id, job, stream, lane, signals, exact, dropped: false, seenAt: -1, itemMs: spentMs(job, lane), runMs: 0, ledAt: performance.now() };
+    const flight: Flight = { id, job, stream, lane, signals, exact, dropped: false, seenAt: -1, itemMs: spentMs(job, lane), runMs: 0 };
     lane.flights.push(flight);
     stream.lanes.add(lane);
     seat.flights.set(id, flight);
@@ -67,7 +67,6 @@ export class Flights {
     flight.dropped = true;
     lane.flights.splice(lane.flights.indexOf(flight), 1);
     if (lane.flights.length === 0) stream.lanes.delete(lane);
-    else if (flight.id < lane.flights[0].id) lane.flights[0].ledAt = performance.now();
   }
 
   private land(flight: Flight, read: () => Outcome): void {

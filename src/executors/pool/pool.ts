@@ -165,6 +165,7 @@ export class Pool implements Backend, SeatOwner {
   private close(stream: Stream): void {
     stream.closed = true;
     stream.queue.length = 0;
+    clearTimeout(stream.sharing);
     const running = new Set<Seat>();
     // Last first, so that a job that stops does not let the one behind it begin.
     for (const flight of [...stream.lanes].flatMap(({ flights }) => flights).reverse()) {

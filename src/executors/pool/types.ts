@@ -43,6 +43,8 @@ export interface Stream {
   strikes: number;
   /** Its generators that are paused at workers. */
   paused: number;
+  /** Runs while its jobs are watched for one to hand items back. */
+  sharing?: ReturnType<typeof setTimeout>;
   closed: boolean;
 }
 
@@ -75,8 +77,6 @@ export interface Flight {
   seenAt: number;
   itemMs: number;
   runMs: number;
-  /** When it became the first of its lane. */
-  ledAt: number;
   /** The item that has run out of time, if one has. */
   overdueAt?: number;
 }

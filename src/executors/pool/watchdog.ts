@@ -17,6 +17,8 @@ const SILENCE_MS = 30_000;
 const WARN_MS = 10_000;
 /** Less work than this is not worth handing back to be shared. */
 const SHARE_MS = 2;
+/** How long a job is watched to learn its pace. */
+const LOOK_MS = 1;
 
 /** Looks at a busy seat, `sinceMs` after the last look: asks long jobs to yield, and enforces timeouts and the grace. */
 export function inspect(seat: Seat, sinceMs: number, someIdle: boolean): void {
@@ -62,18 +64,22 @@ export function inspect(seat: Seat, sinceMs: number, someIdle: boolean): void {
   seat.oldest = flights[0]?.id;
 }
 
-/** A thread has nothing to do: asks the stream's job that has most left, at its pace so far, to hand that back. */
-export function shareOut({ lanes }: Stream): void {
-  const now = performance.now();
-  let longest: Flight | undefined;
-  let mostMs = SHARE_MS;
-  for (const { flights } of lanes) {
-    const [{ job, signals, ledAt }] = flights;
-    const done = signals[PROGRESS];
-    const leftMs = job.budgetMs < Infinity && done > 0 ? ((now - ledAt) / done) * (job.count - done - 1) : 0;
-    if (leftMs > mostMs) [longest, mostMs] = [flights[0], leftMs];
-  }
-  if (longest?.signals[STOP] === 0) longest.signals[STOP] = YIELD;
+/**
+ * A thread has nothing to do. Unless new items come meanwhile, asks the stream's job that has most left to hand that back.
+ * It goes by the pace over the next moment, because a job that is late has often met dearer items than it began with.
+ */
+export function shareOut(stream: Stream): void {
+  if (stream.sharing !== undefined || stream.lanes.size === 0) return;
+  const before = [...stream.lanes].map(({ flights: [flight] }) => ({ flight, from: flight.signals[PROGRESS] }));
+  const leftMs = ({ flight: { job, signals, dropped }, from }: (typeof before)[number]): number => {
+    const runs = !dropped && job.budgetMs < Infinity && signals[STOP] === 0 && signals[STATE] >= CALLING;
+    return runs ? (LOOK_MS * (job.count - signals[PROGRESS] - 1)) / (signals[PROGRESS] - from + 1) : 0;
+  };
+  stream.sharing = setTimeout(() => {
+    stream.sharing = undefined;
+    const longest = before.reduce((a, b) => (leftMs(b) > leftMs(a) ? b : a));
+    if (stream.lanes.size < stream.concurrency && leftMs(longest) >= SHARE_MS) longest.flight.signals[STOP] = YIELD;
+  }, LOOK_MS);
 }
 
 function wanted(flights: Flight[]): Flight[] {
