@@ -45,6 +45,11 @@ export interface Bindings {
  */
 export type Loop = (run: Run, stopped: (thrown?: { error: unknown }) => void) => Promise<void>;
 
+/** What the task gave for the present item. */
+interface Returned {
+  result: unknown;
+}
+
 // Each task gets its own copy of a loop from its source text, so that the call of the task stays monomorphic.
 // The loops therefore use nothing around them: 0, 1 and 2 are the cells STATE, PROGRESS and STOP, 3 and 4 the states
 // CALLING and AWAITING, and a STOP of 2 is CONDEMNED.
@@ -57,7 +62,7 @@ export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): 
   const reduces = kernel === 'reduce';
   const inPlace = kernel === 'inPlace';
   /** Calls the task for one item after another. Returns a promise of the present item's result, if the task gives one. */
-  const callEach = (run: Run, settled?: { result: unknown }): PromiseLike<unknown> | undefined => {
+  const callEach = (run: Run, settled?: Returned): PromiseLike<unknown> | undefined => {
     const { items, offset, start, stride, count, signals, values, first } = run;
     for (let { k } = run, index = start + k * stride; k < count; index += stride, settled = undefined) {
       const item = inPlace ? input[index] : items[offset + k];
@@ -77,6 +82,40 @@ export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): 
     }
     return undefined;
   };
+  // The two loops below leave out all that a number does not need. They are for items so cheap that the loop's own work shows.
+  // Each stops at the first other result and returns it. Only PROGRESS follows them, until the caller sets `run.k` from it.
+  const mapNumbers = (run: Run): Returned | undefined => {
+    const { items, stride, count, signals, values } = run;
+    for (let k = 0, index = run.start; k < count; index += stride) {
+      const result = task(items[k], index, context);
+      if (typeof result !== 'number' || run.broken) return { result };
+      values[k] = result;
+      signals[1] = ++k;
+      if (signals[2] !== 0) break;
+    }
+    return undefined;
+  };
+  const writeNumbers = (run: Run): Returned | undefined => {
+    const { stride, count, signals } = run;
+    for (let k = 0, index = run.start, stop = 0; k < count && stop === 0; index += stride) {
+      const result = task(input[index], index, context);
+      if (typeof result !== 'number' || run.broken) return { result };
+      if ((stop = signals[2]) === 2) break;
+      output[index] = result;
+      signals[1] = ++k;
+    }
+    return undefined;
+  };
+  const begin = (run: Run): PromiseLike<unknown> | undefined => {
+    if (run.k > 0 || !(inPlace || (maps && run.offset === 0))) return callEach(run);
+    let other;
+    try {
+      other = inPlace ? writeNumbers(run) : mapNumbers(run);
+    } finally {
+      if (!run.broken) run.k = run.signals[1];
+    }
+    return other && (typeof (other.result as PromiseLike<unknown> | null | undefined)?.then === 'function' ? (other.result as PromiseLike<unknown>) : callEach(run, other));
+  };
   // Awaiting is kept out of the hot loop, which then compiles sooner and runs faster.
   return async (run, stopped) => {
     const { signals } = run;
@@ -85,7 +124,7 @@ export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): 
       signals[1] = run.k;
       // Made here, V8 learns for this task alone whether it holds only numbers, and keeps those unboxed.
       if (maps && run.k === 0) run.values = new Array(run.count);
-      for (let pending = callEach(run); pending; ) {
+      for (let pending = begin(run); pending; ) {
         if (!run.broken) signals[0] = 4;
         const result = await pending;
         if (run.broken) break;

@@ -40,6 +40,9 @@ export function postedSignals(
         // Its reply says the rest.
         if (next === DONE && holder === report) holder = undefined;
       },
+      get [PROGRESS](): number {
+        return progress;
+      },
       set [PROGRESS](next: number) {
         progress = next;
         if (exact) report();

@@ -5,7 +5,7 @@ import type { Failure, Job, Plan, Segment } from '../core/job.js';
 import type { TaskFunction } from '../core/task.js';
 import { warn } from '../core/warn.js';
 import { itemLoop, outputLoop, type Bindings, type Loop, type Run } from './loops.js';
-import { CALLING, DONE, RESTING, STATE, STOP, type Signals } from './signals.js';
+import { CALLING, DONE, PROGRESS, RESTING, STATE, STOP, type Signals } from './signals.js';
 
 export type { Run };
 
@@ -69,6 +69,7 @@ export class Runner {
     };
     this.active.set(run, (failure) => {
       run.broken = true;
+      run.k = Math.max(run.k, run.signals[PROGRESS]);
       const values = cut();
       if (failure) segments.push({ count: 0, values, failure });
       void closeIterator(run);
