@@ -1,7 +1,7 @@
 import { runInNewContext } from 'node:vm';
 import { serialize } from 'node:v8';
 import { MAX_DEPTH } from '../../src/codec/copier.js';
-import { pack, packedBytes, unpack } from '../../src/codec/pack.js';
+import { pack, unpack } from '../../src/codec/pack.js';
 import { ParallelError } from '../../src/codec/parallel-error.js';
 import { recordCodec } from '../../src/codec/records.js';
 import { byPort, carriers, cross, thrownBy } from './helpers.js';
@@ -106,9 +106,9 @@ describe('pack', () => {
   });
 
   it('counts string and binary bytes, nested ones too', () => {
-    expect(packedBytes(pack(['abc', { a: ['de', Buffer.alloc(10)] }, new ArrayBuffer(5), 1], 0, 4, []))).toBe(20);
+    expect(pack(['abc', { a: ['de', Buffer.alloc(10)] }, new ArrayBuffer(5), 1], 0, 4, []).bytes).toBe(20);
     const rows = Array.from({ length: 10 }, () => ({ short: 'ab', long: 'x'.repeat(98) }));
-    expect(packedBytes(pack(rows, 0, 10, [], recordCodec))).toBe(1000);
+    expect(pack(rows, 0, 10, [], recordCodec).bytes).toBe(1000);
   });
 });
 

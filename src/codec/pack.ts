@@ -1,4 +1,5 @@
 import { type Copier, Refusal } from './copier.js';
+import { doublesOf, MIN_DOUBLES } from './doubles.js';
 import { type PackedGraph, packGraph, unpackGraph } from './graph.js';
 import { ParallelError } from './parallel-error.js';
 
@@ -23,11 +24,11 @@ export interface RecordCodec {
   unpack(packed: PackedRecords): unknown[];
 }
 
-/** Some values, as plain data that `postMessage` and `v8.serialize` take. */
+/**
+ * Some values, as plain data that `postMessage` and `v8.serialize` take. `bytes` is about how many string and binary bytes
+ * they hold, nested ones included. Shared memory counts for none.
+ */
 export type Packed = { doubles: ArrayBuffer; bytes: number } | PackedGraph | PackedRecords;
-
-/** Fewer numbers than this cost less in a plain array than in a transferred one. */
-const MIN_DOUBLES = 32;
 
 function notCloneable(cause: unknown, itemIndex: number, path: string): ParallelError {
   const refused = cause instanceof Refusal;
@@ -37,32 +38,6 @@ function notCloneable(cause: unknown, itemIndex: number, path: string): Parallel
     `Cannot send ${what} between threads, at value${path.slice(0, 120)}. Send plain data in its place, and rebuild it on the other side.`,
     refused ? { itemIndex } : { itemIndex, cause },
   );
-}
-
-const MAX_SPARES = 4;
-const MAX_SPARE_BYTES = 2 ** 18;
-const spares: Float64Array<ArrayBuffer>[] = [];
-
-/**
- * Offers what `unpack` gave, once nothing will read it again, for a later pack to send back. Buffers that are left
- * to the collector count as memory outside the heap, and a stream of them brings on full collections.
- */
-export function recycle(values: ArrayLike<unknown>): void {
-  if (!(values instanceof Float64Array) || values.byteLength > MAX_SPARE_BYTES) return;
-  if (spares.push(values as Float64Array<ArrayBuffer>) > MAX_SPARES) spares.shift();
-}
-
-/** A copy of the values, if all are numbers. */
-function doublesOf(values: ArrayLike<unknown>, from: number, to: number): Float64Array<ArrayBuffer> | undefined {
-  if (typeof values[from] !== 'number') return undefined;
-  const spare = spares.findIndex(({ length }) => length === to - from);
-  const doubles = spare < 0 ? new Float64Array(to - from) : spares.splice(spare, 1)[0];
-  for (let index = from; index < to; index++) {
-    const value = values[index];
-    if (typeof value !== 'number') return undefined;
-    doubles[index - from] = value;
-  }
-  return doubles;
 }
 
 /**
@@ -91,9 +66,4 @@ export function pack(values: ArrayLike<unknown>, from: number, to: number, trans
 export function unpack(packed: Packed, records?: RecordCodec): ArrayLike<unknown> {
   if ('doubles' in packed) return new Float64Array(new DataView(packed.doubles).buffer);
   return 'shape' in packed ? records!.unpack(packed) : unpackGraph(packed);
-}
-
-/** About how many string and binary bytes a pack holds, nested ones included. Shared memory counts for none. */
-export function packedBytes(packed: Packed): number {
-  return packed.bytes;
 }

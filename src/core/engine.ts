@@ -1,6 +1,6 @@
 import type { Observable, Subscriber } from 'rxjs';
+import { recycle } from '../codec/doubles.js';
 import { isError } from '../codec/errors.js';
-import { recycle } from '../codec/pack.js';
 import { Backlog } from './backlog.js';
 import { expected } from './check.js';
 import { findDemand, type Demand } from './demand.js';
@@ -243,6 +243,7 @@ export class Engine {
     const { sizer, concurrency } = this;
     const { parts, jobs, done } = this.settler.settle(job, outcome);
     this.running--;
+    if (done === job.items.length) recycle(job.items);
     const before = this.outbox.values;
     for (const part of parts) {
       this.outbox.put(part);

@@ -22,7 +22,7 @@ export interface Job {
   readonly start: number;
   readonly stride: number;
   readonly count: number;
-  readonly items: readonly unknown[];
+  readonly items: ArrayLike<unknown>;
   readonly offset: number;
   /** The mean weight of the slice's items, as a whole number, so that what is charged and what is released agree. */
   readonly itemBytes: number;

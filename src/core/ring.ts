@@ -1,3 +1,5 @@
+import { copyNumbers, MIN_DOUBLES, newDoubles } from '../codec/doubles.js';
+
 /**
  * The storage of every pipe: a first-in first-out ring. `CircularPipe` adds waiting to it, and stages use it as it is.
  * A full ring doubles, so whoever writes is the one to enforce a capacity.
@@ -37,14 +39,12 @@ export class Ring<T> {
     if (!this.doubles) return from;
     this.reserve(to - from);
     const { doubles, mask } = this;
-    let k = from;
-    for (let slot = this.head + this.length; k < to; k++, slot++) {
-      const item = items[k];
-      if (typeof item !== 'number') break;
-      doubles[slot & mask] = item;
-    }
-    this.length += k - from;
-    return k;
+    const slot = (this.head + this.length) & mask;
+    const turn = Math.min(to, from + mask + 1 - slot);
+    let next = copyNumbers(items, from, turn, doubles, slot);
+    if (next === turn) next = copyNumbers(items, turn, to, doubles, 0);
+    this.length += next - from;
+    return next;
   }
 
   /** Appends `items[from]` up to, but not including, `items[to]`. */
@@ -71,18 +71,11 @@ export class Ring<T> {
     return item;
   }
 
-  /** Removes the `count` oldest items. The ring must hold that many. */
+  /** Removes the `count` oldest items. The ring must hold that many. An unboxed one may give them in a `Float64Array`. */
   take(count: number): T[] {
-    const { slots, doubles, head, mask } = this;
-    const wrapped = head + count - (mask + 1);
-    this.length -= count;
-    this.head = this.length === 0 ? 0 : (head + count) & this.mask;
-    if (doubles) {
-      // An array that only ever holds numbers keeps them unboxed too. A typed one would be outside the heap, and bring on full collections.
-      const numbers = new Array<number>(count);
-      for (let k = 0; k < count; k++) numbers[k] = doubles[(head + k) & mask];
-      return numbers as T[];
-    }
+    if (this.doubles) return this.takeDoubles(count);
+    const { slots, head } = this;
+    const wrapped = this.advance(count);
     let items = slots.slice(head, head + count);
     slots.fill(undefined, head, head + count);
     if (wrapped > 0) {
@@ -92,6 +85,29 @@ export class Ring<T> {
     return items as T[];
   }
 
+  private takeDoubles(count: number): T[] {
+    if (count < MIN_DOUBLES) return Array.from({ length: count }, () => this.shift());
+    const numbers = newDoubles(count);
+    this.copyDoubles(numbers, count);
+    this.advance(count);
+    return numbers as unknown as T[];
+  }
+
+  private copyDoubles(target: Float64Array, count: number): void {
+    const doubles = this.doubles as Float64Array;
+    const first = doubles.subarray(this.head, this.head + count);
+    target.set(first);
+    target.set(doubles.subarray(0, count - first.length), first.length);
+  }
+
+  /** Passes over the `count` oldest items. Returns how many of them lay beyond the last slot, if that is above 0. */
+  private advance(count: number): number {
+    const { head, mask } = this;
+    this.length -= count;
+    this.head = this.length === 0 ? 0 : (head + count) & mask;
+    return head + count - (mask + 1);
+  }
+
   private reserve(extra: number): void {
     if (this.length + extra > this.mask + 1) this.rebuild(this.length + extra, this.doubles !== undefined);
   }
@@ -99,7 +115,7 @@ export class Ring<T> {
   private rebuild(room: number, unboxed: boolean): void {
     const doubles = unboxed ? new Float64Array(powerOfTwo(room)) : undefined;
     const slots = doubles ? [] : allocate<T>(room);
-    if (doubles) for (let k = 0; k < this.length; k++) doubles[k] = this.at(k) as number;
+    if (doubles) this.copyDoubles(doubles, this.length);
     else for (let k = 0; k < this.length; k++) slots[k] = this.at(k);
     this.doubles = doubles;
     this.slots = slots;

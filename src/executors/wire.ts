@@ -1,4 +1,4 @@
-import { pack, packedBytes, unpack, type Packed, type RecordCodec } from '../codec/pack.js';
+import { pack, unpack, type Packed, type RecordCodec } from '../codec/pack.js';
 import { ParallelError } from '../codec/parallel-error.js';
 import { unpackThrown } from '../codec/thrown.js';
 import type { Job, Outcome, Plan } from '../core/job.js';
@@ -40,7 +40,7 @@ export function failedOutcome(error: unknown, fatal = false): Outcome {
 export function decodeOutcome(segments: readonly WireSegment[], ms: number, records?: RecordCodec): Outcome {
   return {
     ms,
-    bytes: segments.reduce((sum, { values }) => sum + packedBytes(values), 0),
+    bytes: segments.reduce((sum, { values }) => sum + values.bytes, 0),
     segments: segments.map(({ count, values, ends, failure }) => ({
       count,
       values: unpack(values, records),

@@ -1,3 +1,4 @@
+import { recycle } from '../codec/doubles.js';
 import { unpack, type RecordCodec } from '../codec/pack.js';
 import type { Failure, Plan, Segment } from '../core/job.js';
 import { Ring } from '../core/ring.js';
@@ -141,6 +142,7 @@ class ServedStream {
     const began = performance.now();
     const answer = (results: Segment[], run?: Run): void => {
       const transfer: ArrayBuffer[] = [];
+      if (run && !run.iterator) recycle(run.items);
       const { segments, cutShort } = packSegments(results, this.plan, request.stride > 1, transfer, host.records);
       if (run && cutShort) void closeIterator(run);
       if (!run?.iterator) runs.delete(job);

@@ -1,0 +1,43 @@
+// Numbers travel in Float64Arrays, which are used again and again. Those that are left to the collector count as
+// memory outside the heap, and a stream of them brings on full collections.
+
+export type Doubles = Float64Array<ArrayBuffer>;
+
+/** Fewer numbers than this cost less in a plain array. */
+export const MIN_DOUBLES = 32;
+const MAX_SPARES = 6;
+const MAX_SPARE_BYTES = 2 ** 18;
+const spares: Doubles[] = [];
+
+/** An array that the caller must fill: it may hold old numbers. */
+export function newDoubles(count: number): Doubles {
+  const spare = spares.findIndex(({ length }) => length === count);
+  return spare < 0 ? new Float64Array(count) : spares.splice(spare, 1)[0];
+}
+
+/** Offers the items or the results of a slice for use again, once nothing will read them. Never give it a user's array. */
+export function recycle(values: ArrayLike<unknown>): void {
+  if (!(values instanceof Float64Array) || values.byteLength > MAX_SPARE_BYTES) return;
+  if (spares.push(values as Doubles) > MAX_SPARES) spares.shift();
+}
+
+/** A copy of `values[from..to)`, if all are numbers. */
+export function doublesOf(values: ArrayLike<unknown>, from: number, to: number): Doubles | undefined {
+  if (typeof values[from] !== 'number') return undefined;
+  const doubles = newDoubles(to - from);
+  if (values instanceof Float64Array) {
+    doubles.set(values.subarray(from, to));
+    return doubles;
+  }
+  return copyNumbers(values, from, to, doubles, 0) === to ? doubles : undefined;
+}
+
+/** Copies the run of numbers from `values[from]` on, short of `values[to]`, to `doubles[at]` on. Returns the next index. */
+export function copyNumbers(values: ArrayLike<unknown>, from: number, to: number, doubles: Float64Array, at: number): number {
+  for (; from < to; from++) {
+    const value = values[from];
+    if (typeof value !== 'number') break;
+    doubles[at++] = value;
+  }
+  return from;
+}
