@@ -40,6 +40,33 @@ describe('recordCodec', () => {
     expect(results[50].inner).toBe(results[0].inner);
   });
 
+  it.each([2, 15, 16, 17, 40])('keeps an object shared within an item of %i objects, however late in a slice', (objects) => {
+    for (const twin of [0, objects - 2]) {
+      const list = rows((n) => ({ n }), objects - 1);
+      const results = cross(rows((id) => (id === 900 ? [...list, list[twin]] : [{ n: id }]), 1000), byPort, codec);
+      expect(results[900].at(-1)).toBe(results[900][twin]);
+    }
+  });
+
+  it.each([
+    ['values', rows((n) => n)],
+    ['text', ['x'.repeat(5000)]],
+  ])('does not repeat a shared object of much %s that first appears late in a slice', (_, shared) => {
+    const results = cross(rows((id) => ({ inner: id < 900 ? [id] : shared }), 1000), byPort, codec);
+    expect(results[999].inner).toBe(results[900].inner);
+  });
+
+  it('carries short strings of every alphabet', () => {
+    const values = rows((id) => ({ text: ['plain', 'ÿ\0é', 'aĀ', 'мир', '\ud83d', '😀', ''][id % 7], after: 'x' }));
+    expect(codec.unpack(codec.pack(values, 0, 100, [])!)).toStrictEqual(values);
+  });
+
+  it('is not disturbed by a getter that packs', () => {
+    const inner = rows((id) => ({ other: `o${id}` }));
+    const values = rows((id) => ({ id, get name() { return takes(inner) && `n${id}`; } }));
+    expect(codec.unpack(codec.pack(values, 0, 100, [])!)).toStrictEqual(rows((id) => ({ id, name: `n${id}` })));
+  });
+
   it.each<[string, unknown[]]>([
     ['a hole', Object.assign([], { 0: 1, 2: 3 })],
     ['another property', Object.assign([1, 2], { note: 3 })],

@@ -1,6 +1,7 @@
 import { isProxy } from './copier.js';
 import type { PackedRecords } from './pack.js';
 import { MAX_VARIANTS } from './record-shape.js';
+import { SeenObjects } from './seen-objects.js';
 
 // Every value has one tag, in the order of a depth-first walk, which says what it is and which column holds it.
 export const NUMBER = 0;
@@ -20,27 +21,40 @@ const TEXT = OBJECT + MAX_VARIANTS;
 /** V8 copies a substring up to this length. A longer one would keep the whole joined text alive. */
 const MAX_SHORT = 12;
 
-/** A larger set outgrows the young heap, and costs more than all the rest of packing. */
-const MAX_SEEN = 512;
+/** An item is large with more values, or more bytes of long strings, than this. */
+const LARGE_TAGS = 64;
+const LARGE_BYTES = 1024;
+/** A writer keeps columns up to this length for its next pack. */
+const KEPT_LENGTH = 2 ** 17;
 
+/** Writes one pack after another. Its columns are used again, and so is the machine code that V8 ties to a living instance. */
 export class ColumnWriter {
-  private tags: Uint8Array;
+  private tags = new Uint8Array(256);
   private tagCount = 0;
-  private numbers: Float64Array;
+  private numbers = new Float64Array(256);
   private numberCount = 0;
-  private text = '';
-  private readonly rest: unknown[] = [];
+  /** The short strings, in Latin-1. */
+  private text = new Uint8Array(256);
+  private textLength = 0;
+  private rest: unknown[] = [];
   private restBytes = 0;
-  private seen = new Set<object>();
+  private readonly seen = new SeenObjects();
+  /** The counts at which the present item would be large. */
+  private largeTags = 0;
+  private largeBytes = 0;
 
-  constructor(count: number) {
-    this.tags = new Uint8Array(count * 16);
-    this.numbers = new Float64Array(count * 4);
+  /** Forgets what it has written. Returns false if it has grown too large to keep. */
+  reset(): boolean {
+    this.tagCount = this.numberCount = this.textLength = this.restBytes = 0;
+    this.rest = [];
+    this.seen.clear();
+    return Math.max(this.tags.length, this.numbers.length, this.text.length / 8) <= KEPT_LENGTH;
   }
 
-  /** Objects are remembered throughout an item, and for some items after it: enough to notice one that all of them share. */
   nextItem(): this {
-    if (this.seen.size > MAX_SEEN) this.seen = new Set();
+    this.seen.nextItem(this.tagCount > this.largeTags || this.restBytes > this.largeBytes);
+    this.largeTags = this.tagCount + LARGE_TAGS;
+    this.largeBytes = this.restBytes + LARGE_BYTES;
     return this;
   }
 
@@ -58,18 +72,13 @@ export class ColumnWriter {
 
   /** False for a Proxy, and for an object met before: columns cannot say that two places hold the same one. */
   admit(value: object): boolean {
-    const { size } = this.seen;
-    return this.seen.add(value).size > size && !isProxy(value);
+    return this.seen.add(value) && !isProxy(value);
   }
 
   /** Writes a primitive or a Date, and gives false for anything else. */
   leaf(value: unknown): boolean {
     if (typeof value === 'string') {
-      if (value.length <= MAX_SHORT) {
-        this.tag(TEXT + value.length);
-        this.text += value;
-        return true;
-      }
+      if (value.length <= MAX_SHORT && this.short(value)) return true;
       this.restBytes += value.length;
     } else if (typeof value === 'number') {
       return this.number(NUMBER, value);
@@ -85,11 +94,25 @@ export class ColumnWriter {
   }
 
   finish(shape: string, count: number): PackedRecords {
-    const { numberCount, tagCount, text, rest } = this;
+    const { numberCount, tagCount, rest } = this;
+    const text = Buffer.from(this.text.buffer).toString('latin1', 0, this.textLength);
     const data = new ArrayBuffer(numberCount * 8 + tagCount);
     new Float64Array(data, 0, numberCount).set(this.numbers.subarray(0, numberCount));
     new Uint8Array(data, numberCount * 8).set(this.tags.subarray(0, tagCount));
     return { shape, count, data, numbers: numberCount, text, rest, bytes: text.length + this.restBytes };
+  }
+
+  /** False, with nothing written, for a string that is not Latin-1. */
+  private short(value: string): boolean {
+    const { textLength } = this;
+    if (textLength + MAX_SHORT > this.text.length) this.text = grown(this.text, new Uint8Array(this.text.length * 2));
+    const { text } = this;
+    let bits = 0;
+    for (let k = 0; k < value.length; k++) bits |= text[textLength + k] = value.charCodeAt(k);
+    if (bits > 0xff) return false;
+    this.textLength += value.length;
+    this.tag(TEXT + value.length);
+    return true;
   }
 }
 
@@ -102,24 +125,37 @@ function damaged(): never {
   throw new TypeError('Damaged pack: its columns do not match its shape');
 }
 
+const NO_TAGS = /* @__PURE__ */ new Uint8Array(0);
+const NO_NUMBERS = /* @__PURE__ */ new Float64Array(0);
+
 /** Every value read uses up a tag, so the work done is in step with the pack's size, whatever it claims. */
 export class ColumnReader {
-  private readonly tags: Uint8Array;
+  private tags = NO_TAGS;
   private tagIndex = 0;
-  private readonly numbers: Float64Array;
+  private numbers = NO_NUMBERS;
   private numberIndex = 0;
-  private readonly text: string;
+  private text = '';
   private textIndex = 0;
-  private readonly rest: unknown[];
+  private rest: unknown[] = [];
   private restIndex = 0;
 
-  constructor({ data, numbers, text, rest }: PackedRecords) {
+  /** Starts on a pack. Like a writer, one reader serves many. */
+  open({ data, numbers, text, rest }: PackedRecords): void {
     if (typeof text !== 'string' || !Array.isArray(rest) || !Number.isInteger(numbers)) damaged();
     const { buffer } = new DataView(data);
     this.numbers = new Float64Array(buffer, 0, numbers);
     this.tags = new Uint8Array(buffer, numbers * 8);
     this.text = text;
     this.rest = rest;
+    this.tagIndex = this.numberIndex = this.textIndex = this.restIndex = 0;
+  }
+
+  /** Lets go of the pack. */
+  close(): void {
+    this.tags = NO_TAGS;
+    this.numbers = NO_NUMBERS;
+    this.text = '';
+    this.rest = [];
   }
 
   tag(): number {

@@ -24,6 +24,10 @@ interface Plan {
 const plans = /* @__PURE__ */ new Map<string, Plan>();
 const readers = /* @__PURE__ */ new Map<string, Read>();
 
+/** Absent while it is in use, because a getter may pack too. */
+let idleWriter: ColumnWriter | undefined;
+const reader = /* @__PURE__ */ new ColumnReader();
+
 function remember<T>(cache: Map<string, T>, key: string, value: T): T {
   if (cache.size >= MAX_CACHED) cache.delete(cache.keys().next().value!);
   cache.set(key, value);
@@ -48,9 +52,14 @@ function writeAll(plan: Plan, values: ArrayLike<unknown>, from: number, to: numb
     const { write, text } = plan;
     let index = from;
     if (write) {
-      const writer = new ColumnWriter(to - from);
-      while (index < to && write(writer.nextItem(), values[index])) index++;
-      if (index === to) return writer.finish(text, to - from);
+      const writer = idleWriter ?? new ColumnWriter();
+      idleWriter = undefined;
+      try {
+        while (index < to && write(writer.nextItem(), values[index])) index++;
+        if (index === to) return writer.finish(text, to - from);
+      } finally {
+        if (writer.reset()) idleWriter = writer;
+      }
     }
     if (compiles === MAX_COMPILES_A_PACK || !learn(plan, values, index, to)) return undefined;
   }
@@ -86,7 +95,7 @@ function readerFor(text: string): Read {
   try {
     return compileReader(shape);
   } catch {
-    return (reader) => interpret(shape, reader);
+    return (from) => interpret(shape, from);
   }
 }
 
@@ -106,10 +115,14 @@ export const recordCodec: RecordCodec = {
 
   unpack(packed) {
     const read = readers.get(packed.shape) ?? remember(readers, packed.shape, readerFor(packed.shape));
-    const reader = new ColumnReader(packed);
-    const values: unknown[] = [];
-    for (let left = reader.length(packed.count); left > 0; left--) values.push(read(reader));
-    reader.finish();
-    return values;
+    try {
+      reader.open(packed);
+      const values: unknown[] = [];
+      for (let left = reader.length(packed.count); left > 0; left--) values.push(read(reader));
+      reader.finish();
+      return values;
+    } finally {
+      reader.close();
+    }
   },
 };
