@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
-import { pack, type RecordCodec, unpack } from '../../src/codec/pack.js';
+import { pack, type FastCodec, unpack } from '../../src/codec/pack.js';
 
 export type Carrier = <T>(message: T, transfer?: ArrayBuffer[]) => T;
 
@@ -19,9 +19,9 @@ export const byBytes: Carrier = (message) => deserialize(serialize(message));
 
 export const carriers: [string, Carrier][] = [['a message port', byPort], ['v8.serialize', byBytes]];
 
-export function cross(values: ArrayLike<unknown>, carrier = byPort, records?: RecordCodec): any[] {
+export function cross(values: ArrayLike<unknown>, carrier = byPort, codec?: FastCodec): any[] {
   const transfer: ArrayBuffer[] = [];
-  return Array.from(unpack(carrier(pack(values, 0, values.length, transfer, records), transfer), records));
+  return Array.from(unpack(carrier(pack(values, 0, values.length, transfer, codec), transfer), codec));
 }
 
 /** Spells out what jest's matchers pass over, in any realm: key order, holes, and which places hold the same object. */

@@ -1,5 +1,6 @@
 import { deserialize, serialize } from 'node:v8';
 import fc from 'fast-check';
+import { threadCodec } from '../../src/codec/buffers.js';
 import { pack, unpack } from '../../src/codec/pack.js';
 import { recordCodec } from '../../src/codec/records.js';
 import { packThrown } from '../../src/codec/thrown.js';
@@ -41,6 +42,7 @@ describe('a damaged pack gives an error or values, and runs nothing', () => {
   const rows = Array.from({ length: 9 }, (_, id) => ({ id, name: 'n'.repeat(id * 3), list: [{ at: new Date(id) }, null] }));
   const mixed = [Buffer.from('ab'), new Map([[1, new Int32Array(2)]]), new DOMException('x'), new AggregateError([new TypeError('y')])];
   const samples = [pack(rows, 0, 9, [], recordCodec), pack(mixed, 0, 4, []), pack(new Float64Array(40), 0, 40, []), packThrown(mixed[3])]
+    .concat(pack([Buffer.from('ab'), Buffer.from('c')], 0, 2, [], threadCodec))
     .map((packed) => serialize(packed));
   const junk = fc.constantFrom<unknown>(
     undefined, null, -1, 0.5, 2 ** 31, NaN, 'Function', 'eval', 'reportError', 'globalThis.ran=1', '__proto__', [], {}, { length: 2 ** 31 },
@@ -51,7 +53,7 @@ describe('a damaged pack gives an error or values, and runs nothing', () => {
     const outcomes = new Set<string>();
     for (const make of fc.sample(damaged, { seed, numRuns: 4000 })) {
       try {
-        unpack(make(), recordCodec);
+        unpack(make(), threadCodec);
         outcomes.add('values');
       } catch (error) {
         // A SyntaxError from anything but JSON would mean that text had entered the compiled code.

@@ -1,11 +1,11 @@
-import type { RecordCodec } from '../../src/codec/pack.js';
+import type { FastCodec, PackedRecords } from '../../src/codec/pack.js';
 import { byPort, cross } from './helpers.js';
 
 const rows = (make: (index: number) => unknown, length = 100): unknown[] => Array.from({ length }, (_, index) => make(index));
 const order = (id: number): unknown => ({ id, user: id % 3 ? { name: `u${id}` } : null, lines: rows((n) => ({ n, at: new Date(n) }), id % 4) });
 
 describe('recordCodec', () => {
-  let codec: RecordCodec;
+  let codec: FastCodec<PackedRecords>;
   const takes = (values: unknown[]): boolean => codec.pack(values, 0, values.length, []) !== undefined;
   const forbidCompiling = (): unknown => jest.spyOn(globalThis, 'Function').mockImplementation(() => { throw new EvalError('forbidden'); });
 

@@ -17,18 +17,25 @@ export interface PackedRecords {
   bytes: number;
 }
 
-/** A faster way for records to cross. It is a plug-in so that browser bundles can leave it out. */
-export interface RecordCodec {
+/** Buffers, one after another. */
+export interface PackedBuffers {
+  joined: ArrayBuffer;
+  lengths: number[];
+  bytes: number;
+}
+
+/** A faster way for some values to cross. It is a plug-in so that browser bundles can leave it out. */
+export interface FastCodec<P = PackedRecords | PackedBuffers> {
   /** Gives nothing, and leaves `transfer` alone, unless it can carry every value exactly. */
-  pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[]): PackedRecords | undefined;
-  unpack(packed: PackedRecords): unknown[];
+  pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[]): P | undefined;
+  unpack(packed: P): unknown[];
 }
 
 /**
  * Some values, as plain data that `postMessage` and `v8.serialize` take. `bytes` is about how many string and binary bytes
  * they hold, nested ones included. Shared memory counts for none.
  */
-export type Packed = { doubles: ArrayBuffer; bytes: number } | PackedGraph | PackedRecords;
+export type Packed = { doubles: ArrayBuffer; bytes: number } | PackedGraph | PackedRecords | PackedBuffers;
 
 function notCloneable(cause: unknown, itemIndex: number, path: string): ParallelError {
   const refused = cause instanceof Refusal;
@@ -44,7 +51,7 @@ function notCloneable(cause: unknown, itemIndex: number, path: string): Parallel
  * Packs `values[from..to)`, and adds to `transfer` the buffers that it made for them.
  * Throws `ERR_NOT_CLONEABLE` for the first value that cannot cross, with its position in `values` as `itemIndex`.
  */
-export function pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[], records?: RecordCodec): Packed {
+export function pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[], codec?: FastCodec): Packed {
   const doubles = to - from >= MIN_DOUBLES && doublesOf(values, from, to);
   if (doubles) {
     transfer.push(doubles.buffer);
@@ -59,11 +66,11 @@ export function pack(values: ArrayLike<unknown>, from: number, to: number, trans
     }
     return items;
   };
-  return records?.pack(values, from, to, transfer) ?? packGraph(copyItems, transfer);
+  return codec?.pack(values, from, to, transfer) ?? packGraph(copyItems, transfer);
 }
 
 /** The values of a pack that has crossed. Numbers may come as a `Float64Array`. */
-export function unpack(packed: Packed, records?: RecordCodec): ArrayLike<unknown> {
+export function unpack(packed: Packed, codec?: FastCodec): ArrayLike<unknown> {
   if ('doubles' in packed) return new Float64Array(new DataView(packed.doubles).buffer);
-  return 'shape' in packed ? records!.unpack(packed) : unpackGraph(packed);
+  return 'items' in packed ? unpackGraph(packed) : codec!.unpack(packed);
 }

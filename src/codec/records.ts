@@ -1,4 +1,4 @@
-import type { PackedRecords, RecordCodec } from './pack.js';
+import type { FastCodec, PackedRecords } from './pack.js';
 import { ColumnReader, ColumnWriter } from './record-columns.js';
 import { compileReader, compileWriter, interpret, type Read, type Write } from './record-compile.js';
 import { parseShape, type Shape, widen } from './record-shape.js';
@@ -100,7 +100,7 @@ function readerFor(text: string): Read {
 }
 
 /** Carries plain objects and arrays as columns, by code that is compiled for their shape. */
-export const recordCodec: RecordCodec = {
+export const recordCodec: FastCodec<PackedRecords> = {
   pack(values, from, to, transfer) {
     if (to - from < MIN_RECORDS) return undefined;
     try {

@@ -1,4 +1,4 @@
-import { recordCodec } from '../codec/records.js';
+import { threadCodec } from '../codec/buffers.js';
 import type { Backend } from '../core/executor.js';
 import { applicationBase } from '../platform/application.js';
 import { workerExecArgv } from '../platform/exec-argv.js';
@@ -8,5 +8,5 @@ import { Pool } from './pool/pool.js';
 /** A pool of Node's worker threads. The browser build has `threads.browser.ts` in its place. */
 export function threadBackend(threads: number, { resourceLimits, execArgv, env }: NodeThreadOptions): Backend {
   const options: NodeThreadOptions = { resourceLimits, env, execArgv: execArgv ?? workerExecArgv(process.execArgv) };
-  return new Pool({ spawn: (events) => spawnNodeThread(options, events), sharesMemory: true, base: applicationBase(), records: recordCodec }, threads);
+  return new Pool({ spawn: (events) => spawnNodeThread(options, events), sharesMemory: true, base: applicationBase(), codec: threadCodec }, threads);
 }

@@ -1,4 +1,4 @@
-import { pack, unpack, type Packed, type RecordCodec } from '../codec/pack.js';
+import { pack, unpack, type Packed, type FastCodec } from '../codec/pack.js';
 import { ParallelError } from '../codec/parallel-error.js';
 import { unpackThrown } from '../codec/thrown.js';
 import type { Job, Outcome, Plan } from '../core/job.js';
@@ -20,11 +20,11 @@ export function encodePlan({ kernel, task, context, operands, outputCapacity, re
 }
 
 /** The items of a job, up to the first that cannot cross. If that is the very first, the outcome that says so. */
-export function encodeItems(job: Job, transfer: ArrayBuffer[], records?: RecordCodec): { items: Packed; count: number } | Outcome {
+export function encodeItems(job: Job, transfer: ArrayBuffer[], codec?: FastCodec): { items: Packed; count: number } | Outcome {
   const { items, offset } = job;
   for (let { count } = job; ; ) {
     try {
-      return { items: pack(items, offset, offset + count, transfer, records), count };
+      return { items: pack(items, offset, offset + count, transfer, codec), count };
     } catch (error) {
       count = ((error as ParallelError).itemIndex ?? offset) - offset;
       if (count === 0) return failedOutcome(error);
@@ -37,13 +37,13 @@ export function failedOutcome(error: unknown, fatal = false): Outcome {
   return { segments: [{ count: 0, values: [], failure: { error, fatal } }], ms: 0, bytes: 0 };
 }
 
-export function decodeOutcome(segments: readonly WireSegment[], ms: number, records?: RecordCodec): Outcome {
+export function decodeOutcome(segments: readonly WireSegment[], ms: number, codec?: FastCodec): Outcome {
   return {
     ms,
     bytes: segments.reduce((sum, { values }) => sum + values.bytes, 0),
     segments: segments.map(({ count, values, ends, failure }) => ({
       count,
-      values: unpack(values, records),
+      values: unpack(values, codec),
       ends,
       failure: failure && { error: unpackThrown(failure.thrown), fatal: failure.fatal },
     })),

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { workerData, type MessagePort } from 'node:worker_threads';
-import { recordCodec } from '../codec/records.js';
+import { threadCodec } from '../codec/buffers.js';
 import { notSelfContained } from './inline-task.js';
 import { loadTask } from './node-tasks.js';
 import type { Reply, Request } from './protocol.js';
@@ -12,7 +12,7 @@ import { createServer } from './server.js';
 const serve = createServer({
   load: (task, base, onCapture) => loadTask(task, base, (name) => onCapture(notSelfContained(name))),
   defer: setImmediate,
-  records: recordCodec,
+  codec: threadCodec,
 });
 
 /** Holds a stream's last reply back until what its task logged has reached the calling thread, which may then exit. */

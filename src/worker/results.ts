@@ -1,4 +1,4 @@
-import { pack, type RecordCodec } from '../codec/pack.js';
+import { pack, type FastCodec } from '../codec/pack.js';
 import type { ParallelError } from '../codec/parallel-error.js';
 import { packThrown } from '../codec/thrown.js';
 import type { Plan, Segment } from '../core/job.js';
@@ -13,13 +13,13 @@ export function packSegments(
   { kernel, recovers }: Pick<Plan, 'kernel' | 'recovers'>,
   interleaved: boolean,
   transfer: ArrayBuffer[],
-  records?: RecordCodec,
+  codec?: FastCodec,
 ): { segments: WireSegment[]; cutShort: boolean } {
   const packed: WireSegment[] = [];
   const add = ({ count, values, ends, failure }: Segment, first: number, from: number, to = values.length): void => {
     packed.push({
       count,
-      values: pack(values, from, to, transfer, records),
+      values: pack(values, from, to, transfer, codec),
       ends: interleaved && ends ? Uint32Array.from({ length: count }, (_, k) => ends[first + k] - from) : undefined,
       failure: failure && { thrown: packThrown(failure.error), fatal: failure.fatal },
     });

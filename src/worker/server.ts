@@ -1,5 +1,5 @@
 import { recycle } from '../codec/doubles.js';
-import { unpack, type RecordCodec } from '../codec/pack.js';
+import { unpack, type FastCodec } from '../codec/pack.js';
 import type { Failure, Plan, Segment } from '../core/job.js';
 import { Ring } from '../core/ring.js';
 import type { TaskSource } from '../core/task-source.js';
@@ -18,7 +18,7 @@ export interface Host {
   defer(work: () => void): void;
   /** Makes the signals of a job that has no shared memory. */
   signalsFor?(request: RunRequest): Signals;
-  records?: RecordCodec;
+  codec?: FastCodec;
   /** True where the application's bundler compiles the loops, which may then need helpers that a copy cannot see. */
   readonly sharesLoops?: boolean;
 }
@@ -123,7 +123,7 @@ class ServedStream {
     const ready = (task: TaskFunction): void => void (this.runner = new Runner(this.plan, task, specialise));
     try {
       this.plan = { ...plan, context: undefined, operands: [] };
-      const [context, ...operands] = Array.from(unpack(plan.data, this.host.records));
+      const [context, ...operands] = Array.from(unpack(plan.data, this.host.codec));
       this.plan = { ...plan, context, operands };
       const task = this.host.load(plan.task, base, fail);
       if (typeof task === 'function') return ready(task);
@@ -143,7 +143,7 @@ class ServedStream {
     const answer = (results: Segment[], run?: Run): void => {
       const transfer: ArrayBuffer[] = [];
       if (run && !run.iterator) recycle(run.items);
-      const { segments, cutShort } = packSegments(results, this.plan, request.stride > 1, transfer, host.records);
+      const { segments, cutShort } = packSegments(results, this.plan, request.stride > 1, transfer, host.codec);
       if (run && cutShort) void closeIterator(run);
       if (!run?.iterator) runs.delete(job);
       respond({ value: { segments, ms: performance.now() - began, paused: !!run?.iterator, abandoned: run?.broken }, transfer });
@@ -151,7 +151,7 @@ class ServedStream {
     if (this.closed) return respond({ transfer: [] });
     if (fault || !runner) return answer([{ count: 0, values: [], failure: fault }]);
 
-    const run = runner.prepare(request, signals, runs.get(cursor ?? -1) ?? { items: items ? unpack(items, host.records) : [], offset: 0 });
+    const run = runner.prepare(request, signals, runs.get(cursor ?? -1) ?? { items: items ? unpack(items, host.codec) : [], offset: 0 });
     runs.delete(cursor ?? -1);
     runs.set(job, run);
     runner.run(run, {

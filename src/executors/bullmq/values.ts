@@ -1,5 +1,5 @@
 import { Deserializer, Serializer } from 'node:v8';
-import { pack, type Packed, type RecordCodec } from '../../codec/pack.js';
+import { pack, type Packed } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { recordCodec } from '../../codec/records.js';
 import { packThrown, type PackedThrown } from '../../codec/thrown.js';
@@ -53,7 +53,7 @@ export function strayError(stray: string, where: string, itemIndex?: number): Pa
 }
 
 /** Makes `pack` throw for the first value that cannot leave the process. It is slow, so it is for values known to hold one. */
-export const strictCodec: RecordCodec = {
+export const strictCodec: typeof recordCodec = {
   pack(values, from, to) {
     for (let index = from; index < to; index++) {
       const stray = findStray(pack(values, index, index + 1, []));

@@ -23,7 +23,7 @@ export class Flights {
   /** Returns an outcome instead if the job fails before it can be sent. */
   launch(stream: Stream, job: Job, lane: Lane): Outcome | undefined {
     const { seat } = lane;
-    const { sharesMemory, records } = this.platform;
+    const { sharesMemory, codec } = this.platform;
     const cursor = job.cursor as Cursor | undefined;
     const resumes = cursor?.seat === seat;
     if (cursor) stream.paused--;
@@ -32,7 +32,7 @@ export class Flights {
       return failedOutcome(timeoutError(stream.timeout));
     }
     const transfer: ArrayBuffer[] = [];
-    const load = resumes || stream.plan.kernel === 'inPlace' ? { items: undefined, count: job.count } : encodeItems(job, transfer, records);
+    const load = resumes || stream.plan.kernel === 'inPlace' ? { items: undefined, count: job.count } : encodeItems(job, transfer, codec);
     if ('segments' in load) return load;
 
     const id = this.ids++;
@@ -84,7 +84,7 @@ export class Flights {
 
   private read({ id, job, stream, lane, overdueAt }: Flight, reply: RunReply | undefined): Outcome {
     const { segments = [], ms = 0, paused, abandoned } = reply ?? {};
-    const outcome = decodeOutcome(segments, ms, this.platform.records);
+    const outcome = decodeOutcome(segments, ms, this.platform.codec);
     const done = itemsIn(segments);
     if (paused) {
       stream.paused++;

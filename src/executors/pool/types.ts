@@ -1,4 +1,4 @@
-import type { RecordCodec } from '../../codec/pack.js';
+import type { FastCodec } from '../../codec/pack.js';
 import type { Client } from '../../core/executor.js';
 import type { Job } from '../../core/job.js';
 import type { Request, RunReply, WirePlan } from '../../worker/protocol.js';
@@ -25,7 +25,7 @@ export interface Platform {
   readonly sharesMemory: boolean;
   /** Where inline tasks find the application's packages. */
   readonly base: string;
-  readonly records?: RecordCodec;
+  readonly codec?: FastCodec;
 }
 
 /** A session, as the pool sees it. */

@@ -1,0 +1,39 @@
+import fc from 'fast-check';
+import { threadCodec } from '../../src/codec/buffers.js';
+import { pack, unpack } from '../../src/codec/pack.js';
+import { byPort, cross, thrownBy } from './helpers.js';
+
+describe('a slice of Buffers', () => {
+  it('crosses in one transferred buffer that holds their bytes and no others', () => {
+    const buffers = fc.array(fc.uint8Array({ minLength: 1, maxLength: 40 }).map((bytes) => Buffer.from(bytes)), { minLength: 1 });
+    fc.assert(
+      fc.property(buffers, (values) => {
+        const transfer: ArrayBuffer[] = [];
+        const packed = pack([null, ...values, null], 1, values.length + 1, transfer, threadCodec);
+        const aligned = values.map((value) => Buffer.concat([value], Math.ceil(value.length / 8) * 8));
+        expect(transfer.map((buffer) => Buffer.from(buffer))).toEqual([Buffer.concat(aligned)]);
+        expect(packed).toHaveProperty('joined');
+        expect(unpack(byPort(packed, transfer), threadCodec)).toStrictEqual(values);
+      }),
+      { seed: 3 },
+    );
+  });
+
+  it.each([[new Uint8Array([1])], [Buffer.alloc(0)], ['text'], [null]])('keeps %p among them as it is', (odd) => {
+    expect(cross([Buffer.from('a'), odd], byPort, threadCodec)).toStrictEqual([Buffer.from('a'), odd]);
+  });
+
+  it('goes on sharing the memory of one that is shared', () => {
+    const shared = Buffer.from(new SharedArrayBuffer(4));
+    cross([Buffer.from('a'), shared], byPort, threadCodec)[1][0] = 7;
+    expect(shared[0]).toBe(7);
+  });
+
+  it('refuses one that is detached, and a Proxy of one', () => {
+    const detached = Buffer.alloc(4);
+    byPort(0, [detached.buffer]);
+    for (const odd of [detached, new Proxy(Buffer.from('b'), {})]) {
+      expect(thrownBy(() => cross([Buffer.from('a'), odd], byPort, threadCodec))).toMatchObject({ code: 'ERR_NOT_CLONEABLE', itemIndex: 1 });
+    }
+  });
+});
