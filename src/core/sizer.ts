@@ -9,7 +9,7 @@ const TARGET_GROWTH = 4;
 const SMALLEST_MS = 2;
 const SMALLEST_SHARE = 1 / 4;
 /** How long the calling thread should spend on one slice, sending and emitting, so that its event loop keeps turning. */
-const CALLING_MS = 2.5;
+const CALLING_MS = 1.5;
 /** A slice is at most this many times the largest that has been measured. */
 const GROWTH = 64;
 /** Larger slices of strings or binary data gain nothing, and fall out of the processor's cache. */
@@ -25,6 +25,8 @@ export class Sizer {
   private bytes = 0;
   private outputs = 0;
   private callingMs = 0;
+  /** The calling thread's time since the last measurement. */
+  private spentMs = 0;
   private ceiling = 1;
   /** All the time that workers have spent on the stream. */
   workMs = 0;
@@ -41,13 +43,14 @@ export class Sizer {
     this.ms = this.ms * MEMORY + ms;
     this.bytes = this.bytes * MEMORY + bytes;
     this.outputs = this.outputs * MEMORY + outputs;
-    this.callingMs *= MEMORY;
+    this.callingMs = this.callingMs * MEMORY + this.spentMs;
+    this.spentMs = 0;
     this.ceiling = Math.max(this.ceiling, items * GROWTH);
   }
 
   /** The calling thread has spent `ms` on the stream. */
   spent(ms: number): void {
-    this.callingMs += ms;
+    this.spentMs += ms;
   }
 
   /** A slice overran with `left` items to go: they are dearer than the measurements say, so spread them. Returns a size for them. */
