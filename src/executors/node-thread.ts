@@ -1,12 +1,13 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate } from 'node:timers';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, Worker, type WorkerOptions } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
 import { ParallelError } from '../codec/parallel-error.js';
 import { script } from '../worker/bundled/node-script.js';
+import { oneATurn } from '../worker/one-a-turn.js';
 import type { RunReply } from '../worker/protocol.js';
 import type { Thread, ThreadEvents } from './pool/types.js';
 
@@ -22,12 +23,12 @@ const EXIT_WAIT_MS = 100;
 
 export function spawnNodeThread(options: NodeThreadOptions, events: ThreadEvents): Thread {
   const { worker, call, dispose } = start(options);
+  const deliver = oneATurn(setImmediate);
   // Ahead of piscina's own listeners, which reject the thread's tasks.
   worker.prependListener('error', (error: unknown) => events.died(reasonOf(error), error));
   worker.prependListener('exit', (code: number) => events.died(`exited with code ${code}`));
   return {
-    // A port hands over up to 1,000 messages in a row. Replies that each led to another would keep timers and other ports waiting.
-    call: (request, transfer) => call(request, transfer).then(nextTurn),
+    call: (request, transfer) => new Promise((resolve, reject) => void call(request, transfer).then((reply) => deliver(() => resolve(reply)), reject)),
     kill: () =>
       new Promise((resolve) => {
         const timer = setTimeout(resolve, EXIT_WAIT_MS);

@@ -4,6 +4,7 @@ import type { Failure, Plan, Segment } from '../core/job.js';
 import { Ring } from '../core/ring.js';
 import type { TaskSource } from '../core/task-source.js';
 import type { TaskFunction } from '../core/task.js';
+import { oneATurn } from './one-a-turn.js';
 import type { OpenRequest, Reply, Request, RunRequest } from './protocol.js';
 import { packSegments } from './results.js';
 import { closeIterator, Runner, type Run } from './runner.js';
@@ -31,9 +32,10 @@ const FINALLY_MS = 800;
 /** Makes the function that answers a pool's requests in one worker. It calls `respond` once for each. */
 export function createServer(host: Host): (request: Request, respond: Respond) => void {
   const streams = new Map<number, ServedStream>();
+  const admit = oneATurn(host.defer);
   return (request, respond) => {
     const stream = streams.get(request.stream);
-    if (request.type === 'run' && stream) return stream.accept(request, respond);
+    if (request.type === 'run' && stream) return stream.accept(request, respond, streams.size === 1 ? admit : host.defer);
     if (request.type === 'close' && stream) {
       streams.delete(request.stream);
       return void stream.close().then(() => respond({ transfer: [] }));
@@ -64,7 +66,7 @@ class ServedStream {
     private readonly request: OpenRequest,
   ) {}
 
-  accept(request: RunRequest, respond: Respond): void {
+  accept(request: RunRequest, respond: Respond, admit: Host['defer']): void {
     const { lanes, host } = this;
     const start = (): void =>
       this.start(request, (reply) => {
@@ -77,8 +79,7 @@ class ServedStream {
     const behind = lanes.get(request.lane);
     if (behind) return behind.push(start);
     lanes.set(request.lane, new Ring(2));
-    // A port hands over up to 1,000 messages in a row, so jobs that ran as they came would keep timers and I/O waiting.
-    host.defer(start);
+    admit(start);
   }
 
   abandon(job: number, at: number): void {
