@@ -1,4 +1,4 @@
-import { isSharedArrayBuffer } from 'node:util/types';
+import { tagOf } from './copier.js';
 import type { FastCodec, PackedBuffers } from './pack.js';
 import { recordCodec } from './records.js';
 
@@ -11,7 +11,7 @@ function packBuffers(values: ArrayLike<unknown>, from: number, to: number, trans
   for (let index = from; index < to; index++) {
     const value = values[index] as Buffer;
     // An empty one may be detached, which the general path reports.
-    if (!ArrayBuffer.isView(value) || Object.getPrototypeOf(value) !== Buffer.prototype || value.length === 0 || isSharedArrayBuffer(value.buffer)) return undefined;
+    if (!ArrayBuffer.isView(value) || Object.getPrototypeOf(value) !== Buffer.prototype || value.length === 0 || tagOf(value.buffer) !== 'ArrayBuffer') return undefined;
     lengths.push(value.length);
     bytes += padded(value.length);
   }
