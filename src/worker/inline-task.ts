@@ -1,5 +1,6 @@
 import { ParallelError } from '../codec/parallel-error.js';
 import type { TaskFunction } from '../core/task.js';
+import { compileAfresh } from './compiled.js';
 
 /** What a platform lends to inline tasks, beyond its globals. */
 export interface InlineHost {
@@ -67,8 +68,8 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
     }
   }
   const strict = parses(`'use strict';(${code})`) ? "'use strict';" : '';
-  const make = new Function(`with(arguments[0])return(${[...bound.keys()]})=>{${strict}return(${code})}`);
-  const task: TaskFunction = make.call(self, scope)(...bound.values());
+  const make = compileAfresh(`with(arguments[0])return(${[...bound.keys()]})=>{${strict}return(${code})}`);
+  const task = (make.call(self, scope) as (...values: unknown[]) => TaskFunction)(...bound.values());
   return /\bthis\b/.test(code) ? task.bind(self) : task;
 }
 

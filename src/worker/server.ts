@@ -1,15 +1,14 @@
 import { recycle } from '../codec/doubles.js';
 import { unpack, type FastCodec } from '../codec/pack.js';
 import type { Failure, Plan, Segment } from '../core/job.js';
-import { Ring } from '../core/ring.js';
 import type { TaskSource } from '../core/task-source.js';
 import type { TaskFunction } from '../core/task.js';
+import { privateCopy, shelve, unshelve, type Compiled } from './compiled.js';
 import { oneATurn } from './one-a-turn.js';
 import type { OpenRequest, Reply, Request, RunRequest } from './protocol.js';
 import { packSegments } from './results.js';
 import { closeIterator, Runner, type Run } from './runner.js';
 import { CONDEMNED, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from './signals.js';
-import { specialiserFor } from './specialise.js';
 
 /** What differs between a Node worker and a Web Worker. */
 export interface Host {
@@ -29,12 +28,16 @@ type Respond = (reply: Reply) => void;
 /** How long closing waits for generators' `finally` blocks: a little less than the calling thread waits for the reply. */
 const FINALLY_MS = 800;
 
+/** In place, a loop that has served no other stream has its arrays as constants. So many elements repay compiling one. */
+const OWN_LOOP_LENGTH = 2 ** 20;
+
 /** Makes the function that answers a pool's requests in one worker. It calls `respond` once for each. */
 export function createServer(host: Host): (request: Request, respond: Respond) => void {
   const streams = new Map<number, ServedStream>();
   const admit = oneATurn(host.defer);
   return (request, respond) => {
     const stream = streams.get(request.stream);
+    // Among several streams, a job that ran at once could overtake one that has waited.
     if (request.type === 'run' && stream) return stream.accept(request, respond, streams.size === 1 ? admit : host.defer);
     if (request.type === 'close' && stream) {
       streams.delete(request.stream);
@@ -46,6 +49,9 @@ export function createServer(host: Host): (request: Request, respond: Respond) =
   };
 }
 
+/** The task keeps this, so it is made where it can reach nothing of a stream. */
+const captureHandler = (compiled: Compiled) => (error: unknown): void => compiled.onCapture?.(error);
+
 /** All that a worker keeps for one stream. */
 class ServedStream {
   private plan!: Omit<Plan, 'task'>;
@@ -53,11 +59,14 @@ class ServedStream {
   private runner?: Runner;
   private loading?: Promise<void>;
   private fault?: Failure;
+  private compiled?: Compiled;
+  /** True once an item has been given up, and so may still be running. */
+  private abandoned = false;
   private closed = false;
   /** Lets go the jobs that wait for the task, which may never load. */
   private endLoading?: () => void;
   /** For each lane that has a job under way: the jobs behind it. */
-  private readonly lanes = new Map<number, Ring<() => void>>();
+  private readonly lanes = new Map<number, (() => void)[]>();
   /** By job: the runs that are under way or paused. */
   private readonly runs = new Map<number, Run>();
 
@@ -70,20 +79,21 @@ class ServedStream {
     const { lanes, host } = this;
     const start = (): void =>
       this.start(request, (reply) => {
-        const behind = lanes.get(request.lane) as Ring<() => void>;
-        if (behind.length === 0) lanes.delete(request.lane);
+        const next = lanes.get(request.lane)?.shift();
         // Deferred, so that this reply leaves before the next job takes the thread.
-        else host.defer(behind.shift());
+        if (next) host.defer(next);
+        else lanes.delete(request.lane);
         respond(reply);
       });
     const behind = lanes.get(request.lane);
-    if (behind) return behind.push(start);
-    lanes.set(request.lane, new Ring(2));
+    if (behind) return void behind.push(start);
+    lanes.set(request.lane, []);
     admit(start);
   }
 
   abandon(job: number, at: number): void {
     const run = this.runs.get(job);
+    this.abandoned = true;
     if (run?.k !== at || this.runner?.abandon(run)) return;
     // It has paused.
     this.runs.delete(job);
@@ -94,6 +104,8 @@ class ServedStream {
     this.closed = true;
     this.endLoading?.();
     const runs = [...this.runs.values()];
+    // An item that is still under way could report a capture to the next stream.
+    if (this.compiled?.task && runs.length === 0 && !this.fault && !this.abandoned) shelve(this.compiled);
     const closings = runs.map(closeIterator);
     for (const run of runs) this.runner?.abandon(run);
     let timer: ReturnType<typeof setTimeout> | undefined;
@@ -120,13 +132,16 @@ class ServedStream {
       // A task that awaits gives no sign of which run it is, so all that are under way end at the item that they are on.
       for (const run of this.runner?.runs ?? []) this.runner?.abandon(run, this.fault);
     };
-    const specialise = this.host.sharesLoops ? undefined : specialiserFor(JSON.stringify([plan.kernel, plan.task]));
-    const ready = (task: TaskFunction): void => void (this.runner = new Runner(this.plan, task, specialise));
+    const compiled = (this.compiled = unshelve(JSON.stringify([plan.kernel, plan.task, base])));
+    compiled.onCapture = fail;
+    const specialise = this.host.sharesLoops ? undefined : <F>(factory: F): F => (compiled.factory ??= privateCopy(factory)) as F;
+    const ready = (task: TaskFunction): void => void (this.runner = new Runner(this.plan, (compiled.task = task), specialise));
     try {
       this.plan = { ...plan, context: undefined, operands: [] };
       const [context, ...operands] = Array.from(unpack(plan.data, this.host.codec));
       this.plan = { ...plan, context, operands };
-      const task = this.host.load(plan.task, base, fail);
+      if (plan.kernel === 'inPlace' && (operands[0] as ArrayLike<unknown>).length >= OWN_LOOP_LENGTH) compiled.factory = undefined;
+      const task = compiled.task ?? this.host.load(plan.task, base, captureHandler(compiled));
       if (typeof task === 'function') return ready(task);
       this.loading = new Promise<void>((resolve) => {
         this.endLoading = resolve;
