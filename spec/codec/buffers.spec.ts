@@ -23,6 +23,13 @@ describe('a slice of Buffers', () => {
     expect(cross([Buffer.from('a'), odd], byPort, threadCodec)).toStrictEqual([Buffer.from('a'), odd]);
   });
 
+  it('copies a large one once, however often it is repeated', () => {
+    const large = Buffer.alloc(4096, 7);
+    const crossed = cross(new Array(50).fill(large), byPort, threadCodec);
+    expect(crossed).toStrictEqual(new Array(50).fill(large));
+    expect(crossed[49].buffer.byteLength).toBe(4096);
+  });
+
   it('goes on sharing the memory of one that is shared', () => {
     const shared = Buffer.from(new SharedArrayBuffer(4));
     cross([Buffer.from('a'), shared], byPort, threadCodec)[1][0] = 7;
