@@ -1,6 +1,9 @@
-import { parallelMap, parallelTransform, pull } from '../../src/index.js';
+import { writeFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { parallelMap, parallelTransform, pull, workerModule } from '../../src/index.js';
 import { oneATurn } from '../../src/worker/one-a-turn.js';
-import { outcomeOf, poolOf, upTo } from '../faults/helpers.js';
+import { fileOf, outcomeOf, poolOf, upTo } from '../faults/helpers.js';
+import { node } from '../faults/program.js';
 
 describe('a task that a worker has run before', () => {
   const outside = 1;
@@ -21,6 +24,30 @@ describe('a task that a worker has run before', () => {
     expect(await run(700)).toEqual(cutAt(700));
     expect(await run(1000)).toEqual(whole);
     expect(await Promise.all([run(1000), run(300), run(1000)])).toEqual([whole, cutAt(300), whole]);
+  });
+
+  it.each(['', '/* this */'])('has nothing that it stored on itself in an earlier stream %s', async (comment) => {
+    const executor = poolOf(1);
+    const task = new Function(`return function add(item, _, step) { ${comment} return item + (add.step ??= step); }`)();
+    for (const context of [10, 20]) expect(await outcomeOf(pull([1]).pipe(parallelMap(task, { executor, context })))).toEqual({ values: [1 + context] });
+  });
+
+  it('imports a module that was missing for an earlier stream', async () => {
+    const late = fileOf('other.mjs', '').replace('other.mjs', 'late.mjs');
+    const task = new Function('return async (item, _, url) => item + (await import(url)).default')();
+    const stream = pull([1]).pipe(parallelMap(task, { executor: poolOf(1), context: pathToFileURL(late).href }));
+    expect(await outcomeOf(stream)).toMatchObject({ error: { code: 'ERR_MODULE_NOT_FOUND' } });
+    writeFileSync(late, 'export default 10');
+    expect(await outcomeOf(stream)).toEqual({ values: [11] });
+  });
+
+  it('is what its module exports when the stream starts', async () => {
+    const executor = poolOf(1);
+    const work: any = workerModule(fileOf('work.mjs', 'export let scale = (x) => x; export const set = (k) => void (scale = (x) => x * k);'));
+    const run = (task, item) => outcomeOf(pull([item]).pipe(parallelMap(task, { executor })));
+    expect(await run(work.scale, 2)).toEqual({ values: [2] });
+    await run(work.set, 10);
+    expect(await run(work.scale, 2)).toEqual({ values: [20] });
   });
 
   it.each([100, 2 ** 20])('writes to the array of each stream, of %i elements', async (length) => {
@@ -49,6 +76,26 @@ describe('a slice whose results stop being numbers', () => {
     await outcomeOf(parallelTransform(shared, shared, task as never, options));
     expect([...shared]).toEqual(expected.map(Number));
   });
+});
+
+it('a thread that started under a fake setImmediate answers once the real one is back', async () => {
+  const { stdout } = await node('-e', `
+    const timers = require('node:timers');
+    const { concat, of, toArray } = require('rxjs');
+    const { parallelMap } = require('rxjs-parallel');
+    const real = timers.setImmediate;
+    let faking = true;
+    timers.setImmediate = (work) => faking && real(work);
+    const doubled = of(1, 2, 3).pipe(parallelMap((x) => x * 2));
+    doubled.subscribe({
+      complete() {
+        faking = false;
+        timers.setImmediate = real;
+        concat(doubled, doubled).pipe(toArray()).subscribe((all) => console.log(all.join()));
+      },
+    });
+  `);
+  expect(stdout).toBe('2,4,6,2,4,6\n');
 });
 
 it('oneATurn does the first work of a turn at once, and the rest later, in order', () => {

@@ -23,7 +23,8 @@ const EXIT_WAIT_MS = 100;
 
 export function spawnNodeThread(options: NodeThreadOptions, events: ThreadEvents): Thread {
   const { worker, call, dispose } = start(options);
-  const deliver = oneATurn(setImmediate);
+  // Looked up at each use, because the thread may outlive a test's fake timers.
+  const deliver = oneATurn((work) => setImmediate(work));
   // Ahead of piscina's own listeners, which reject the thread's tasks.
   worker.prependListener('error', (error: unknown) => events.died(reasonOf(error), error));
   worker.prependListener('exit', (code: number) => events.died(`exited with code ${code}`));

@@ -24,6 +24,8 @@ export function unshelve(key: string): Compiled {
 
 export function shelve(compiled: Compiled): void {
   compiled.onCapture = undefined;
+  // A task can store a stream's data on itself. Binding would hide that.
+  if (!compiled.task || Object.keys(compiled.task).length > 0 || /^bound /.test(compiled.task.name)) return;
   if (shelf.unshift(new WeakRef(compiled)) > MAX_SHELVED) shelf.pop();
 }
 

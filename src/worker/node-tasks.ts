@@ -47,7 +47,12 @@ function hostAt(base: string): InlineHost {
 function remembered<R>(find: (specifier: string, options?: ImportCallOptions) => R): typeof find {
   const found = new Map<string, R>();
   return (specifier, options) => {
-    if (!found.has(specifier)) found.set(specifier, find(specifier, options));
+    if (!found.has(specifier)) {
+      const result = find(specifier, options);
+      found.set(specifier, result);
+      // The next call tries again, since the file may be there by then.
+      if (result instanceof Promise) result.catch(() => found.delete(specifier));
+    }
     return found.get(specifier) as R;
   };
 }

@@ -105,7 +105,7 @@ class ServedStream {
     this.endLoading?.();
     const runs = [...this.runs.values()];
     // An item that is still under way could report a capture to the next stream.
-    if (this.compiled?.task && runs.length === 0 && !this.fault && !this.abandoned) shelve(this.compiled);
+    if (this.compiled && runs.length === 0 && !this.fault && !this.abandoned) shelve(this.compiled);
     const closings = runs.map(closeIterator);
     for (const run of runs) this.runner?.abandon(run);
     let timer: ReturnType<typeof setTimeout> | undefined;
@@ -135,13 +135,17 @@ class ServedStream {
     const compiled = (this.compiled = unshelve(JSON.stringify([plan.kernel, plan.task, base])));
     compiled.onCapture = fail;
     const specialise = this.host.sharesLoops ? undefined : <F>(factory: F): F => (compiled.factory ??= privateCopy(factory)) as F;
-    const ready = (task: TaskFunction): void => void (this.runner = new Runner(this.plan, (compiled.task = task), specialise));
+    const ready = (task: TaskFunction): void => {
+      if (task !== compiled.task) compiled.factory = undefined;
+      this.runner = new Runner(this.plan, (compiled.task = task), specialise);
+    };
     try {
       this.plan = { ...plan, context: undefined, operands: [] };
       const [context, ...operands] = Array.from(unpack(plan.data, this.host.codec));
       this.plan = { ...plan, context, operands };
       if (plan.kernel === 'inPlace' && (operands[0] as ArrayLike<unknown>).length >= OWN_LOOP_LENGTH) compiled.factory = undefined;
-      const task = compiled.task ?? this.host.load(plan.task, base, captureHandler(compiled));
+      // A module may have changed what it exports.
+      const task = ('source' in plan.task && compiled.task) || this.host.load(plan.task, base, captureHandler(compiled));
       if (typeof task === 'function') return ready(task);
       this.loading = new Promise<void>((resolve) => {
         this.endLoading = resolve;
