@@ -83,5 +83,7 @@ export function itemsIn(segments: readonly Segment<unknown, unknown>[]): number 
 
 /** The job for `count` of a job's items, from its item `from` on. */
 export function portion(job: Job, from: number, count: number = job.count - from): Job {
-  return { ...job, start: job.start + from * job.stride, offset: job.offset + from, count, skip: from === 0 ? job.skip : 0, cursor: undefined };
+  const { seqnum, start, stride, items, offset, itemBytes, budgetMs, budgetBytes, whole, skip, suspect } = job;
+  // Spreading the job costs microseconds, which show in the latency of a single item.
+  return { seqnum, start: start + from * stride, stride, count, items, offset: offset + from, itemBytes, budgetMs, budgetBytes, whole, skip: from === 0 ? skip : 0, suspect };
 }

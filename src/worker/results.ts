@@ -28,7 +28,7 @@ export function packSegments(
     for (let from = 0, first = 0; ; ) {
       const { values, ends } = segment;
       try {
-        if (segment.count > first || first === 0) add({ ...segment, count: segment.count - first }, first, from);
+        if (segment.count > first || first === 0) add({ count: segment.count - first, values, ends, failure: segment.failure }, first, from);
         break;
       } catch (error) {
         const at = (error as ParallelError).itemIndex ?? from;

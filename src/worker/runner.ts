@@ -44,8 +44,10 @@ export class Runner {
     const offset = from.offset + ('k' in from ? from.k : 0);
     const budgetBytes = kernel === 'flatMap' && room === Infinity ? Infinity : order.budgetBytes;
     const skip = iterator ? 0 : order.skip;
-    const fresh = { k: 0, first: 0, values: [], ends: [], bytes: 0, accumulator: undefined, broken: false };
-    return { items: from.items, offset, start, stride, count, budgetBytes, signals, iterator, skip, room, ...fresh };
+    return {
+      items: from.items, offset, start, stride, count, budgetBytes, signals, iterator, skip, room,
+      k: 0, first: 0, values: [], ends: [], bytes: 0, accumulator: undefined, broken: false,
+    };
   }
 
   run(run: Run, handler: Handler): void {

@@ -45,7 +45,7 @@ export class Flights {
     seat.introduce(stream);
     const { start, stride, skip, budgetMs, budgetBytes } = job;
     const request: RunRequest = {
-      type: 'run', stream: stream.id, job: id, lane: lane.id, start, stride, skip, budgetMs, budgetBytes, ...load,
+      type: 'run', stream: stream.id, job: id, lane: lane.id, start, stride, skip, budgetMs, budgetBytes, items: load.items, count: load.count,
       cursor: resumes ? cursor.job : undefined,
       signals: sharesMemory ? signals : exact,
     };
