@@ -13,7 +13,7 @@ const BOTH = `${INLINE}10,20,30\n`;
 
 describe.each([
   ['this Node', dirname(process.execPath)],
-  ['the newest LTS', join(workspace.tools, 'node/bin')],
+  ['the newest LTS', join(workspace.lts, 'bin')],
 ])('on %s', (_, node) => {
   const shell = (command, folder) => run(command, folder, [node, workspace.bin]);
   const script = (folder, name) => shell(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).scripts[name], folder);

@@ -23,6 +23,7 @@ class Workspace {
   root = realpathSync(mkdtempSync(join(tmpdir(), 'toolchains-')));
   tools = join(this.root, 'tools/node_modules');
   bin = join(this.tools, '.bin');
+  lts = join(this.root, 'lts');
   /** A clean copy of the working tree, as a git repository. Building there disturbs no other run. */
   source = join(this.root, 'source');
   tarball = '';
@@ -33,9 +34,11 @@ class Workspace {
     await run('git init -q && git add -A && git -c user.name=spec -c user.email=spec@example.com -c commit.gpgsign=false commit -qm copy', this.source);
     symlinkSync(join(repository, 'node_modules'), join(this.source, 'node_modules'));
     cpSync(join(__dirname, 'package.json'), join(this.root, 'tools/package.json'));
-    await Promise.all([run('npm install --include=dev --no-audit --prefer-offline', dirname(this.tools)), this.installPackage()]);
-    // Which Node runs is for each spec to say.
-    rmSync(join(this.bin, 'node'));
+    await Promise.all([
+      run('npm install --include=dev --no-audit --prefer-offline', dirname(this.tools)),
+      run(`node scripts/newest-lts.mjs "${this.lts}"`, repository),
+      this.installPackage(),
+    ]);
   }
 
   async installPackage() {
