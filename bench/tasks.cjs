@@ -2,8 +2,7 @@
 
 /** The whole part of the item is how many steps it takes. */
 exports.spin = (item) => {
-  // The sum makes `value` a double from the start. Otherwise V8 boxes it at each step, or not, as inlining happens to go.
-  let value = item + 0.5;
+  let value = item;
   for (let step = item | 0; step > 0; step--) value = Math.sqrt(value + step);
   return value + item;
 };
@@ -19,7 +18,7 @@ exports.parseAndHash = (line) => {
 exports.priceOrder = ({ id, customer, lines, steps }) => {
   let total = 0;
   for (const { price, quantity } of lines) total += price * quantity;
-  let risk = total + 0.5;
+  let risk = total;
   for (let step = steps; step > 0; step--) risk = Math.sqrt(risk + step);
   return { id, city: customer.address.city, total, risk };
 };

@@ -41,3 +41,21 @@ export function copyNumbers(values: ArrayLike<unknown>, from: number, to: number
   }
   return from;
 }
+
+/**
+ * The number itself. V8 tags whatever is read from a `Float64Array` as a double, even a whole number, and compiles a
+ * task that meets such a value with floating-point arithmetic, in which `%` alone is several times slower.
+ */
+export function asIntegerIfWhole(value: number): number {
+  const integer = value | 0;
+  return integer === value && (integer !== 0 || 1 / value > 0) ? integer : value;
+}
+
+/** Unpacked items as a task should meet them: in an `Int32Array` if all are whole, for the reason above. */
+export function asIntegersIfAllWhole(values: ArrayLike<unknown>): ArrayLike<unknown> {
+  if (!(values instanceof Float64Array)) return values;
+  for (let k = 0; k < values.length; k++) if (!Object.is(values[k] | 0, values[k])) return values;
+  const integers = new Int32Array(values);
+  recycle(values);
+  return integers;
+}

@@ -1,4 +1,5 @@
 import { isProxy } from './copier.js';
+import { asIntegerIfWhole } from './doubles.js';
 import type { PackedRecords } from './pack.js';
 import { MAX_VARIANTS } from './record-shape.js';
 import { SeenObjects } from './seen-objects.js';
@@ -163,7 +164,7 @@ export class ColumnReader {
   }
 
   number(): number {
-    return this.numberIndex < this.numbers.length ? this.numbers[this.numberIndex++] : damaged();
+    return this.numberIndex < this.numbers.length ? asIntegerIfWhole(this.numbers[this.numberIndex++]) : damaged();
   }
 
   /** Checks a count of values that are still to be read. */

@@ -1,12 +1,10 @@
 import type { TaskFunction } from '../core/task.js';
 
-/** A loaded task, and the loop that calls it. One stream uses it at a time. */
+/** A loaded task. One stream uses it at a time. */
 export interface Compiled {
-  /** Says which task and kernel it is for. */
+  /** Says which task it is for. */
   readonly key: string;
   task?: TaskFunction;
-  /** The private copy of the loop's factory. */
-  factory?: unknown;
   /** The present stream's handler for a variable that the task cannot see. */
   onCapture?: (error: unknown) => void;
 }
@@ -35,14 +33,4 @@ export function shelve(compiled: Compiled): void {
  */
 export function compileAfresh(body: string): (...args: unknown[]) => unknown {
   return new Function(`${body}//${copies++}`) as (...args: unknown[]) => unknown;
-}
-
-/** A copy of a loop's factory for one task, so that the loop's call of the task stays monomorphic. */
-export function privateCopy<F>(factory: F): F {
-  try {
-    return compileAfresh(`'use strict';return ${String(factory)}`)() as F;
-  } catch {
-    // A Content-Security-Policy forbids it, and the shared loop is only slower.
-    return factory;
-  }
 }

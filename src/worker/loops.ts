@@ -1,6 +1,7 @@
 import type { KernelName } from '../core/job.js';
 import type { TaskFunction } from '../core/task.js';
-import type { Signals } from './signals.js';
+import { callFold, callTask } from './call-task.js';
+import { AWAITING, CALLING, CONDEMNED, PROGRESS, STATE, STOP, type Signals } from './signals.js';
 
 /** A job while it runs. Its item k is `items[offset + k]`. */
 export interface Run {
@@ -50,10 +51,6 @@ interface Returned {
   result: unknown;
 }
 
-// Each task gets its own copy of a loop from its source text, so that the call of the task stays monomorphic.
-// The loops therefore use nothing around them: 0, 1 and 2 are the cells STATE, PROGRESS and STOP, 3 and 4 the states
-// CALLING and AWAITING, and a STOP of 2 is CONDEMNED.
-
 /** The loop of the kernels that have one result for each item. The verdicts of `filter` are the indexes that pass. */
 export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): Loop {
   const input = operands[0] as unknown[];
@@ -66,19 +63,19 @@ export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): 
     const { items, offset, start, stride, count, signals, values, first } = run;
     for (let { k } = run, index = start + k * stride; k < count; index += stride, settled = undefined) {
       const item = inPlace ? input[index] : items[offset + k];
-      const result = settled ? settled.result : reduces ? task(run.accumulator, item, index, context) : task(item, index, context);
+      const result = settled ? settled.result : reduces ? callFold(task, run.accumulator, item, index, context) : callTask(task, item, index, context);
       const isNumber = typeof result === 'number';
       if (!isNumber && !settled && typeof (result as PromiseLike<unknown> | null | undefined)?.then === 'function') return result as PromiseLike<unknown>;
       if (run.broken) break;
       if (maps) values[k - first] = result;
       else if (reduces) run.accumulator = result;
       else if (inPlace) {
-        if (signals[2] === 2) break;
+        if (signals[STOP] === CONDEMNED) break;
         // Nothing between this write and the next can be interrupted, so an element is written exactly if it is counted.
         output[index] = result;
       } else if (result) values.push(index);
-      signals[1] = run.k = ++k;
-      if (signals[2] !== 0 || (maps && !isNumber && (run.bytes += weigh(result)) > run.budgetBytes)) break;
+      signals[PROGRESS] = run.k = ++k;
+      if (signals[STOP] !== 0 || (maps && !isNumber && (run.bytes += weigh(result)) > run.budgetBytes)) break;
     }
     return undefined;
   };
@@ -87,22 +84,22 @@ export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): 
   const mapNumbers = (run: Run): Returned | undefined => {
     const { items, stride, count, signals, values } = run;
     for (let k = 0, index = run.start; k < count; index += stride) {
-      const result = task(items[k], index, context);
+      const result = callTask(task, items[k], index, context);
       if (typeof result !== 'number' || run.broken) return { result };
       values[k] = result;
-      signals[1] = ++k;
-      if (signals[2] !== 0) break;
+      signals[PROGRESS] = ++k;
+      if (signals[STOP] !== 0) break;
     }
     return undefined;
   };
   const writeNumbers = (run: Run): Returned | undefined => {
     const { stride, count, signals } = run;
     for (let k = 0, index = run.start, stop = 0; k < count && stop === 0; index += stride) {
-      const result = task(input[index], index, context);
+      const result = callTask(task, input[index], index, context);
       if (typeof result !== 'number' || run.broken) return { result };
-      if ((stop = signals[2]) === 2) break;
+      if ((stop = signals[STOP]) === CONDEMNED) break;
       output[index] = result;
-      signals[1] = ++k;
+      signals[PROGRESS] = ++k;
     }
     return undefined;
   };
@@ -112,7 +109,7 @@ export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): 
     try {
       other = inPlace ? writeNumbers(run) : mapNumbers(run);
     } finally {
-      if (!run.broken) run.k = run.signals[1];
+      if (!run.broken) run.k = run.signals[PROGRESS];
     }
     return other && (typeof (other.result as PromiseLike<unknown> | null | undefined)?.then === 'function' ? (other.result as PromiseLike<unknown>) : callEach(run, other));
   };
@@ -121,14 +118,14 @@ export function itemLoop({ kernel, task, context, operands, weigh }: Bindings): 
     const { signals } = run;
     let thrown;
     try {
-      signals[1] = run.k;
+      signals[PROGRESS] = run.k;
       // Made here, V8 learns for this task alone whether it holds only numbers, and keeps those unboxed.
       if (maps && run.k === 0) run.values = new Array(run.count);
       for (let pending = begin(run); pending; ) {
-        if (!run.broken) signals[0] = 4;
+        if (!run.broken) signals[STATE] = AWAITING;
         const result = await pending;
         if (run.broken) break;
-        signals[0] = 3;
+        signals[STATE] = CALLING;
         pending = callEach(run, { result });
       }
     } catch (error) {
@@ -145,14 +142,14 @@ export function outputLoop({ task, context, weigh, iterate }: Bindings): Loop {
     const { items, offset, start, stride, count, signals, values, ends } = run;
     let thrown;
     try {
-      signals[1] = run.k;
+      signals[PROGRESS] = run.k;
       each: while (run.k < count) {
         if (!run.iterator) {
-          let result = task(items[offset + run.k], start + run.k * stride, context);
+          let result = callTask(task, items[offset + run.k], start + run.k * stride, context);
           if (isThenable(result)) {
-            if (!run.broken) signals[0] = 4;
+            if (!run.broken) signals[STATE] = AWAITING;
             result = await result;
-            if (!run.broken) signals[0] = 3;
+            if (!run.broken) signals[STATE] = CALLING;
           }
           if (run.broken) break;
           run.iterator = iterate(result);
@@ -160,26 +157,26 @@ export function outputLoop({ task, context, weigh, iterate }: Bindings): Loop {
         for (const { iterator } = run; ; ) {
           let step = iterator.next() as IteratorResult<unknown>;
           if (isThenable(step)) {
-            if (!run.broken) signals[0] = 4;
+            if (!run.broken) signals[STATE] = AWAITING;
             step = await step;
-            if (!run.broken) signals[0] = 3;
+            if (!run.broken) signals[STATE] = CALLING;
           }
           if (run.broken) break each;
           if (step.done) break;
           if (run.skip > 0) {
             run.skip--;
-            if (signals[2] === 2) break each;
+            if (signals[STOP] === CONDEMNED) break each;
             continue;
           }
           values.push(step.value);
           if (typeof step.value !== 'number') run.bytes += weigh(step.value);
-          if (--run.room <= 0 || run.bytes > run.budgetBytes || signals[2] !== 0) break each;
+          if (--run.room <= 0 || run.bytes > run.budgetBytes || signals[STOP] !== 0) break each;
         }
         run.iterator = undefined;
         run.skip = 0;
         ends.push(values.length);
-        signals[1] = ++run.k;
-        if (signals[2] !== 0) break;
+        signals[PROGRESS] = ++run.k;
+        if (signals[STOP] !== 0) break;
       }
     } catch (error) {
       thrown = { error };

@@ -4,7 +4,8 @@ import { expected } from '../core/check.js';
 import type { Failure, Job, Plan, Segment } from '../core/job.js';
 import type { TaskFunction } from '../core/task.js';
 import { warn } from '../core/warn.js';
-import { itemLoop, outputLoop, type Bindings, type Loop, type Run } from './loops.js';
+import { preventInlining } from './call-task.js';
+import { itemLoop, outputLoop, type Loop, type Run } from './loops.js';
 import { CALLING, DONE, PROGRESS, RESTING, STATE, STOP, type Signals } from './signals.js';
 
 export type { Run };
@@ -26,14 +27,13 @@ export class Runner {
   /** For each run that is under way: ends it now, with a failure or else as if its present item had not begun. */
   private readonly active = new Map<Run, (failure?: Failure) => void>();
 
-  /** `specialise` may give a private copy of a loop's factory. */
   constructor(
     private readonly plan: Omit<Plan, 'task'>,
     task: TaskFunction,
-    specialise: (factory: (bindings: Bindings) => Loop) => (bindings: Bindings) => Loop = (factory) => factory,
   ) {
     const { kernel, context, operands } = plan;
-    this.loop = specialise(kernel === 'flatMap' ? outputLoop : itemLoop)({ kernel, task, context, operands, weigh, iterate });
+    preventInlining();
+    this.loop = (kernel === 'flatMap' ? outputLoop : itemLoop)({ kernel, task, context, operands, weigh, iterate });
   }
 
   /** Readies a run of `items[offset]` on, or the sequel of one that has paused. */

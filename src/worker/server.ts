@@ -1,9 +1,9 @@
-import { recycle } from '../codec/doubles.js';
+import { asIntegersIfAllWhole, recycle } from '../codec/doubles.js';
 import { unpack, type FastCodec } from '../codec/pack.js';
 import type { Failure, Plan, Segment } from '../core/job.js';
 import type { TaskSource } from '../core/task-source.js';
 import type { TaskFunction } from '../core/task.js';
-import { privateCopy, shelve, unshelve, type Compiled } from './compiled.js';
+import { shelve, unshelve, type Compiled } from './compiled.js';
 import { oneATurn } from './one-a-turn.js';
 import type { OpenRequest, Reply, Request, RunRequest } from './protocol.js';
 import { packSegments } from './results.js';
@@ -19,8 +19,6 @@ export interface Host {
   /** Makes the signals of a job that has no shared memory. */
   signalsFor?(request: RunRequest): Signals;
   codec?: FastCodec;
-  /** True where the application's bundler compiles the loops, which may then need helpers that a copy cannot see. */
-  readonly sharesLoops?: boolean;
 }
 
 type Respond = (reply: Reply) => void;
@@ -28,8 +26,6 @@ type Respond = (reply: Reply) => void;
 /** How long closing waits for generators' `finally` blocks: a little less than the calling thread waits for the reply. */
 const FINALLY_MS = 800;
 
-/** In place, a loop that has served no other stream has its arrays as constants. So many elements repay compiling one. */
-const OWN_LOOP_LENGTH = 2 ** 20;
 
 /** Makes the function that answers a pool's requests in one worker. It calls `respond` once for each. */
 export function createServer(host: Host): (request: Request, respond: Respond) => void {
@@ -132,18 +128,15 @@ class ServedStream {
       // A task that awaits gives no sign of which run it is, so all that are under way end at the item that they are on.
       for (const run of this.runner?.runs ?? []) this.runner?.abandon(run, this.fault);
     };
-    const compiled = (this.compiled = unshelve(JSON.stringify([plan.kernel, plan.task, base])));
+    const compiled = (this.compiled = unshelve(JSON.stringify([plan.task, base])));
     compiled.onCapture = fail;
-    const specialise = this.host.sharesLoops ? undefined : <F>(factory: F): F => (compiled.factory ??= privateCopy(factory)) as F;
     const ready = (task: TaskFunction): void => {
-      if (task !== compiled.task) compiled.factory = undefined;
-      this.runner = new Runner(this.plan, (compiled.task = task), specialise);
+      this.runner = new Runner(this.plan, (compiled.task = task));
     };
     try {
       this.plan = { ...plan, context: undefined, operands: [] };
       const [context, ...operands] = Array.from(unpack(plan.data, this.host.codec));
       this.plan = { ...plan, context, operands };
-      if (plan.kernel === 'inPlace' && (operands[0] as ArrayLike<unknown>).length >= OWN_LOOP_LENGTH) compiled.factory = undefined;
       // A module may have changed what it exports.
       const task = ('source' in plan.task && compiled.task) || this.host.load(plan.task, base, captureHandler(compiled));
       if (typeof task === 'function') return ready(task);
@@ -171,7 +164,7 @@ class ServedStream {
     if (this.closed) return respond({ transfer: [] });
     if (fault || !runner) return answer([{ count: 0, values: [], failure: fault }]);
 
-    const run = runner.prepare(request, signals, runs.get(cursor ?? -1) ?? { items: items ? unpack(items, host.codec) : [], offset: 0 });
+    const run = runner.prepare(request, signals, runs.get(cursor ?? -1) ?? { items: items ? asIntegersIfAllWhole(unpack(items, host.codec)) : [], offset: 0 });
     runs.delete(cursor ?? -1);
     runs.set(job, run);
     runner.run(run, {
