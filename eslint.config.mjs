@@ -2,7 +2,10 @@ import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const forbid = (files, ...group) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] } });
+const forbid = (files, ...group) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] },
+});
 
 export default typescript.config(
   { ignores: ['**/dist/', '**/node_modules/', 'coverage/', 'out/', 'src/worker/bundled/*.{js,cjs}'] },
@@ -12,8 +15,15 @@ export default typescript.config(
     languageOptions: { globals: { ...globals.node, ...globals.browser } },
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
   },
-  { files: ['src/**/*.ts'], rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] } },
-  { files: ['spec/**'], languageOptions: { globals: globals.jest }, rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  {
+    files: ['src/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    files: ['spec/**'],
+    languageOptions: { globals: globals.jest },
+    rules: { '@typescript-eslint/no-explicit-any': 'off' },
+  },
   { files: ['spec/**', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   // Imports point one way.
   forbid(['src/codec/**'], '../*', 'node:*', 'rxjs'),

@@ -8,7 +8,12 @@ const shared = {
 export default {
   testTimeout: 120_000,
   projects: [
-    { ...shared, displayName: 'node', testMatch: ['<rootDir>/spec/**/*.spec.ts'], testPathIgnorePatterns: ['/spec/(browser|cluster|toolchains)/'] },
+    {
+      ...shared,
+      displayName: 'node',
+      testMatch: ['<rootDir>/spec/**/*.spec.ts'],
+      testPathIgnorePatterns: ['/spec/(browser|cluster|toolchains)/'],
+    },
     { ...shared, displayName: 'browser', testMatch: ['<rootDir>/spec/browser/*.spec.ts'] },
     { ...shared, displayName: 'cluster', testMatch: ['<rootDir>/spec/cluster/*.spec.ts'] },
   ],

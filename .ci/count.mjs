@@ -8,7 +8,9 @@ let failed = 0;
 for (const name of readdirSync(folder).filter((file) => file.endsWith('.status'))) {
   const succeeded = readFileSync(join(folder, name), 'utf8').trim() === '0';
   const report = join(folder, name.replace(/status$/, 'json'));
-  const specs = existsSync(report) ? JSON.parse(readFileSync(report, 'utf8')) : { numPassedTests: Number(succeeded), numFailedTests: 0 };
+  const specs = existsSync(report)
+    ? JSON.parse(readFileSync(report, 'utf8'))
+    : { numPassedTests: Number(succeeded), numFailedTests: 0 };
   passed += specs.numPassedTests;
   // A step can fail with no failed spec, as when a file does not load.
   failed += Math.max(specs.numFailedTests, Number(!succeeded));

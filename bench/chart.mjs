@@ -1,7 +1,11 @@
 const SERIES = [
   { label: 'parallelMap, no options', colour: '#c2185b', pick: ({ ours }) => ours },
   { label: 'piscina, batched by hand', colour: '#546e7a', pick: ({ tuned }) => tuned },
-  { label: 'best pool, an item at a time', colour: '#b0bec5', pick: (row) => Math.max(row.concatMapEager, row.readableMap, row.tinypool, row.workerpool) },
+  {
+    label: 'best pool, an item at a time',
+    colour: '#b0bec5',
+    pick: (row) => Math.max(row.concatMapEager, row.readableMap, row.tinypool, row.workerpool),
+  },
 ];
 const [LEFT, TOP, PLOT, BAR, GAP] = [270, 62, 460, 11, 12];
 
@@ -30,7 +34,12 @@ export function chart(rows, threads) {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 780 ${bottom + 20}" font-family="sans-serif" font-size="12" fill="#263238">`,
     '<rect width="100%" height="100%" fill="#fff"/>',
-    label(390, 22, `Throughput ÷ serial map, on ${threads} cores`, 'text-anchor="middle" font-size="15" font-weight="bold"'),
+    label(
+      390,
+      22,
+      `Throughput ÷ serial map, on ${threads} cores`,
+      'text-anchor="middle" font-size="15" font-weight="bold"',
+    ),
     ...legend,
     `<path d="M${x(1)} ${TOP - 6}V${bottom - 4}" stroke="#263238" stroke-dasharray="3 3"/>`,
     label(x(1), bottom + 10, 'serial map', 'text-anchor="middle"'),

@@ -29,7 +29,9 @@ function workload(count, ms) {
 /** Gives the milliseconds an item. */
 async function ours(name, task, { items, expected }, options) {
   const results = [];
-  const ms = await timed(() => finished(pull(items).pipe(parallelMap(task, options)), (result) => results.push(result)));
+  const ms = await timed(() =>
+    finished(pull(items).pipe(parallelMap(task, options)), (result) => results.push(result)),
+  );
   checkSame(name, results, expected);
   return ms / items.length;
 }
@@ -38,7 +40,8 @@ async function ours(name, task, { items, expected }, options) {
 async function startPeer(port, concurrency) {
   const name = `plain-${concurrency}`;
   const connection = { host: '127.0.0.1', port };
-  const start = () => launch(process.execPath, [pathOf('cluster-peer.cjs'), `${port}`, name, `${concurrency}`]).printed('Serving');
+  const start = () =>
+    launch(process.execPath, [pathOf('cluster-peer.cjs'), `${port}`, name, `${concurrency}`]).printed('Serving');
   await Promise.all([start(), start()]);
   const queue = new Queue(name, { connection, streams: { events: { maxLen: 100_000 } } });
   const events = new QueueEvents(name, { connection, lastEventId: '0' });
@@ -69,13 +72,18 @@ async function sliceCost(executor, redis, slices, size, itemAt) {
   const clocks = async () => {
     const info = await redis.info('cpu');
     const { user, system } = process.cpuUsage();
-    return [user + system, [...info.matchAll(/used_cpu_(?:sys|user):([\d.]+)/g)].reduce((sum, [, seconds]) => sum + seconds * 1e6, 0)];
+    return [
+      user + system,
+      [...info.matchAll(/used_cpu_(?:sys|user):([\d.]+)/g)].reduce((sum, [, seconds]) => sum + seconds * 1e6, 0),
+    ];
   };
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
     const results = [];
     const before = await clocks();
-    await finished(pull(items).pipe(parallelMap(work.identity, { executor, range: size })), (result) => results.push(result));
+    await finished(pull(items).pipe(parallelMap(work.identity, { executor, range: size })), (result) =>
+      results.push(result),
+    );
     rounds.push((await clocks()).map((after, k) => (after - before[k]) / slices));
     checkSame('the cluster', results, items);
   }
@@ -92,10 +100,15 @@ await withCleanUp(async () => {
   const pool = threadPool({ threads: 2 });
   const redis = new Redis(url);
   const version = /redis_version:(\S+)/.exec(await redis.info('server'))[1];
-  console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}, Redis ${version}, medians of ${ROUNDS} rounds\n`);
+  console.log(
+    `${cpus().length} × ${cpus()[0].model}, Node ${process.version}, Redis ${version}, medians of ${ROUNDS} rounds\n`,
+  );
 
   const dear = workload(4000, 1);
-  const both = { cluster: () => ours('the cluster', work.spin, dear, { executor: cluster }), pool: () => ours('the pool', work.spin, dear, { executor: pool }) };
+  const both = {
+    cluster: () => ours('the cluster', work.spin, dear, { executor: cluster }),
+    pool: () => ours('the pool', work.spin, dear, { executor: pool }),
+  };
   await interleaved(both, 1);
   const dearTimes = await interleaved(both, ROUNDS);
   console.log(`1 ms items: cluster ${rate(dearTimes.cluster)}, local pool ${rate(dearTimes.pool)}`);
@@ -111,16 +124,22 @@ await withCleanUp(async () => {
   const cheapTimes = await interleaved(all, ROUNDS);
   await Promise.all(peers.map(({ close }) => close()));
   const [best] = PEER_CONCURRENCIES.toSorted((a, b) => median(cheapTimes[a]) - median(cheapTimes[b]));
-  console.log(`10 µs items: cluster ${rate(cheapTimes.cluster)}, one job an item ${rate(cheapTimes[best])} (best at concurrency ${best})`);
+  console.log(
+    `10 µs items: cluster ${rate(cheapTimes.cluster)}, one job an item ${rate(cheapTimes[best])} (best at concurrency ${best})`,
+  );
   console.log(`  cluster ÷ one job an item ${verdict(speedRatio(cheapTimes, 'cluster', best), 10)}`);
 
-  console.log('\nProcessor time of a slice, and the threads that each side could feed with slices of 100 ms (an estimate):');
+  console.log(
+    '\nProcessor time of a slice, and the threads that each side could feed with slices of 100 ms (an estimate):',
+  );
   for (const [label, ...shape] of [
     ['50 numbers', 2000, 50, (k) => k + 0.5],
     ['5,000 numbers', 300, 5000, (k) => k + 0.5],
     ['1,000 lines of 100 characters', 200, 1000, (k) => Buffer.from(`${k}`.padEnd(100, '-')).toString()],
   ]) {
-    const [client, server] = (await sliceCost(cluster, redis, ...shape)).map((us) => `${us.toFixed(0)} µs (${Math.floor(100_000 / us)} threads)`);
+    const [client, server] = (await sliceCost(cluster, redis, ...shape)).map(
+      (us) => `${us.toFixed(0)} µs (${Math.floor(100_000 / us)} threads)`,
+    );
     console.log(`  ${label}: client ${client}, Redis ${server}`);
   }
   redis.disconnect();

@@ -9,6 +9,10 @@ async function untilResult(run) {
   return performance.now() - began;
 }
 
-export const ours = () => untilResult(async () => firstValueFrom(of(3).pipe((await import('rxjs-parallel')).parallelMap(tasks.spin))));
+export const ours = () =>
+  untilResult(async () => firstValueFrom(of(3).pipe((await import('rxjs-parallel')).parallelMap(tasks.spin))));
 
-export const piscina = () => untilResult(async () => new (await import('piscina')).default({ filename: pathOf('tasks.cjs') }).run(3, { name: 'spin' }));
+export const piscina = () =>
+  untilResult(async () =>
+    new (await import('piscina')).default({ filename: pathOf('tasks.cjs') }).run(3, { name: 'spin' }),
+  );

@@ -29,7 +29,9 @@ export async function tuned({ size, mode }) {
   const [{ Observable }, { makePiscina, runBatched }] = await Promise.all([import('rxjs'), import('./tuned.mjs')]);
   const pool = makePiscina(pathOf('counties-worker.mjs'), mode);
   const results = new Observable((subscriber) => {
-    runBatched(pool, 'default', readRecords(), size, (result) => subscriber.next(result)).then(() => subscriber.complete());
+    runBatched(pool, 'default', readRecords(), size, (result) => subscriber.next(result)).then(() =>
+      subscriber.complete(),
+    );
   });
   return digestOf((emit) => finished(results, emit));
 }

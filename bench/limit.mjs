@@ -18,7 +18,11 @@ export function makeLimit(task, items, threads) {
   });
   return async () => {
     for (const worker of workers) worker.postMessage('go');
-    checkSame('the limit', (await Promise.all(workers.map((worker) => once(worker, 'message')))).map(([last]) => last), lasts);
+    checkSame(
+      'the limit',
+      (await Promise.all(workers.map((worker) => once(worker, 'message')))).map(([last]) => last),
+      lasts,
+    );
   };
 }
 

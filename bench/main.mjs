@@ -15,16 +15,25 @@ const USAGE = `Options:
 
 const text = { type: 'string' };
 const flag = { type: 'boolean' };
-const { values } = parseArgs({ options: { only: text, rows: text, rounds: text, check: flag, write: flag, help: flag } });
+const { values } = parseArgs({
+  options: { only: text, rows: text, rounds: text, check: flag, write: flag, help: flag },
+});
 const names = values.only?.split(',') ?? (values.rows ? ['throughput'] : Object.keys(sections));
 const rounds = values.check ? 1 : Number(values.rounds ?? 7);
-if (values.help || !names.every((name) => name in sections) || !(rounds >= 1) || (values.write && (values.check || values.rows))) {
+if (
+  values.help ||
+  !names.every((name) => name in sections) ||
+  !(rounds >= 1) ||
+  (values.write && (values.check || values.rows))
+) {
   console.log(USAGE);
   process.exit(values.help ? 0 : 2);
 }
 
 const options = { rounds, scale: values.check ? 0.02 : 1, rows: values.rows?.split(','), peers: !values.rows };
-const tables = { machine: `${availableParallelism()} cores of ${cpus()[0].model.trim()}, Node ${process.versions.node}, medians of ${rounds} rounds.` };
+const tables = {
+  machine: `${availableParallelism()} cores of ${cpus()[0].model.trim()}, Node ${process.versions.node}, medians of ${rounds} rounds.`,
+};
 console.log(tables.machine);
 for (const name of names) {
   const { table, rows } = await sections[name](options);

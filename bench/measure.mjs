@@ -35,17 +35,24 @@ export async function interleaved(contenders, rounds) {
 /** A peer may turn a Buffer into a Uint8Array, so binary results are compared by their bytes. */
 export function checkSame(name, actual, expected) {
   const same = (a, b) => a === b || (ArrayBuffer.isView(b) ? Buffer.compare(a, b) === 0 : isDeepStrictEqual(a, b));
-  if (actual.length !== expected.length) throw new Error(`${name} gave ${actual.length} results, and serial map ${expected.length}`);
-  for (let k = 0; k < expected.length; k++) if (!same(actual[k], expected[k])) throw new Error(`${name} differs from serial map at item ${k}`);
+  if (actual.length !== expected.length)
+    throw new Error(`${name} gave ${actual.length} results, and serial map ${expected.length}`);
+  for (let k = 0; k < expected.length; k++)
+    if (!same(actual[k], expected[k])) throw new Error(`${name} differs from serial map at item ${k}`);
 }
 
 /** Calls an export of a file of the benchmark in a new process, so that no row inherits another's heap or compiled code. */
 export function inNewProcess(file, name, ...args) {
-  const output = execFileSync(process.execPath, ['--expose-gc', pathOf('child.mjs'), file, name, JSON.stringify(args)], {
-    encoding: 'utf8',
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
+  const output = execFileSync(
+    process.execPath,
+    ['--expose-gc', pathOf('child.mjs'), file, name, JSON.stringify(args)],
+    {
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 'inherit'],
+    },
+  );
   return JSON.parse(output);
 }
 
-export const finished = (observable, next) => new Promise((complete, error) => observable.subscribe({ next, complete, error }));
+export const finished = (observable, next) =>
+  new Promise((complete, error) => observable.subscribe({ next, complete, error }));

@@ -23,25 +23,45 @@ async function measured(count, expectedAt, consume) {
 }
 
 /** A consumer that awaits each result, and waits for the event loop after each `burst` of them. */
-const slowly = (results, count, read = (result) => result, burst = 1) => async (check) => {
-  let seen = 0;
-  for await (const result of toAsyncIterable(results.pipe(take(count)))) {
-    check(read(result));
-    if (++seen % burst === 0) await setImmediate();
-  }
-};
+const slowly =
+  (results, count, read = (result) => result, burst = 1) =>
+  async (check) => {
+    let seen = 0;
+    for await (const result of toAsyncIterable(results.pipe(take(count)))) {
+      check(read(result));
+      if (++seen % burst === 0) await setImmediate();
+    }
+  };
 
-export const slowConsumer = (count) => measured(count, (k) => 2 * k, slowly(pull(endless((k) => k)).pipe(parallelMap((k) => 2 * k)), count, undefined, 100));
+export const slowConsumer = (count) =>
+  measured(count, (k) => 2 * k, slowly(pull(endless((k) => k)).pipe(parallelMap((k) => 2 * k)), count, undefined, 100));
 
 export const largeIn = (count) =>
-  measured(count, (k) => k % 256, slowly(pull(endless((k) => Buffer.alloc(MB, k))).pipe(parallelMap((block) => block.at(-1))), count));
+  measured(
+    count,
+    (k) => k % 256,
+    slowly(pull(endless((k) => Buffer.alloc(MB, k))).pipe(parallelMap((block) => block.at(-1))), count),
+  );
 
 export const largeOut = (count) =>
-  measured(count, (k) => k % 256, slowly(pull(endless((k) => k)).pipe(parallelMap((k) => Buffer.alloc(2 ** 20, k))), count, (block) => block[MB - 1]));
+  measured(
+    count,
+    (k) => k % 256,
+    slowly(pull(endless((k) => k)).pipe(parallelMap((k) => Buffer.alloc(2 ** 20, k))), count, (block) => block[MB - 1]),
+  );
 
 export function pulled(count, item) {
   const result = tasks.spin(item);
-  return measured(count, () => result, (check) => finished(pull(endless(() => item)).pipe(parallelMap(tasks.spin), take(count)), check));
+  return measured(
+    count,
+    () => result,
+    (check) => finished(pull(endless(() => item)).pipe(parallelMap(tasks.spin), take(count)), check),
+  );
 }
 
-export const buffered = (count) => measured(count, (k) => 2 * k, (check) => finished(range(0, count).pipe(parallelMap((k) => 2 * k)), check));
+export const buffered = (count) =>
+  measured(
+    count,
+    (k) => 2 * k,
+    (check) => finished(range(0, count).pipe(parallelMap((k) => 2 * k)), check),
+  );

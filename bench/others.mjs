@@ -24,7 +24,10 @@ export async function inPlace({ rounds, scale }) {
   const loop = () => {
     for (let k = 0; k < shared.length; k++) shared[k] = spin(shared[k]);
   };
-  const contenders = { loop: measure('the loop', loop), ours: measure('ours', () => lastValueFrom(parallelTransform(shared, shared, spin))) };
+  const contenders = {
+    loop: measure('the loop', loop),
+    ours: measure('ours', () => lastValueFrom(parallelTransform(shared, shared, spin))),
+  };
   await interleaved(contenders, 1);
   return speedRatio(await interleaved(contenders, rounds), 'ours', 'loop');
 }
@@ -48,7 +51,10 @@ export async function fromFile({ rounds, scale }) {
     return fromEvent(reader, 'line').pipe(takeUntil(fromEvent(reader, 'close')), map(parseAndHash));
   };
   try {
-    const contenders = { readline: measure('readline', readline), ours: measure('ours', () => pullLines(file).pipe(parallelMap(parseAndHash))) };
+    const contenders = {
+      readline: measure('readline', readline),
+      ours: measure('ours', () => pullLines(file).pipe(parallelMap(parseAndHash))),
+    };
     await interleaved(contenders, 1);
     return speedRatio(await interleaved(contenders, rounds), 'ours', 'readline');
   } finally {
@@ -65,9 +71,19 @@ export async function wholeJob({ rounds }) {
       if (digest !== (expected ??= digest)) throw new Error(`${name} differs from serial map on the counties job`);
     });
   await measure('serial');
-  const candidates = (rounds > 1 ? [64, 256, 1024] : [256]).flatMap((size) => ['waiting', 'ahead'].map((mode) => ({ size, mode })));
+  const candidates = (rounds > 1 ? [64, 256, 1024] : [256]).flatMap((size) =>
+    ['waiting', 'ahead'].map((mode) => ({ size, mode })),
+  );
   const best = await sweep(candidates, (candidate) => measure('tuned', candidate), Math.min(2, rounds - 1));
-  const times = await interleaved({ serial: () => measure('serial'), ours: () => measure('ours'), tuned: () => measure('tuned', best) }, rounds);
+  const times = await interleaved(
+    { serial: () => measure('serial'), ours: () => measure('ours'), tuned: () => measure('tuned', best) },
+    rounds,
+  );
   const overSerial = { ours: speedRatio(times, 'ours', 'serial'), tuned: speedRatio(times, 'tuned', 'serial') };
-  return { micros: (median(times.serial) * 1000) / 42_049, batch: best.size, overSerial, oursOver: { serial: overSerial.ours, tuned: speedRatio(times, 'ours', 'tuned') } };
+  return {
+    micros: (median(times.serial) * 1000) / 42_049,
+    batch: best.size,
+    overSerial,
+    oursOver: { serial: overSerial.ours, tuned: speedRatio(times, 'ours', 'tuned') },
+  };
 }

@@ -10,7 +10,13 @@ import { lines, workloads } from './workloads.mjs';
 const kinds = {
   number: (scale) => Array.from({ length: Math.ceil(3e6 * scale) }, (_, k) => k + 0.5),
   line: (scale) => lines(Math.ceil(4e5 * scale)).map((line) => Buffer.from(line).toString('latin1', 0, 75)),
-  record: (scale) => Array.from({ length: Math.ceil(4e5 * scale) }, (_, id) => ({ id, name: `item ${id % 1000}`, price: id / 8, open: id % 2 === 0 })),
+  record: (scale) =>
+    Array.from({ length: Math.ceil(4e5 * scale) }, (_, id) => ({
+      id,
+      name: `item ${id % 1000}`,
+      price: id / 8,
+      open: id % 2 === 0,
+    })),
 };
 
 /** Nanoseconds that the calling thread is busy for an item, in and out. One worker, so that it has a core to itself. */
@@ -47,10 +53,13 @@ export async function latency({ rounds, scale }) {
     return median(samples) * 1000;
   };
   const contenders = {
-    ours: measure((item) => new Promise((resolve) => {
-      deliver = resolve;
-      input.next(item);
-    })),
+    ours: measure(
+      (item) =>
+        new Promise((resolve) => {
+          deliver = resolve;
+          input.next(item);
+        }),
+    ),
   };
   for (const mode of Object.keys(piscinaModes)) {
     const pool = makePiscina(pathOf('tasks.cjs'), mode);
@@ -69,7 +78,11 @@ export async function loopDelay(key, { scale }) {
   const results = pull(items).pipe(parallelMap(tasks[name]));
   const collected = [];
   await finished(results, (result) => collected.push(result));
-  checkSame(key, collected.splice(0), items.map((item) => tasks[name](item)));
+  checkSame(
+    key,
+    collected.splice(0),
+    items.map((item) => tasks[name](item)),
+  );
   globalThis.gc();
   const delay = monitorEventLoopDelay({ resolution: 1 });
   delay.enable();

@@ -2,8 +2,8 @@
 // browser build, which keeps its files apart.
 import { Observable } from 'rxjs';
 import { parallelMap } from 'rxjs-parallel';
-import { findDemand } from '../dist/browser/core/demand.js';
-import { makeExecutor } from '../dist/browser/core/executor.js';
+import { findDemand } from '../dist/browser/core/demand/demand.js';
+import { makeExecutor } from '../dist/browser/core/jobs/executor.js';
 
 /** How long a message takes to wake the other thread. */
 const HOP_MS = 0.02;
@@ -23,7 +23,11 @@ export async function simulate({ workers, costMs, sliceMs, itemMs, count }) {
         const ms = job.count * costMs;
         freeAt[worker] = Math.max(freeAt[worker], spend(job) + HOP_MS) + ms;
         const segments = [{ count: job.count, values: job.items.slice(job.offset, job.offset + job.count) }];
-        arrivals.push({ at: freeAt[worker] + HOP_MS, job, deliver: () => client.settle(job, { segments, ms, bytes: 0 }) });
+        arrivals.push({
+          at: freeAt[worker] + HOP_MS,
+          job,
+          deliver: () => client.settle(job, { segments, ms, bytes: 0 }),
+        });
       },
       close() {},
     }),
@@ -41,7 +45,9 @@ export async function simulate({ workers, costMs, sliceMs, itemMs, count }) {
   });
 
   let inOrder = 0;
-  source.pipe(parallelMap((item) => item, { executor })).subscribe((item) => void (inOrder += Number(item === inOrder)));
+  source
+    .pipe(parallelMap((item) => item, { executor }))
+    .subscribe((item) => void (inOrder += Number(item === inOrder)));
   while (arrivals.length > 0) {
     const earliest = arrivals.reduce((best, { at }, k) => (at < arrivals[best].at ? k : best), 0);
     const [{ at, job, deliver }] = arrivals.splice(earliest, 1);

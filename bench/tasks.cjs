@@ -11,7 +11,8 @@ exports.parseAndHash = (line) => {
   const { id, path, agent } = JSON.parse(line);
   const text = path + agent;
   let hash = id;
-  for (let round = 0; round < 14; round++) for (let k = 0; k < text.length; k++) hash = Math.imul(hash ^ text.charCodeAt(k), 16_777_619);
+  for (let round = 0; round < 14; round++)
+    for (let k = 0; k < text.length; k++) hash = Math.imul(hash ^ text.charCodeAt(k), 16_777_619);
   return hash >>> 0;
 };
 

@@ -19,16 +19,33 @@ const IN_FLIGHT = 16 * threads;
 
 function perItemPeers(name, piscina) {
   const tinypool = new Tinypool({ filename: pathOf('peer-worker.cjs'), minThreads: threads, maxThreads: threads });
-  const pool = workerpool.pool(pathOf('workerpool-worker.cjs'), { minWorkers: threads, maxWorkers: threads, workerType: 'thread' });
+  const pool = workerpool.pool(pathOf('workerpool-worker.cjs'), {
+    minWorkers: threads,
+    maxWorkers: threads,
+    workerType: 'thread',
+  });
   const drain = async (results, emit) => {
     for await (const result of results) emit(result);
   };
   const options = { concurrency: IN_FLIGHT };
   return {
-    concatMapEager: (items, emit) => finished(from(items).pipe(concatMapEager((item) => from(piscina.run(item, { name })), IN_FLIGHT)), emit),
-    readableMap: (items, emit) => drain(Readable.from(items).map((item) => piscina.run(item, { name }), options), emit),
-    tinypool: (items, emit) => drain(pMapIterable(items, (item) => tinypool.run(item, { name }), options), emit),
-    workerpool: (items, emit) => drain(pMapIterable(items, (item) => pool.exec(name, [item]), options), emit),
+    concatMapEager: (items, emit) =>
+      finished(from(items).pipe(concatMapEager((item) => from(piscina.run(item, { name })), IN_FLIGHT)), emit),
+    readableMap: (items, emit) =>
+      drain(
+        Readable.from(items).map((item) => piscina.run(item, { name }), options),
+        emit,
+      ),
+    tinypool: (items, emit) =>
+      drain(
+        pMapIterable(items, (item) => tinypool.run(item, { name }), options),
+        emit,
+      ),
+    workerpool: (items, emit) =>
+      drain(
+        pMapIterable(items, (item) => pool.exec(name, [item]), options),
+        emit,
+      ),
   };
 }
 
@@ -40,17 +57,23 @@ export async function row(key, { rounds, scale, peers }) {
 
   /** Milliseconds an item, once the output is known to be right. */
   const measure = async (label, run, input = items, wanted = expected) => {
-    const results = typeof wanted[0] === 'number' ? new Float64Array(wanted.length).fill(NaN) : new Array(wanted.length);
+    const results =
+      typeof wanted[0] === 'number' ? new Float64Array(wanted.length).fill(NaN) : new Array(wanted.length);
     let count = 0;
     const ms = await timed(() => run(input, (result) => void (results[count++] = result)));
     checkSame(label, count === wanted.length ? results : { length: count }, wanted);
     return ms / input.length;
   };
 
-  const pools = Object.fromEntries(Object.keys(piscinaModes).map((mode) => [mode, makePiscina(pathOf('peer-worker.cjs'), mode)]));
-  const tuned = ({ mode, size }) => measure('tuned', (input, emit) => runBatched(pools[mode], `${name}Batch`, input, size, emit));
+  const pools = Object.fromEntries(
+    Object.keys(piscinaModes).map((mode) => [mode, makePiscina(pathOf('peer-worker.cjs'), mode)]),
+  );
+  const tuned = ({ mode, size }) =>
+    measure('tuned', (input, emit) => runBatched(pools[mode], `${name}Batch`, input, size, emit));
   const candidates = [1, 4, 16, 64, 256, 1024, 4096, 16_384]
-    .filter((size) => size === 1 ? items.length <= 20_000 : items.length / size <= 20_000 && items.length / size >= 2 * threads)
+    .filter((size) =>
+      size === 1 ? items.length <= 20_000 : items.length / size <= 20_000 && items.length / size >= 2 * threads,
+    )
     .flatMap((size) => Object.keys(pools).map((mode) => ({ mode, size })));
   const best = await sweep(candidates, tuned, Math.min(2, rounds - 1));
 
@@ -64,12 +87,16 @@ export async function row(key, { rounds, scale, peers }) {
   if (peers) {
     const stride = Math.ceil(items.length / Math.ceil(PER_ITEM_SAMPLE * scale));
     const [sample, wanted] = [items, expected].map((all) => all.filter((_, k) => k % stride === 0));
-    for (const [peer, run] of Object.entries(perItemPeers(name, pools.ahead))) contenders[peer] = () => measure(peer, run, sample, wanted);
+    for (const [peer, run] of Object.entries(perItemPeers(name, pools.ahead)))
+      contenders[peer] = () => measure(peer, run, sample, wanted);
   }
 
   await interleaved(contenders, 1);
   const times = await interleaved(contenders, rounds);
-  const over = (other) => Object.fromEntries(Object.keys(times).map((one) => [one, other ? speedRatio(times, one, other) : speedRatio(times, 'ours', one)]));
+  const over = (other) =>
+    Object.fromEntries(
+      Object.keys(times).map((one) => [one, other ? speedRatio(times, one, other) : speedRatio(times, 'ours', one)]),
+    );
   return { micros: median(times.serial) * 1000, batch: best.size, overSerial: over('serial'), oursOver: over() };
 }
 
@@ -84,6 +111,12 @@ export async function breakEven(steps, { rounds, scale }) {
     checkSame(label, results.subarray(0, count), expected);
     return ms;
   };
-  const times = await interleaved({ serial: measure('serial', from(items).pipe(map(tasks.spin))), ours: measure('ours', pull(items).pipe(parallelMap(tasks.spin))) }, rounds);
+  const times = await interleaved(
+    {
+      serial: measure('serial', from(items).pipe(map(tasks.spin))),
+      ours: measure('ours', pull(items).pipe(parallelMap(tasks.spin))),
+    },
+    rounds,
+  );
   return { nanos: (median(times.serial) * 1e6) / items.length, ratio: speedRatio(times, 'ours', 'serial') };
 }

@@ -4,16 +4,28 @@ import Piscina from 'piscina';
 export const threads = availableParallelism();
 
 /** Piscina's two best set-ups: one task a worker with a blocking wait, or a second task posted ahead. */
-export const piscinaModes = { waiting: { atomics: 'sync' }, ahead: { atomics: 'disabled', concurrentTasksPerWorker: 2 } };
+export const piscinaModes = {
+  waiting: { atomics: 'sync' },
+  ahead: { atomics: 'disabled', concurrentTasksPerWorker: 2 },
+};
 
 export const makePiscina = (filename, mode) =>
-  new Piscina({ filename, minThreads: threads, maxThreads: threads, idleTimeout: Infinity, recordTiming: false, stricterFIFO: true, ...piscinaModes[mode] });
+  new Piscina({
+    filename,
+    minThreads: threads,
+    maxThreads: threads,
+    idleTimeout: Infinity,
+    recordTiming: false,
+    stricterFIFO: true,
+    ...piscinaModes[mode],
+  });
 
 /** Piscina batched by hand: a window of batches in flight, taken in order. */
 export async function runBatched(pool, name, items, size, emit) {
   const inFlight = [];
-  for (let next = 0; next < items.length || inFlight.length > 0; ) {
-    while (next < items.length && inFlight.length < 8 * threads) inFlight.push(pool.run(items.slice(next, (next += size)), { name }));
+  for (let next = 0; next < items.length || inFlight.length > 0;) {
+    while (next < items.length && inFlight.length < 8 * threads)
+      inFlight.push(pool.run(items.slice(next, (next += size)), { name }));
     const results = await inFlight.shift();
     for (let k = 0; k < results.length; k++) emit(results[k]);
   }

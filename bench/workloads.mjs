@@ -31,7 +31,13 @@ export function lines(count) {
   const random = seeded(2);
   const pick = (most) => Math.floor(random() * most);
   return Array.from({ length: count }, (_, id) =>
-    JSON.stringify({ id, ms: pick(2000), status: 200 + pick(4) * 100, path: `/api/v2/items/${pick(1e6)}/reviews?page=${pick(50)}`, agent: `client/${pick(40)}.${pick(10)} (linux; x64) build ${pick(1e9)}` }),
+    JSON.stringify({
+      id,
+      ms: pick(2000),
+      status: 200 + pick(4) * 100,
+      path: `/api/v2/items/${pick(1e6)}/reviews?page=${pick(50)}`,
+      agent: `client/${pick(40)}.${pick(10)} (linux; x64) build ${pick(1e9)}`,
+    }),
   );
 }
 
@@ -43,7 +49,11 @@ function orders(count) {
     id,
     steps,
     customer: { name: `customer ${pick(1e5)}`, address: { city: `city ${pick(500)}`, postcode: String(pick(1e5)) } },
-    lines: Array.from({ length: 1 + pick(3) }, () => ({ sku: `sku-${pick(1e4)}`, price: pick(1e4) / 100, quantity: 1 + pick(5) })),
+    lines: Array.from({ length: 1 + pick(3) }, () => ({
+      sku: `sku-${pick(1e4)}`,
+      price: pick(1e4) / 100,
+      quantity: 1 + pick(5),
+    })),
   }));
 }
 
@@ -60,18 +70,58 @@ function skewed(count) {
 
 /** `make` is given the function that scales a count. `targets` are for ours ÷ tuned, ours ÷ limit and ours ÷ serial. */
 export const workloads = {
-  tiny: { title: 'numbers, 0.1 µs each', task: 'spin', make: (n) => numbers(n(4e6), 0.1), targets: { tuned: 2.5, serial: 1.1 } },
-  small: { title: 'numbers, 1 µs', task: 'spin', make: (n) => numbers(n(8e5), 1), targets: { tuned: 1.1, limit: 0.85, serial: 1.5 } },
-  medium: { title: 'numbers, 10 µs', task: 'spin', make: (n) => numbers(n(8e4), 10), targets: { tuned: 1, limit: 0.93, serial: 1.5 } },
-  large: { title: 'numbers, 1 ms', task: 'spin', make: (n) => numbers(n(800), 1000), targets: { tuned: 1, limit: 0.95, serial: 1.5 } },
-  skewed: { title: '1 item in 100 costs 1,000 times more', task: 'spin', make: (n) => skewed(n(7e4)), targets: { tuned: 1, limit: 0.93 } },
+  tiny: {
+    title: 'numbers, 0.1 µs each',
+    task: 'spin',
+    make: (n) => numbers(n(4e6), 0.1),
+    targets: { tuned: 2.5, serial: 1.1 },
+  },
+  small: {
+    title: 'numbers, 1 µs',
+    task: 'spin',
+    make: (n) => numbers(n(8e5), 1),
+    targets: { tuned: 1.1, limit: 0.85, serial: 1.5 },
+  },
+  medium: {
+    title: 'numbers, 10 µs',
+    task: 'spin',
+    make: (n) => numbers(n(8e4), 10),
+    targets: { tuned: 1, limit: 0.93, serial: 1.5 },
+  },
+  large: {
+    title: 'numbers, 1 ms',
+    task: 'spin',
+    make: (n) => numbers(n(800), 1000),
+    targets: { tuned: 1, limit: 0.95, serial: 1.5 },
+  },
+  skewed: {
+    title: '1 item in 100 costs 1,000 times more',
+    task: 'spin',
+    make: (n) => skewed(n(7e4)),
+    targets: { tuned: 1, limit: 0.93 },
+  },
   tail: {
     title: '60,000 cheap items, then 40 of 10 ms',
     task: 'spin',
     make: (n) => [...numbers(n(6e4), 1), ...numbers(n(40), 10_000)],
     targets: { tuned: 1.15, limit: 0.9 },
   },
-  json: { title: 'JSON lines, parsed and hashed', task: 'parseAndHash', make: (n) => lines(n(25e4)), targets: { tuned: 1, limit: 0.8 } },
-  records: { title: 'nested records in, flat records out', task: 'priceOrder', make: (n) => orders(n(12e4)), targets: { tuned: 1.3, limit: 0.75 } },
-  buffers: { title: '64 kB Buffers, compressed', task: 'compress', make: (n) => blocks(n(600)), targets: { tuned: 1, limit: 0.9 } },
+  json: {
+    title: 'JSON lines, parsed and hashed',
+    task: 'parseAndHash',
+    make: (n) => lines(n(25e4)),
+    targets: { tuned: 1, limit: 0.8 },
+  },
+  records: {
+    title: 'nested records in, flat records out',
+    task: 'priceOrder',
+    make: (n) => orders(n(12e4)),
+    targets: { tuned: 1.3, limit: 0.75 },
+  },
+  buffers: {
+    title: '64 kB Buffers, compressed',
+    task: 'compress',
+    make: (n) => blocks(n(600)),
+    targets: { tuned: 1, limit: 0.9 },
+  },
 };

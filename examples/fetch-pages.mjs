@@ -10,6 +10,8 @@ const server = createServer((request, response) => {
 await once(server.listen(0, '127.0.0.1'), 'listening');
 const origin = `http://127.0.0.1:${server.address().port}`;
 
-const pages = pull([1, 2, 3, 4, 5, 6, 7, 8]).pipe(orderedMergeMap(async (page) => (await fetch(`${origin}/${page}`)).text(), 4));
+const pages = pull([1, 2, 3, 4, 5, 6, 7, 8]).pipe(
+  orderedMergeMap(async (page) => (await fetch(`${origin}/${page}`)).text(), 4),
+);
 for await (const text of toAsyncIterable(pages)) console.log(text);
 server.close();

@@ -6,7 +6,9 @@ const RATE = 48_000;
 const samples = new Float32Array(new SharedArrayBuffer(60 * RATE * Float32Array.BYTES_PER_ELEMENT));
 const peak = () => samples.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0).toFixed(3);
 
-await lastValueFrom(parallelTransform(samples, samples, (_, i, rate) => 3 * Math.sin((2 * Math.PI * 440 * i) / rate), { context: RATE }));
+await lastValueFrom(
+  parallelTransform(samples, samples, (_, i, rate) => 3 * Math.sin((2 * Math.PI * 440 * i) / rate), { context: RATE }),
+);
 console.log(`peak before: ${peak()}`);
 
 await lastValueFrom(parallelTransform(samples, samples, (sample) => Math.tanh(sample)));

@@ -22,11 +22,18 @@ const browserTwins = {
 const asModule = (text) => text.replace('exports.script', 'export const script');
 const embeddedScripts = {
   name: 'embedded-scripts',
-  setup: (bundler) => bundler.onLoad({ filter: /-script\.js$/ }, ({ path }) => ({ contents: asModule(readFileSync(path, 'utf8')) })),
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /-script\.js$/ }, ({ path }) => ({ contents: asModule(readFileSync(path, 'utf8')) })),
 };
 
 async function bundle(entry, options) {
-  const { outputFiles } = await build({ entryPoints: [entry], bundle: true, write: false, target: 'es2022', ...options });
+  const { outputFiles } = await build({
+    entryPoints: [entry],
+    bundle: true,
+    write: false,
+    target: 'es2022',
+    ...options,
+  });
   return outputFiles[0].text;
 }
 
@@ -36,10 +43,18 @@ function embed(name, script) {
 }
 
 async function buildWorkers() {
-  const script = await bundle('src/worker/node-main.ts', { platform: 'node', format: 'cjs', minifyWhitespace: true, lineLimit: 200 });
+  const script = await bundle('src/worker/node-main.ts', {
+    platform: 'node',
+    format: 'cjs',
+    minifyWhitespace: true,
+    lineLimit: 200,
+  });
   writeFileSync(`${BUNDLED}/node-worker.cjs`, script);
   embed('node-script', script);
-  embed('web-script', await bundle('src/worker/web-main.ts', { format: 'iife', minify: true, plugins: [browserTwins] }));
+  embed(
+    'web-script',
+    await bundle('src/worker/web-main.ts', { format: 'iife', minify: true, plugins: [browserTwins] }),
+  );
 }
 
 function write(file, text) {
@@ -47,14 +62,23 @@ function write(file, text) {
   writeFileSync(file, text);
 }
 
-const markFormat = (folder, type) => write(join(folder, 'package.json'), `${JSON.stringify({ type, sideEffects: false })}\n`);
+const markFormat = (folder, type) =>
+  write(join(folder, 'package.json'), `${JSON.stringify({ type, sideEffects: false })}\n`);
 
 /** esbuild gives a class that names itself a new name, which users would see. */
 const withClassNames = (text) => text.replace(/\b_(ParallelError|CircularPipe)\b/g, '$1');
 
 /** For Node, each entry is bundled: loading the files one by one would add half as much again to the time to a first result. */
 async function emitForNode(folder, entries, format) {
-  const options = { entryPoints: entries, bundle: true, write: false, outdir: folder, platform: 'node', target: 'es2022', packages: 'external' };
+  const options = {
+    entryPoints: entries,
+    bundle: true,
+    write: false,
+    outdir: folder,
+    platform: 'node',
+    target: 'es2022',
+    packages: 'external',
+  };
   // In CommonJS, `import()` becomes `require`, which is all that jest can run.
   const supported = { 'dynamic-import': format === 'esm' };
   const { outputFiles } = await build({ ...options, format, supported, plugins: [embeddedScripts] });
@@ -64,7 +88,15 @@ async function emitForNode(folder, entries, format) {
 
 /** For browsers, the source files that `entries` reach are written one for one, so that bundlers can drop what is not used. */
 async function emitForBrowsers(folder, entries) {
-  const options = { entryPoints: entries, bundle: true, write: false, metafile: true, outdir: folder, format: 'esm', packages: 'external' };
+  const options = {
+    entryPoints: entries,
+    bundle: true,
+    write: false,
+    metafile: true,
+    outdir: folder,
+    format: 'esm',
+    packages: 'external',
+  };
   const { metafile } = await build({ ...options, plugins: [browserTwins] });
   const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 };
   for (const file of Object.keys(metafile.inputs)) {
@@ -84,8 +116,18 @@ async function emitWorkerEntry(file) {
 }
 
 function emitTypes(entries) {
-  const { options } = ts.parseJsonConfigFileContent(ts.readConfigFile('tsconfig.json', ts.sys.readFile).config, ts.sys, '.');
-  const program = ts.createProgram(entries, { ...options, outDir: 'dist/cjs', declaration: true, emitDeclarationOnly: true, noCheck: true });
+  const { options } = ts.parseJsonConfigFileContent(
+    ts.readConfigFile('tsconfig.json', ts.sys.readFile).config,
+    ts.sys,
+    '.',
+  );
+  const program = ts.createProgram(entries, {
+    ...options,
+    outDir: 'dist/cjs',
+    declaration: true,
+    emitDeclarationOnly: true,
+    noCheck: true,
+  });
   program.emit(undefined, (file, text) => {
     write(file, text);
     write(file.replace('dist/cjs', 'dist/esm'), text);

@@ -10,7 +10,18 @@ const run = (command, ...args) => execFileSync(command, args, { stdio: 'inherit'
 /** Returns the path of the program. */
 function install(prefix) {
   if (spawnSync('micromamba', ['--version']).status === 0) {
-    run('micromamba', 'create', '--yes', '--quiet', '--prefix', prefix, '--override-channels', '--channel', 'conda-forge', `nodejs=${MAJOR}`);
+    run(
+      'micromamba',
+      'create',
+      '--yes',
+      '--quiet',
+      '--prefix',
+      prefix,
+      '--override-channels',
+      '--channel',
+      'conda-forge',
+      `nodejs=${MAJOR}`,
+    );
     return join(prefix, 'bin/node');
   }
   // Debian has no build so new. The `node` package on npm is not from Node's makers, so it comes second.

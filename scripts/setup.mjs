@@ -8,8 +8,10 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const changedAt = (file) => (existsSync(file) ? statSync(file).mtimeMs : 0);
 
-if (!existsSync('node_modules/.package-lock.json')) execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { stdio: 'inherit' });
+if (!existsSync('node_modules/.package-lock.json'))
+  execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { stdio: 'inherit' });
 
 const sources = readdirSync('src', { recursive: true }).filter((file) => file.endsWith('.ts'));
 const inputs = ['scripts/build.mjs', ...sources.map((file) => join('src', file))];
-if (Math.max(...inputs.map(changedAt)) > changedAt('dist/esm/index.d.ts')) execFileSync(process.execPath, ['scripts/build.mjs'], { stdio: 'inherit' });
+if (Math.max(...inputs.map(changedAt)) > changedAt('dist/esm/index.d.ts'))
+  execFileSync(process.execPath, ['scripts/build.mjs'], { stdio: 'inherit' });

@@ -1,5 +1,5 @@
 import { checkInteger, checkOptions } from './core/check.js';
-import { makeExecutor, type Executor } from './core/executor.js';
+import { makeExecutor, type Executor } from './core/jobs/executor.js';
 import { Cluster } from './executors/bullmq/cluster.js';
 import { checkQueue, Keys } from './executors/bullmq/protocol.js';
 import { checkConnection } from './executors/bullmq/redis.js';
@@ -24,8 +24,13 @@ export interface BullmqExecutorOptions {
  */
 export function bullmqExecutor(options: BullmqExecutorOptions): Executor {
   // A URL in the place of the options must not be quoted.
-  if (typeof options === 'string') throw new TypeError('bullmqExecutor: options: expected { connection, queue }, got a string');
-  const { connection, queue, concurrency } = checkOptions('bullmqExecutor', options, ['connection', 'queue', 'concurrency']);
+  if (typeof options === 'string')
+    throw new TypeError('bullmqExecutor: options: expected { connection, queue }, got a string');
+  const { connection, queue, concurrency } = checkOptions('bullmqExecutor', options, [
+    'connection',
+    'queue',
+    'concurrency',
+  ]);
   const target = checkConnection('bullmqExecutor: connection', connection);
   const keys = new Keys(checkQueue('bullmqExecutor: queue', queue));
   if (concurrency !== undefined) checkInteger('bullmqExecutor: concurrency', concurrency);

@@ -43,7 +43,8 @@ function readArguments(): ServiceOptions | undefined {
   if (values.help) return undefined;
   const { redis = process.env.REDIS_URL, ...others } = values;
   // Any later message could quote it, with its password.
-  if ([...positionals, ...Object.values(others)].some((text) => /rediss?:\/\//i.test(String(text)))) throw new Error('a Redis URL goes after --redis');
+  if ([...positionals, ...Object.values(others)].some((text) => /rediss?:\/\//i.test(String(text))))
+    throw new Error('a Redis URL goes after --redis');
   if (positionals.length !== 1) throw new Error(`expected the path of one module, got ${positionals.length}`);
   if (!redis) throw new Error('expected --redis URL, or the variable REDIS_URL');
   const threads = count('--threads', values.threads, cores(), 1024);

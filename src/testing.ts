@@ -1,1 +1,1 @@
-export { manualExecutor, type ManualExecutor } from './executors/manual-executor.js';
+export { manualExecutor, type ManualExecutor } from './executors/local/manual-executor.js';

@@ -1,6 +1,6 @@
 import { expected } from './core/check.js';
-import { exportOf, loadFailure } from './worker/module-task.js';
-import { serveWeb } from './worker/web-server.js';
+import { exportOf, loadFailure } from './worker/load/modules/module-task.js';
+import { serveWeb } from './worker/web/web-server.js';
 
 let serving = false;
 
@@ -16,9 +16,12 @@ let serving = false;
  * serveTasks(tasks);
  */
 export function serveTasks(tasks: object | PromiseLike<object>): void {
-  if (typeof tasks !== 'object' || tasks === null) throw expected('serveTasks', "a module's exports, or an object of functions", tasks);
+  if (typeof tasks !== 'object' || tasks === null)
+    throw expected('serveTasks', "a module's exports, or an object of functions", tasks);
   if (!('DedicatedWorkerGlobalScope' in globalThis)) {
-    throw new TypeError('serveTasks: this is not a Web Worker. Start its file with new Worker(...), and import only types from it.');
+    throw new TypeError(
+      'serveTasks: this is not a Web Worker. Start its file with new Worker(...), and import only types from it.',
+    );
   }
   if (serving) throw new TypeError('serveTasks: this worker serves tasks already. Pass them all in one call.');
   serving = true;

@@ -9,7 +9,9 @@ const work = fileURLToPath(new URL('../counties/work.mjs', import.meta.url));
 await withCleanUp(async () => {
   const redis = await startRedis();
   await Promise.all([startWorker(work, redis.url, 'counties'), startWorker(work, redis.url, 'counties')]);
-  console.log(`Two workers of one thread serve the queue "counties" at ${redis.url}. Their start-up is not in the times below.`);
+  console.log(
+    `Two workers of one thread serve the queue "counties" at ${redis.url}. Their start-up is not in the times below.`,
+  );
 
   const executor = bullmqExecutor({ connection: redis.url, queue: 'counties' });
   await runJob({ file: process.argv[2], executor });

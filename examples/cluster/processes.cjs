@@ -25,7 +25,9 @@ function launch(command, args, options) {
       new Promise((resolve, reject) => {
         const look = () => handle.output.includes(text) && resolve(handle);
         for (const stream of [child.stdout, child.stderr]) stream.on('data', look);
-        handle.exited.then((code) => reject(new Error(`${command} ended (${code}) before it printed "${text}":\n${handle.output}`)));
+        handle.exited.then((code) =>
+          reject(new Error(`${command} ended (${code}) before it printed "${text}":\n${handle.output}`)),
+        );
         look();
       }),
     stop(signal = 'SIGTERM') {
@@ -33,7 +35,8 @@ function launch(command, args, options) {
       return handle.exited;
     },
   };
-  for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8').on('data', (text) => (handle.output += text));
+  for (const stream of [child.stdout, child.stderr])
+    stream.setEncoding('utf8').on('data', (text) => (handle.output += text));
   running.add(handle);
   return handle;
 }
@@ -62,7 +65,9 @@ async function startRedis(argsFor = () => []) {
 
 /** Resolves once the worker serves the queue. */
 function startWorker(module, url, queue, args = ['--threads', '1'], options = {}) {
-  return launch(process.execPath, [WORKER, module, '--redis', url, '--queue', queue, ...args], options).printed('Serving');
+  return launch(process.execPath, [WORKER, module, '--redis', url, '--queue', queue, ...args], options).printed(
+    'Serving',
+  );
 }
 
 /** Stops all that was started, the latest first. */
@@ -73,7 +78,8 @@ async function stopAll(signal) {
 
 /** Runs `main`, then stops all that it started, also if the process is told to end. */
 async function withCleanUp(main) {
-  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopAll('SIGKILL').then(() => process.kill(process.pid, signal)));
+  for (const signal of ['SIGINT', 'SIGTERM'])
+    process.once(signal, () => stopAll('SIGKILL').then(() => process.kill(process.pid, signal)));
   try {
     await main();
   } finally {

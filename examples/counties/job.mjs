@@ -44,13 +44,17 @@ export async function runJob({ file, executor } = {}) {
   const draft = `${OUTPUT}.${process.pid}.part`;
   mkdirSync(dirname(OUTPUT), { recursive: true });
   try {
-    const parallel = await timed('parallelMap', file, draft, () => parallelMap(workerModule(WORK).countyOf, { executor }));
+    const parallel = await timed('parallelMap', file, draft, () =>
+      parallelMap(workerModule(WORK).countyOf, { executor }),
+    );
     if (parallel.count === 0) throw new Error('it holds no places. Expected lines of name,latitude,longitude');
     const serial = await timed('map', file, devNull, async () => map((await import(WORK)).countyOf));
     if (parallel.digest !== serial.digest) throw new Error('parallelMap and map gave different output');
     renameSync(draft, OUTPUT);
     console.log(`map          ${serial.ms.toFixed(0).padStart(6)} ms`);
-    console.log(`parallelMap  ${parallel.ms.toFixed(0).padStart(6)} ms, ${(serial.ms / parallel.ms).toFixed(2)} times as fast, start-up included`);
+    console.log(
+      `parallelMap  ${parallel.ms.toFixed(0).padStart(6)} ms, ${(serial.ms / parallel.ms).toFixed(2)} times as fast, start-up included`,
+    );
     console.log(`${parallel.count.toLocaleString('en')} places, the same output from both, written to ${OUTPUT}`);
   } finally {
     rmSync(draft, { force: true });

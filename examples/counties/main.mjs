@@ -4,7 +4,9 @@ import { runJob } from './job.mjs';
 
 const [file, ...extra] = process.argv.slice(2);
 if (extra.length > 0 || file === '--help') {
-  console.log('Usage: npm start [-- FILE]\nFILE is CSV whose first three columns are a name, a latitude and a longitude. A header and gzip are fine.');
+  console.log(
+    'Usage: npm start [-- FILE]\nFILE is CSV whose first three columns are a name, a latitude and a longitude. A header and gzip are fine.',
+  );
   process.exit(file === '--help' ? 0 : 2);
 }
 

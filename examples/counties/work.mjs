@@ -8,12 +8,21 @@ import { dataFile } from './data.mjs';
 const atlas = JSON.parse(readFileSync(dataFile('us-10m.json'), 'utf8'));
 const counties = feature(atlas, atlas.objects.counties).features.flatMap(({ id, geometry }) => {
   const polygons = geometry?.type === 'Polygon' ? [geometry.coordinates] : (geometry?.coordinates ?? []);
-  return polygons.map((coordinates) => ({ fips: String(id).padStart(5, '0'), shape: { type: 'Polygon', coordinates }, ...boxOf(coordinates[0]) }));
+  return polygons.map((coordinates) => ({
+    fips: String(id).padStart(5, '0'),
+    shape: { type: 'Polygon', coordinates },
+    ...boxOf(coordinates[0]),
+  }));
 });
 
 function boxOf(ring) {
   const [longitudes, latitudes] = [0, 1].map((axis) => ring.map((point) => point[axis]));
-  return { west: Math.min(...longitudes), east: Math.max(...longitudes), south: Math.min(...latitudes), north: Math.max(...latitudes) };
+  return {
+    west: Math.min(...longitudes),
+    east: Math.max(...longitudes),
+    south: Math.min(...latitudes),
+    north: Math.max(...latitudes),
+  };
 }
 
 const EARTH_RADIUS_KM = 6371;
@@ -45,12 +54,15 @@ export function countyOf(line) {
   const [name, ...fields] = line.match(/(?<=^|,)("([^"]|"")*"|[^,]*)/g);
   const [latitude, longitude] = fields.slice(0, 2).map((field) => Number(field.replaceAll('"', '').trim() || NaN));
   if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180)) {
-    throw new RangeError(`expected name,latitude,longitude with commas between and degrees such as 40.92, got ${JSON.stringify(line.slice(0, 80))}`);
+    throw new RangeError(
+      `expected name,latitude,longitude with commas between and degrees such as 40.92, got ${JSON.stringify(line.slice(0, 80))}`,
+    );
   }
   const high = REACH_KM / KM_A_DEGREE;
   const wide = high / Math.cos((latitude * Math.PI) / 180);
   const near = counties.filter(
-    ({ west, east, south, north }) => longitude >= west - wide && longitude <= east + wide && latitude >= south - high && latitude <= north + high,
+    ({ west, east, south, north }) =>
+      longitude >= west - wide && longitude <= east + wide && latitude >= south - high && latitude <= north + high,
   );
   const county = near.find(({ shape }) => geoContains(shape, [longitude, latitude]));
   const [neighbour] = near

@@ -3,9 +3,21 @@
 export const WIDTH = 1040;
 export const HEIGHT = 480;
 
-const PALETTE = [[8, 14, 44], [28, 88, 176], [170, 226, 244], [255, 250, 232], [255, 168, 38], [104, 28, 52]];
+const PALETTE = [
+  [8, 14, 44],
+  [28, 88, 176],
+  [170, 226, 244],
+  [255, 250, 232],
+  [255, 168, 38],
+  [104, 28, 52],
+];
 /** Four samples a pixel, to smooth the edges. */
-const SAMPLES = [[0.125, 0.375], [0.625, 0.125], [0.875, 0.625], [0.375, 0.875]];
+const SAMPLES = [
+  [0.125, 0.375],
+  [0.625, 0.125],
+  [0.875, 0.625],
+  [0.375, 0.875],
+];
 
 const thread = Math.random();
 const now = () => performance.timeOrigin + performance.now();

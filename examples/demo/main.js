@@ -1,7 +1,30 @@
 import {
-  animationFrames, bufferTime, catchError, combineLatest, EMPTY, from, fromEvent, map, merge, scan, startWith, switchMap, tap, timeInterval,
+  animationFrames,
+  bufferTime,
+  catchError,
+  combineLatest,
+  EMPTY,
+  from,
+  fromEvent,
+  map,
+  merge,
+  scan,
+  startWith,
+  switchMap,
+  tap,
+  timeInterval,
 } from 'rxjs';
-import { chopBy, parallelMap, pull, rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen, workerModule } from 'rxjs-parallel';
+import {
+  chopBy,
+  parallelMap,
+  pull,
+  rangeAuto,
+  rangeJump,
+  rangeSize,
+  rangeStep,
+  rangeWhen,
+  workerModule,
+} from 'rxjs-parallel';
 import { HEIGHT, renderRow, WIDTH } from './fractal.js';
 import { Timeline } from './timeline.js';
 
@@ -63,7 +86,9 @@ function render(view, { operator, range }) {
 function slicing(range) {
   if (range === 'auto') return ({ burst }) => burst;
   const seqnums = [];
-  from(ROWS).pipe(chopBy(RANGES[range])).subscribe(({ seqnum, items }) => items.forEach((y) => (seqnums[y] = seqnum)));
+  from(ROWS)
+    .pipe(chopBy(RANGES[range]))
+    .subscribe(({ seqnum, items }) => items.forEach((y) => (seqnums[y] = seqnum)));
   return ({ y }) => seqnums[y];
 }
 
@@ -111,6 +136,10 @@ combineLatest([views, choices])
   .subscribe();
 
 animationFrames()
-  .pipe(tap(() => timeline.ended ?? showProgress()), bufferTime(500), timeInterval())
+  .pipe(
+    tap(() => timeline.ended ?? showProgress()),
+    bufferTime(500),
+    timeInterval(),
+  )
   .subscribe(({ value: frames, interval }) => show('rate', `${Math.round((frames.length * 1000) / interval)} fps`));
 fromEvent(window, 'resize').subscribe(showProgress);

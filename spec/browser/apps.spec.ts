@@ -33,11 +33,14 @@ async function install(app: string): Promise<void> {
 async function build(app: string): Promise<Map<string, Uint8Array>> {
   expect(await run('npm run --silent build', join(root, app))).not.toMatch(/warning|externalized/i);
   const dist = join(root, app, 'dist');
-  const names = readdirSync(dist, { recursive: true, encoding: 'utf8' }).filter((name) => statSync(join(dist, name)).isFile());
+  const names = readdirSync(dist, { recursive: true, encoding: 'utf8' }).filter((name) =>
+    statSync(join(dist, name)).isFile(),
+  );
   return new Map(names.map((name) => [name, readFileSync(join(dist, name))]));
 }
 
-const develop = (app: string): Promise<Site> => startServer((port) => `npm run dev -- --host 127.0.0.1 --port ${port}`, join(root, app));
+const develop = (app: string): Promise<Site> =>
+  startServer((port) => `npm run dev -- --host 127.0.0.1 --port ${port}`, join(root, app));
 
 async function visit(starting: Promise<Site>): Promise<Page> {
   const site = await starting;
@@ -46,10 +49,15 @@ async function visit(starting: Promise<Site>): Promise<Page> {
 }
 
 const textOf = (page: Page, id: string): Promise<string> => page.locator(`#${id}`, { hasText: /\S/ }).innerText();
-const shown = async (page: Page): Promise<string[]> => [await textOf(page, 'module'), await textOf(page, 'inline'), await textOf(page, 'async')];
+const shown = async (page: Page): Promise<string[]> => [
+  await textOf(page, 'module'),
+  await textOf(page, 'inline'),
+  await textOf(page, 'async'),
+];
 
 /** A development server reloads the page when a dependency that it meets late changes those that it has served. */
-const wasReloaded = (page: Page): Promise<boolean> => page.evaluate("performance.getEntriesByType('navigation')[0].type === 'reload'");
+const wasReloaded = (page: Page): Promise<boolean> =>
+  page.evaluate("performance.getEntriesByType('navigation')[0].type === 'reload'");
 
 const RESULTS = ['11,21,31', '1,4,9', '-1,-2,-3'];
 const STRICT = { 'Content-Security-Policy': "default-src 'self'" };
@@ -86,7 +94,11 @@ describe('Angular with zone.js', () => {
   it('builds an application that shows its results, and is stable while its workers are idle', async () => {
     const page = await visit(serve(await build('angular')));
     // The minifier has renamed the helper of the async inline task.
-    expect(await shown(page)).toEqual([RESULTS[0], RESULTS[1], expect.stringMatching(/compiler or bundler.*use a module task/)]);
+    expect(await shown(page)).toEqual([
+      RESULTS[0],
+      RESULTS[1],
+      expect.stringMatching(/compiler or bundler.*use a module task/),
+    ]);
     await expectZones(page);
   });
 

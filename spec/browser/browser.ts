@@ -10,9 +10,14 @@ export const ISOLATED = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Or
 
 function findChromium(): string {
   const folders = (process.env.PATH ?? '').split(delimiter);
-  const candidates = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) => folders.map((folder) => join(folder, name)));
+  const candidates = ['chromium', 'chromium-browser', 'google-chrome'].flatMap((name) =>
+    folders.map((folder) => join(folder, name)),
+  );
   const found = process.env.CHROME_BIN ?? candidates.find((file) => existsSync(file));
-  if (!found) throw new Error('No Chromium is on the PATH. Install one (apt-get install chromium), or set CHROME_BIN to its path.');
+  if (!found)
+    throw new Error(
+      'No Chromium is on the PATH. Install one (apt-get install chromium), or set CHROME_BIN to its path.',
+    );
   return found;
 }
 
@@ -26,7 +31,13 @@ export interface Tab {
 export function useBrowser(): (url: string) => Promise<Tab> {
   let browser: Browser;
   beforeAll(async () => {
-    const args = ['--disable-background-networking', '--disable-component-update', '--disable-sync', '--disable-quic', '--disable-gpu'];
+    const args = [
+      '--disable-background-networking',
+      '--disable-component-update',
+      '--disable-sync',
+      '--disable-quic',
+      '--disable-gpu',
+    ];
     browser = await chromium.launch({ executablePath: findChromium(), args: [...args, '--js-flags=--expose-gc'] });
   });
   afterEach(() => Promise.all(browser.contexts().map((context) => context.close())));
@@ -37,7 +48,8 @@ export function useBrowser(): (url: string) => Promise<Tab> {
     page.setDefaultTimeout(100_000);
     page.on('pageerror', (error) => complaints.push(String(error)));
     page.on('console', (message) => {
-      if (/warning|error/.test(message.type()) && !message.location().url.endsWith('favicon.ico')) complaints.push(message.text());
+      if (/warning|error/.test(message.type()) && !message.location().url.endsWith('favicon.ico'))
+        complaints.push(message.text());
     });
     await page.goto(url);
     return { page, complaints };
@@ -50,10 +62,16 @@ export interface Site {
 }
 
 /** Serves `files`, by their names, on a free loopback port. */
-export async function serve(files: Map<string, string | Uint8Array>, headers: Record<string, string> = {}): Promise<Site> {
+export async function serve(
+  files: Map<string, string | Uint8Array>,
+  headers: Record<string, string> = {},
+): Promise<Site> {
   const server = createServer(({ url = '/' }, response) => {
     const name = url.split('?')[0].slice(1) || 'index.html';
-    response.writeHead(files.has(name) ? 200 : 404, { 'Content-Type': TYPES[extname(name)] ?? 'application/octet-stream', ...headers });
+    response.writeHead(files.has(name) ? 200 : 404, {
+      'Content-Type': TYPES[extname(name)] ?? 'application/octet-stream',
+      ...headers,
+    });
     response.end(files.get(name));
   });
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));

@@ -6,10 +6,19 @@ import { build } from 'esbuild';
 const root = join(__dirname, '../..');
 
 /** What importing `names` adds to a minified bundle for browsers. A Node import would fail to resolve. */
-async function added(names: string, from = 'rxjs-parallel'): Promise<{ code: string; gzipped: number; files: string[] }> {
+async function added(
+  names: string,
+  from = 'rxjs-parallel',
+): Promise<{ code: string; gzipped: number; files: string[] }> {
   const stdin = { contents: `export ${names} from '${from}';`, resolveDir: root };
   const options = { bundle: true, minify: true, format: 'esm', platform: 'browser' } as const;
-  const { outputFiles, metafile } = await build({ ...options, stdin, external: ['rxjs'], write: false, metafile: true });
+  const { outputFiles, metafile } = await build({
+    ...options,
+    stdin,
+    external: ['rxjs'],
+    write: false,
+    metafile: true,
+  });
   const [{ inputs }] = Object.values(metafile.outputs);
   const files = Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0);
   return { code: outputFiles[0].text, gzipped: gzipSync(outputFiles[0].contents, { level: 9 }).length, files };
@@ -28,11 +37,14 @@ it('adds no worker code for orderedMergeMap', async () => {
   expect(gzipped).toBeLessThanOrEqual(4_500);
 });
 
-it.each(['rxjs-parallel', 'rxjs-parallel/testing', 'rxjs-parallel/worker'])('takes %s from the browser build alone', async (entry) => {
-  const { files } = await added('*', entry);
-  expect(files.length).toBeGreaterThan(0);
-  expect(files.filter((file) => !file.includes('dist/browser/'))).toEqual([]);
-});
+it.each(['rxjs-parallel', 'rxjs-parallel/testing', 'rxjs-parallel/worker'])(
+  'takes %s from the browser build alone',
+  async (entry) => {
+    const { files } = await added('*', entry);
+    expect(files.length).toBeGreaterThan(0);
+    expect(files.filter((file) => !file.includes('dist/browser/'))).toEqual([]);
+  },
+);
 
 describe.each([
   ['the Node build', []],
@@ -50,6 +62,8 @@ describe.each([
       const work = workerModule(() => new Worker('work.js'));
       pull([1]).pipe(parallelMap(work.score, { executor: threadPool() }), parallelMap((x) => x));
       console.log(JSON.stringify(started));`;
-    expect(execFileSync(process.execPath, [...flags, '--input-type=module', '-e', program], { cwd: root, encoding: 'utf8' })).toBe('[]\n');
+    expect(
+      execFileSync(process.execPath, [...flags, '--input-type=module', '-e', program], { cwd: root, encoding: 'utf8' }),
+    ).toBe('[]\n');
   });
 });

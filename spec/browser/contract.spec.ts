@@ -22,7 +22,12 @@ describe.each([
     const { names, failures } = await page.evaluate(
       async ({ kind, threads, runs }) => {
         const executor = kit.threadPool({ threads });
-        const checks = kit.contractChecks({ executor, runs, seed: runs, tasks: kind === 'inline' ? kit.inlineTasks : kit[kind]() });
+        const checks = kit.contractChecks({
+          executor,
+          runs,
+          seed: runs,
+          tasks: kind === 'inline' ? kit.inlineTasks : kit[kind](),
+        });
         const failures: string[] = [];
         for (const { name, run } of checks) await run().catch((error) => failures.push(`${name}: ${error.message}`));
         await executor.close();

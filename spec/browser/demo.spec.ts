@@ -31,7 +31,13 @@ it('draws the same picture with every range as with map, and shows its slices', 
   await page.locator('#rate', { hasText: /^[1-9]\d* fps$/ }).waitFor();
 
   const jumps = Math.floor(480 / (threads * 16)) * threads + Math.min(threads, 480 % (threads * 16));
-  for (const [choice, slices] of Object.entries({ rangeStep: 30, rangeSize: threads, rangeJump: jumps, rangeWhen: 22, map: 0 })) {
+  for (const [choice, slices] of Object.entries({
+    rangeStep: 30,
+    rangeSize: threads,
+    rangeJump: jumps,
+    rangeWhen: 22,
+    map: 0,
+  })) {
     await page.getByLabel(choice, { exact: true }).check();
     expect([choice, await finished(page), await page.innerText('#slices')]).toEqual([choice, picture, String(slices)]);
   }

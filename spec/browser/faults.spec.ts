@@ -24,13 +24,19 @@ describe.each([
         if (x !== 500) return x;
         if (how === 'close') self.close();
         if (how === 'rejection') void Promise.reject(new Error('boom'));
-        else setTimeout(() => { throw new Error('boom'); });
+        else
+          setTimeout(() => {
+            throw new Error('boom');
+          });
         return new Promise(() => undefined);
       };
       const run = (count: number) => kit.ending(kit.upTo(count).pipe(kit.parallelMap(task, { context, range: 300 })));
       return [await run(1000), await run(10)];
     }, how);
-    expect(died).toEqual({ values: upTo(500), error: { code: 'ERR_WORKER_DIED', itemIndex: 500, message: expect.stringMatching(reason) } });
+    expect(died).toEqual({
+      values: upTo(500),
+      error: { code: 'ERR_WORKER_DIED', itemIndex: 500, message: expect.stringMatching(reason) },
+    });
     expect(after).toEqual({ values: upTo(10) });
     expect(complaints).toEqual([]);
   });
@@ -46,7 +52,11 @@ describe.each([
       const recover = (error: any): string[] => [error.code];
       return Promise.all([
         kit.ending(kit.upTo(100).pipe(kit.parallelMap(task, { executor, context, timeout: 500, range: 50, recover }))),
-        kit.ending(kit.upTo(100).pipe(kit.parallelMap((x) => new Promise((resolve) => setTimeout(resolve, 1, x)), { executor, range: 50 }))),
+        kit.ending(
+          kit
+            .upTo(100)
+            .pipe(kit.parallelMap((x) => new Promise((resolve) => setTimeout(resolve, 1, x)), { executor, range: 50 })),
+        ),
       ]);
     }, how);
     expect(stalled).toEqual({ values: upTo(100).map((x) => (x === 70 ? 'ERR_TIMEOUT' : x)) });
@@ -57,11 +67,11 @@ describe.each([
     const { page } = await open(site.url);
     const ending = await page.evaluate(() => {
       const task = (x: number): number => {
-        for (const end = performance.now() + 20; performance.now() < end; );
+        for (const end = performance.now() + 20; performance.now() < end;);
         return x;
       };
       const stall = (): void => {
-        for (const end = performance.now() + 700; performance.now() < end; );
+        for (const end = performance.now() + 700; performance.now() < end;);
       };
       const stalls = kit.rx.tap((x) => (x as number) % 50 === 0 && setTimeout(stall, 30));
       return kit.ending(kit.upTo(200).pipe(kit.parallelMap(task, { timeout: 500, range: 50, concurrency: 1 }), stalls));
@@ -77,11 +87,12 @@ describe.each([
       const task = (x: number): void => {
         if (x === 0) new BroadcastChannel('began').postMessage(0);
         Object.assign(self, { reached: x });
-        for (const end = performance.now() + 2; performance.now() < end; );
+        for (const end = performance.now() + 2; performance.now() < end;);
       };
       const long = kit.upTo(30_000).pipe(kit.parallelMap(task, { executor, range: 30_000 }));
       await kit.ending(long.pipe(kit.rx.takeUntil(kit.rx.fromEvent(channel, 'message'))));
-      const reached = () => kit.rx.firstValueFrom(kit.upTo(1).pipe(kit.parallelMap(() => (self as any).reached as number, { executor })));
+      const reached = () =>
+        kit.rx.firstValueFrom(kit.upTo(1).pipe(kit.parallelMap(() => (self as any).reached as number, { executor })));
       return [await reached(), await reached(), await reached()];
     });
     expect(counts[1]).toBeLessThan(29_999);
@@ -96,7 +107,9 @@ describe.each([
         new BroadcastChannel('began').postMessage(0);
         for (;;);
       };
-      const waiting = kit.upTo(20).pipe(kit.parallelMap((x) => new Promise((resolve) => setTimeout(resolve, 10, x)), { executor, range: 20 }));
+      const waiting = kit
+        .upTo(20)
+        .pipe(kit.parallelMap((x) => new Promise((resolve) => setTimeout(resolve, 10, x)), { executor, range: 20 }));
       const result = kit.ending(waiting);
       const began = kit.rx.fromEvent(new BroadcastChannel('began'), 'message');
       kit.upTo(1).pipe(kit.parallelMap(endless, { executor }), kit.rx.takeUntil(began)).subscribe();
@@ -134,17 +147,33 @@ describe('values and errors', () => {
         kit.ending(kit.rx.of<unknown[]>(1, document.body).pipe(kit.parallelMap((x) => x))),
       ]);
     });
-    expect(captured.error).toMatchObject({ code: 'ERR_NOT_SELF_CONTAINED', message: expect.stringContaining('"factor"') });
-    expect(refused).toMatchObject({ values: [1], error: { code: 'ERR_NOT_CLONEABLE', message: expect.stringContaining('HTMLBodyElement') } });
+    expect(captured.error).toMatchObject({
+      code: 'ERR_NOT_SELF_CONTAINED',
+      message: expect.stringContaining('"factor"'),
+    });
+    expect(refused).toMatchObject({
+      values: [1],
+      error: { code: 'ERR_NOT_CLONEABLE', message: expect.stringContaining('HTMLBodyElement') },
+    });
   });
 
   it("carries a browser's own cloneable values both ways", async () => {
     const { page } = await open(site.url);
     const seen = await page.evaluate(async () => {
-      const items = [new Blob(['ab']), new File(['c'], 'c.txt'), new ImageData(2, 3), await createImageBitmap(new ImageData(4, 5))];
+      const items = [
+        new Blob(['ab']),
+        new File(['c'], 'c.txt'),
+        new ImageData(2, 3),
+        await createImageBitmap(new ImageData(4, 5)),
+      ];
       const { values, error } = await kit.ending(kit.pull(items).pipe(kit.parallelMap((x) => x)));
       return error ?? values.map((value: any) => [value.constructor.name, value.size ?? value.height]);
     });
-    expect(seen).toEqual([['Blob', 2], ['File', 1], ['ImageData', 3], ['ImageBitmap', 5]]);
+    expect(seen).toEqual([
+      ['Blob', 2],
+      ['File', 1],
+      ['ImageData', 3],
+      ['ImageBitmap', 5],
+    ]);
   });
 });

@@ -7,7 +7,10 @@ declare const gc: (options: object) => Promise<void>;
 
 const open = useBrowser();
 const DOUBLED = { values: [0, 2, 4] };
-const refusal = (message: RegExp): object => ({ values: [], error: { code: 'ERR_TASK_LOAD', message: expect.stringMatching(message) } });
+const refusal = (message: RegExp): object => ({
+  values: [],
+  error: { code: 'ERR_TASK_LOAD', message: expect.stringMatching(message) },
+});
 
 describe('worker files and modules', () => {
   const site = useSite({}, { 'malformed.js': 'export const = 1;', 'throws.js': 'throw new Error("no licence key");' });
@@ -41,7 +44,9 @@ describe('worker files and modules', () => {
     const { page } = await open(site.url);
     await page.clock.install();
     const spawned = page.waitForEvent('worker');
-    const ending = page.evaluate(() => kit.ending(kit.upTo(3).pipe(kit.parallelMap(kit.served('odd.worker.js?silent').double))));
+    const ending = page.evaluate(() =>
+      kit.ending(kit.upTo(3).pipe(kit.parallelMap(kit.served('odd.worker.js?silent').double))),
+    );
     await spawned;
     await page.clock.fastForward(30_000);
     expect(await ending).toEqual(refusal(/no answer in 30 s.*serveTasks/));
@@ -53,7 +58,10 @@ describe('worker files and modules', () => {
       const tasks = [(kit.served() as any).treble, kit.workerModule(() => ({})).double];
       return Promise.all(tasks.map((task) => kit.ending(kit.upTo(3).pipe(kit.parallelMap(task)))));
     });
-    expect(endings).toEqual([refusal(/no function "treble".*double/), refusal(/expected a function that returns a Worker/)]);
+    expect(endings).toEqual([
+      refusal(/no function "treble".*double/),
+      refusal(/expected a function that returns a Worker/),
+    ]);
   });
 
   it('refuses to serve on the page', async () => {
@@ -82,20 +90,28 @@ describe('worker files and modules', () => {
 
 describe.each([
   ["default-src 'self'", refusal(/Content-Security-Policy forbids blob:.*module task/), refusal(/blob:.*new Worker/)],
-  ["default-src 'self'; worker-src 'self' blob:", refusal(/forbids eval.*Content-Security-Policy.*module task/), DOUBLED],
+  [
+    "default-src 'self'; worker-src 'self' blob:",
+    refusal(/forbids eval.*Content-Security-Policy.*module task/),
+    DOUBLED,
+  ],
   ["default-src 'self' 'unsafe-eval'; worker-src 'self' blob:", DOUBLED, DOUBLED],
 ])('under the policy %s', (policy, inline, imported) => {
   const site = useSite({ 'Content-Security-Policy': policy });
 
   it('runs a worker file, and breaks no rule', async () => {
     const { page, complaints } = await open(site.url);
-    expect(await page.evaluate(() => kit.ending(kit.upTo(3).pipe(kit.parallelMap(kit.served().double))))).toEqual(DOUBLED);
+    expect(await page.evaluate(() => kit.ending(kit.upTo(3).pipe(kit.parallelMap(kit.served().double))))).toEqual(
+      DOUBLED,
+    );
     expect(complaints).toEqual([]);
   });
 
   it('runs other tasks, or says what blocks them', async () => {
     const { page } = await open(site.url);
     expect(await page.evaluate(() => kit.ending(kit.upTo(3).pipe(kit.parallelMap((x) => x * 2))))).toEqual(inline);
-    expect(await page.evaluate(() => kit.ending(kit.upTo(3).pipe(kit.parallelMap(kit.imported().double))))).toEqual(imported);
+    expect(await page.evaluate(() => kit.ending(kit.upTo(3).pipe(kit.parallelMap(kit.imported().double))))).toEqual(
+      imported,
+    );
   });
 });

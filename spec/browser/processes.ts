@@ -5,7 +5,9 @@ import { stripVTControlCharacters } from 'node:util';
 import type { Site } from './browser.js';
 
 // Nothing of this jest, or of the npm that started it, may reach an application.
-const inherited = Object.entries(process.env).filter(([name]) => !/^(JEST_|NODE_ENV$|NODE_PATH$|npm_config_local_prefix$)/.test(name));
+const inherited = Object.entries(process.env).filter(
+  ([name]) => !/^(JEST_|NODE_ENV$|NODE_PATH$|npm_config_local_prefix$)/.test(name),
+);
 const env = { ...Object.fromEntries(inherited), NG_CLI_ANALYTICS: 'false' };
 
 function start(command: string, cwd: string) {
@@ -36,7 +38,11 @@ export async function startServer(command: (port: number) => string, cwd: string
     if (child.exitCode === null) process.kill(-child.pid!, 'SIGKILL');
     await closed;
   };
-  for (const giveUpAt = Date.now() + 200_000; !output().includes(url); await new Promise((resolve) => setTimeout(resolve, 50))) {
+  for (
+    const giveUpAt = Date.now() + 200_000;
+    !output().includes(url);
+    await new Promise((resolve) => setTimeout(resolve, 50))
+  ) {
     if (child.exitCode === null && Date.now() < giveUpAt) continue;
     await close();
     throw new Error(`${command(port)}\n${output()}`);

@@ -3,10 +3,23 @@ import { cpSync, readFileSync, symlinkSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { of } from 'rxjs';
 import { parallelMap } from '../../src/index.js';
-import { executorFor, fixture, freePort, launch, observe, startRedis, tempFolder, WORK, work, WORKER, type Child } from './harness.js';
+import {
+  executorFor,
+  fixture,
+  freePort,
+  launch,
+  observe,
+  startRedis,
+  tempFolder,
+  WORK,
+  work,
+  WORKER,
+  type Child,
+} from './harness.js';
 
 const ROOT = join(__dirname, '../..');
-const cli = (args: string[], env: object = {}): Child => launch(process.execPath, [WORKER, ...args], { env: { ...process.env, REDIS_URL: '', ...env } });
+const cli = (args: string[], env: object = {}): Child =>
+  launch(process.execPath, [WORKER, ...args], { env: { ...process.env, REDIS_URL: '', ...env } });
 let nowhere: string;
 
 beforeAll(async () => void (nowhere = `redis://:secret@127.0.0.1:${await freePort()}`));
@@ -46,13 +59,32 @@ describe('rxjs-parallel-worker', () => {
     const folder = tempFolder();
     const [key, cert] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
     const subject = ['-subj', '/CN=spec', '-addext', 'subjectAltName=IP:127.0.0.1'];
-    execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', key, '-out', cert, ...subject], { stdio: 'ignore' });
+    execFileSync(
+      'openssl',
+      ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', key, '-out', cert, ...subject],
+      { stdio: 'ignore' },
+    );
     const tls = ['--tls-cert-file', cert, '--tls-key-file', key, '--tls-auth-clients', 'no'];
-    const { port } = await startRedis((free) => ['--port', '0', '--tls-port', `${free}`, '--requirepass', 'secret@1', ...tls]);
+    const { port } = await startRedis((free) => [
+      '--port',
+      '0',
+      '--tls-port',
+      `${free}`,
+      '--requirepass',
+      'secret@1',
+      ...tls,
+    ]);
     const urlWith = (password: string): string => `rediss://:${encodeURIComponent(password)}@127.0.0.1:${port}`;
-    const start = (password: string): Child => cli([WORK, '--queue', 'q', '--threads', '1'], { REDIS_URL: urlWith(password), NODE_EXTRA_CA_CERTS: cert });
+    const start = (password: string): Child =>
+      cli([WORK, '--queue', 'q', '--threads', '1'], { REDIS_URL: urlWith(password), NODE_EXTRA_CA_CERTS: cert });
     const run = (password: string) =>
-      observe(of(3).pipe(parallelMap(work.square, { executor: executorFor({ url: urlWith(password), tls: { ca: readFileSync(cert) } }, 'q') })));
+      observe(
+        of(3).pipe(
+          parallelMap(work.square, {
+            executor: executorFor({ url: urlWith(password), tls: { ca: readFileSync(cert) } }, 'q'),
+          }),
+        ),
+      );
 
     const [right, wrong] = [start('secret@1'), start('secret@2')];
     await right.printed('Serving');
@@ -71,7 +103,8 @@ describe('without the optional peers', () => {
     folder = tempFolder();
     for (const name of ['dist', 'package.json']) cpSync(join(ROOT, name), join(folder, name), { recursive: true });
     mkdirSync(join(folder, 'node_modules'));
-    for (const name of ['rxjs', 'piscina']) symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
+    for (const name of ['rxjs', 'piscina'])
+      symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
   });
   const run = async (...args: string[]): Promise<string> => {
     const child = launch(process.execPath, args, { cwd: folder, env: { ...process.env, NODE_PATH: '' } });
@@ -89,6 +122,8 @@ describe('without the optional peers', () => {
   });
 
   it('a worker says what to install', async () => {
-    expect(await run('dist/cjs/cli.js', WORK, '--redis', nowhere, '--queue', 'q')).toContain('npm install bullmq ioredis');
+    expect(await run('dist/cjs/cli.js', WORK, '--redis', nowhere, '--queue', 'q')).toContain(
+      'npm install bullmq ioredis',
+    );
   });
 });

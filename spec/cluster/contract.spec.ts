@@ -4,7 +4,11 @@ import { contractChecks, type Subject } from '../contract/suite.js';
 import { executorFor, startRedis, startWorker } from './harness.js';
 
 const TASKS = join(__dirname, '../contract/tasks.ts');
-const subject = { tasks: workerModule<typeof import('../contract/tasks.js')>(TASKS), runs: 6, endlessGenerators: false } as unknown as Subject;
+const subject = {
+  tasks: workerModule<typeof import('../contract/tasks.js')>(TASKS),
+  runs: 6,
+  endlessGenerators: false,
+} as unknown as Subject;
 
 beforeAll(async () => {
   const { url } = await startRedis();

@@ -2,20 +2,48 @@ import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { tap } from 'rxjs';
 import { parallelMap, pull } from '../../src/index.js';
-import { adminOf, executorFor, fixture, freePort, gate, launch, observe, startRedis, startWorker, until, upTo, WORK, work } from './harness.js';
+import {
+  adminOf,
+  executorFor,
+  fixture,
+  freePort,
+  gate,
+  launch,
+  observe,
+  startRedis,
+  startWorker,
+  until,
+  upTo,
+  WORK,
+  work,
+} from './harness.js';
 import type { Child, Server } from './harness.js';
 
 // Each spec has a Redis of its own and mostly waits, so they run side by side.
 
 /** Runs a stream, and calls `disturb` while a worker holds an item in its middle. */
-async function survives(workerCount: number, disturb: (scene: { server: Server; redis: Redis; holder: Child; held: ReturnType<typeof gate> }) => unknown) {
+async function survives(
+  workerCount: number,
+  disturb: (scene: { server: Server; redis: Redis; holder: Child; held: ReturnType<typeof gate> }) => unknown,
+) {
   const server = await startRedis();
   const workers = await Promise.all(upTo(workerCount).map(() => startWorker(WORK, server.url, 'q')));
   const held = gate(1234, 3);
-  const options = { executor: executorFor(server.url, 'q'), context: held.context, range: 100, capacity: 600, retries: 0 };
+  const options = {
+    executor: executorFor(server.url, 'q'),
+    context: held.context,
+    range: 100,
+    capacity: 600,
+    retries: 0,
+  };
   const done = observe(pull(upTo(3000)).pipe(parallelMap(work.gated, options)));
   await held.reached();
-  await disturb({ server, redis: adminOf(server), holder: workers.find(({ pid }) => pid === held.arrivals()[0])!, held });
+  await disturb({
+    server,
+    redis: adminOf(server),
+    holder: workers.find(({ pid }) => pid === held.arrivals()[0])!,
+    held,
+  });
   held.open();
   expect(await done).toEqual({ values: upTo(3000).map((x) => x * 3) });
 }
@@ -25,7 +53,12 @@ const client = (url: string, queue = 'q'): Child => launch(process.execPath, [fi
 it.concurrent('names an item that kills whole worker processes', async () => {
   const { url } = await startRedis();
   await Promise.all(upTo(5).map(() => startWorker(WORK, url, 'q')));
-  const options = { executor: executorFor(url, 'q'), context: { at: 17, how: 'kill' }, range: 10, recover: (error: any) => [error.code] };
+  const options = {
+    executor: executorFor(url, 'q'),
+    context: { at: 17, how: 'kill' },
+    range: 10,
+    recover: (error: any) => [error.code],
+  };
   const { values } = await observe(pull(upTo(30)).pipe(parallelMap(work.misbehave, options)));
   expect(values).toEqual(upTo(30).map((x) => (x === 17 ? 'ERR_WORKER_DIED' : x)));
 });
@@ -46,17 +79,23 @@ it.concurrent('gives ERR_CONNECTION once Redis has been gone for 20 s, and works
   const done = observe(pull([1]).pipe(parallelMap(work.gated, { executor, context })));
   await reached();
   await server.stop('SIGKILL');
-  expect((await done).error).toMatchObject({ code: 'ERR_CONNECTION', message: expect.stringContaining('no answer for 20 s') });
+  expect((await done).error).toMatchObject({
+    code: 'ERR_CONNECTION',
+    message: expect.stringContaining('no answer for 20 s'),
+  });
   await server.start();
   expect(await observe(pull([3]).pipe(parallelMap(work.square, { executor })))).toEqual({ values: [9] });
 });
 
-it.concurrent('gives ERR_CONNECTION for a Redis that is not there, without its password, and lets the script end', async () => {
-  const script = client(`redis://:secret@127.0.0.1:${await freePort()}`);
-  expect(await script.exited).toBe(0);
-  expect(script.output).toMatch(/no answer for 10 s \(connect ECONNREFUSED[^]*ERR_CONNECTION[^]*left at once/);
-  expect(script.output).not.toContain('secret');
-});
+it.concurrent(
+  'gives ERR_CONNECTION for a Redis that is not there, without its password, and lets the script end',
+  async () => {
+    const script = client(`redis://:secret@127.0.0.1:${await freePort()}`);
+    expect(await script.exited).toBe(0);
+    expect(script.output).toMatch(/no answer for 10 s \(connect ECONNREFUSED[^]*ERR_CONNECTION[^]*left at once/);
+    expect(script.output).not.toContain('secret');
+  },
+);
 
 describe('the output is exact', () => {
   it.concurrent('after a worker is killed, and its slice runs again within 15 s', () =>
@@ -94,7 +133,9 @@ describe('the output is exact', () => {
     }),
   );
 
-  it.concurrent('after Redis loses its data while every connection holds', () => survives(1, ({ redis }) => redis.flushall()));
+  it.concurrent('after Redis loses its data while every connection holds', () =>
+    survives(1, ({ redis }) => redis.flushall()),
+  );
 
   it.concurrent('while connections drop again and again', async () => {
     const server = await startRedis();
@@ -102,7 +143,12 @@ describe('the output is exact', () => {
     const redis = adminOf(server);
     const drops: Promise<unknown>[] = [];
     const drop = tap((x: number) => x % 400 === 0 && drops.push(redis.call('CLIENT', 'KILL', 'TYPE', 'normal')));
-    const result = await observe(pull(upTo(2000)).pipe(parallelMap(work.same, { executor: executorFor(server.url, 'q'), range: 20, capacity: 200 }), drop));
+    const result = await observe(
+      pull(upTo(2000)).pipe(
+        parallelMap(work.same, { executor: executorFor(server.url, 'q'), range: 20, capacity: 200 }),
+        drop,
+      ),
+    );
     expect(result).toEqual({ values: upTo(2000) });
     expect((await Promise.all(drops))[0]).toBeGreaterThanOrEqual(4);
   });
@@ -143,5 +189,7 @@ it.concurrent('leaves only keys that expire after a client has crashed, and a wo
   await startWorker(WORK, server.url, 'q');
   await until(async () => (await redis.exists('bull:q:wait', 'bull:q:active')) === 0);
   expect(await redis.keys('bull:q:*_*')).toEqual([]);
-  expect(await observe(pull([3]).pipe(parallelMap(work.square, { executor: executorFor(server.url, 'q') })))).toEqual({ values: [9] });
+  expect(await observe(pull([3]).pipe(parallelMap(work.square, { executor: executorFor(server.url, 'q') })))).toEqual({
+    values: [9],
+  });
 });

@@ -46,7 +46,11 @@ afterAll(async () => {
   await processes.stopAll('SIGKILL');
 });
 
-export function executorFor(connection: string | object, queue: string, more?: Partial<BullmqExecutorOptions>): Executor {
+export function executorFor(
+  connection: string | object,
+  queue: string,
+  more?: Partial<BullmqExecutorOptions>,
+): Executor {
   const executor = bullmqExecutor({ connection, queue, ...more });
   cleanUps.push(() => executor.close());
   return executor;
@@ -72,10 +76,16 @@ export async function until(condition: () => unknown): Promise<void> {
 
 export async function observe<T>(source: Observable<T>): Promise<{ values: T[]; error?: any }> {
   const values: T[] = [];
-  return source.forEach((value) => values.push(value)).then(() => ({ values }), (error) => ({ values, error }));
+  return source
+    .forEach((value) => values.push(value))
+    .then(
+      () => ({ values }),
+      (error) => ({ values, error }),
+    );
 }
 
-export const linesOf = (file: string): string[] => (existsSync(file) ? readFileSync(file, 'utf8').split('\n').slice(0, -1) : []);
+export const linesOf = (file: string): string[] =>
+  existsSync(file) ? readFileSync(file, 'utf8').split('\n').slice(0, -1) : [];
 
 /** The context of the task `gated`, which holds the item `at`, or else every item, until `open` is called. */
 export function gate(at?: number, factor?: number) {
@@ -83,5 +93,10 @@ export function gate(at?: number, factor?: number) {
   const context = { log: join(folder, 'log'), gate: join(folder, 'gate'), at, factor };
   /** The process of each arrival. */
   const arrivals = (): number[] => linesOf(context.log).map((line) => Number(line.split(' ')[1]));
-  return { context, arrivals, reached: (count = 1) => until(() => arrivals().length >= count), open: () => writeFileSync(context.gate, '') };
+  return {
+    context,
+    arrivals,
+    reached: (count = 1) => until(() => arrivals().length >= count),
+    open: () => writeFileSync(context.gate, ''),
+  };
 }

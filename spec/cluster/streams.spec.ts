@@ -6,7 +6,17 @@ import { pack } from '../../src/codec/pack.js';
 import { Keys } from '../../src/executors/bullmq/protocol.js';
 import { fromBytes, toBytes } from '../../src/executors/bullmq/values.js';
 import { parallelFlatMap, parallelMap, parallelReduce, pull, workerModule, type Executor } from '../../src/index.js';
-import { adminOf, bullmqExecutor, executorFor, fixture, gate, linesOf, observe, startRedis, startWorker } from './harness.js';
+import {
+  adminOf,
+  bullmqExecutor,
+  executorFor,
+  fixture,
+  gate,
+  linesOf,
+  observe,
+  startRedis,
+  startWorker,
+} from './harness.js';
 import { tempFolder, until, upTo, WORK, work, type Child, type Server } from './harness.js';
 
 let server: Server;
@@ -21,9 +31,12 @@ beforeAll(async () => {
   executor = executorFor(server.url, 'q');
 });
 
-const squares = (on: Executor, count = 3) => observe(pull(upTo(count)).pipe(parallelMap(work.square, { executor: on })));
+const squares = (on: Executor, count = 3) =>
+  observe(pull(upTo(count)).pipe(parallelMap(work.square, { executor: on })));
 const failing = (how: string, options = {}) =>
-  observe(pull(upTo(1000)).pipe(parallelMap(work.misbehave, { executor, range: 300, context: { at: 500, how }, ...options })));
+  observe(
+    pull(upTo(1000)).pipe(parallelMap(work.misbehave, { executor, range: 300, context: { at: 500, how }, ...options })),
+  );
 
 describe('values', () => {
   it('cross as they do between threads', async () => {
@@ -31,9 +44,16 @@ describe('values', () => {
     loop.self = loop;
     const items = [
       ...[-0, NaN, undefined, null, 2n ** 70n, '\ud800', new Date(5), /a/gi, new Map([[{ a: 1 }, new Set([2])]]), loop],
-      ...[Buffer.from('bytes'), { inner: Buffer.from('x') }, new Float32Array([1, 2, 3]).subarray(1), new RangeError('a value')],
+      ...[
+        Buffer.from('bytes'),
+        { inner: Buffer.from('x') },
+        new Float32Array([1, 2, 3]).subarray(1),
+        new RangeError('a value'),
+      ],
     ];
-    expect(await observe(pull(items).pipe(parallelMap(work.same, { executor, range: 100 })))).toStrictEqual({ values: items });
+    expect(await observe(pull(items).pipe(parallelMap(work.same, { executor, range: 100 })))).toStrictEqual({
+      values: items,
+    });
     const records = upTo(500).map((id) => ({ id, name: `n${id}`, tags: [id] }));
     expect(await observe(pull(records).pipe(parallelMap(work.same, { executor })))).toStrictEqual({ values: records });
   });
@@ -46,11 +66,19 @@ describe('values', () => {
     const refusal = { code: 'ERR_NOT_CLONEABLE', message: expect.stringContaining(name) };
     const asItem = await observe(pull([1, 2, odd, 4]).pipe(parallelMap(work.same, { executor, range: 4 })));
     expect(asItem).toMatchObject({ values: [1, 2], error: { ...refusal, itemIndex: 2 } });
-    expect(await observe(of(1).pipe(parallelMap(work.same, { executor, context: odd })))).toMatchObject({ values: [], error: refusal });
+    expect(await observe(of(1).pipe(parallelMap(work.same, { executor, context: odd })))).toMatchObject({
+      values: [],
+      error: refusal,
+    });
   });
 
   it('that a generator gives are refused at their own item', async () => {
-    const options = { executor, range: 4, context: { at: 2 }, recover: (error: any, _: unknown, index: number) => [`${error.code} ${index}`] };
+    const options = {
+      executor,
+      range: 4,
+      context: { at: 2 },
+      recover: (error: any, _: unknown, index: number) => [`${error.code} ${index}`],
+    };
     const { values } = await observe(pull([1, 2, 3, 4]).pipe(parallelFlatMap(work.withBlob, options)));
     expect(values).toEqual([1, -1, 2, -2, 3, 'ERR_NOT_CLONEABLE 2', 4, -4]);
   });
@@ -77,14 +105,18 @@ describe('an item that fails', () => {
 
 describe('generators', () => {
   it('run to their end, up to the limit', async () => {
-    const { values, error } = await observe(pull([2, 1_000_000, 3]).pipe(parallelFlatMap(work.upTo, { executor, range: 3 })));
+    const { values, error } = await observe(
+      pull([2, 1_000_000, 3]).pipe(parallelFlatMap(work.upTo, { executor, range: 3 })),
+    );
     expect(error).toBeUndefined();
     expect(values.join() === [2, 1_000_000, 3].flatMap(upTo).join()).toBe(true);
   });
 
   it('fail past the limit, after their outputs so far, and are closed', async () => {
     const log = join(tempFolder(), 'log');
-    const { values, error } = await observe(pull([2, Infinity]).pipe(parallelFlatMap(work.upTo, { executor, context: log })));
+    const { values, error } = await observe(
+      pull([2, Infinity]).pipe(parallelFlatMap(work.upTo, { executor, context: log })),
+    );
     expect([values.length, values.at(-1)]).toEqual([1_000_002, 999_999]);
     expect(error).toMatchObject({ code: 'ERR_OVERFLOW', itemIndex: 1, message: expect.stringContaining('1,000,000') });
     await until(() => linesOf(log).includes('closed 1'));
@@ -94,7 +126,9 @@ describe('generators', () => {
 describe('what a worker serves', () => {
   it('is never an inline task', () => {
     let error: unknown;
-    of(1).pipe(parallelMap((x) => x, { executor })).subscribe({ error: (thrown) => (error = thrown) });
+    of(1)
+      .pipe(parallelMap((x) => x, { executor }))
+      .subscribe({ error: (thrown) => (error = thrown) });
     expect(error).toMatchObject({ code: 'ERR_TASK_LOAD', message: expect.stringContaining('inline task') });
   });
 
@@ -116,13 +150,27 @@ describe('what a worker serves', () => {
     const keys = new Keys('q');
     const queue = new Queue('q', { connection: redis });
     const plan = { kernel: 'map', data: pack([undefined], 0, 1, []), recovers: false };
-    const order = { start: 0, stride: 1, count: 1, items: pack([3], 0, 1, []), budgetMs: 1, budgetBytes: 9, whole: false, suspect: false, deadly: false };
+    const order = {
+      start: 0,
+      stride: 1,
+      count: 1,
+      items: pack([3], 0, 1, []),
+      budgetMs: 1,
+      budgetBytes: 9,
+      whole: false,
+      suspect: false,
+      deadly: false,
+    };
     let jobs = 0;
     const ask = async (change: { ticket?: object; plan?: object; order?: object | Buffer }): Promise<any> => {
       const stream = `made-up-${jobs++}`;
       const bytes = Buffer.isBuffer(change.order) ? change.order : toBytes({ ...order, ...change.order });
       await redis.hset(keys.stream(stream), { plan: toBytes({ ...plan, ...change.plan }), [stream]: bytes });
-      await queue.add('job', { version: 1, client: 'me', stream, module: 'work', export: 'square', ...change.ticket }, { jobId: stream });
+      await queue.add(
+        'job',
+        { version: 1, client: 'me', stream, module: 'work', export: 'square', ...change.ticket },
+        { jobId: stream },
+      );
       const [, reply] = (await redis.blpopBuffer(keys.replies('me'), 0))!;
       await redis.del(keys.stream(stream));
       return fromBytes(reply);
@@ -157,23 +205,33 @@ describe('streams', () => {
   ])('keep to the concurrency of %s', async (_, ofExecutor, ofStream) => {
     const { context, reached, open } = gate();
     const own = executorFor(server.url, 'q', ofExecutor);
-    const done = observe(pull(upTo(20)).pipe(parallelMap(work.gated, { executor: own, range: 1, context, ...ofStream })));
+    const done = observe(
+      pull(upTo(20)).pipe(parallelMap(work.gated, { executor: own, range: 1, context, ...ofStream })),
+    );
     await reached(2);
-    expect(await redis.multi().llen('bull:q:active').llen('bull:q:wait').exec()).toEqual([[null, 2], [null, 0]]);
+    expect(await redis.multi().llen('bull:q:active').llen('bull:q:wait').exec()).toEqual([
+      [null, 2],
+      [null, 0],
+    ]);
     open();
     expect(await done).toEqual({ values: upTo(20) });
   });
 
   it('send their context once', async () => {
-    const received = async (): Promise<number> => Number(/total_net_input_bytes:(\d+)/.exec(await redis.info('stats'))![1]);
+    const received = async (): Promise<number> =>
+      Number(/total_net_input_bytes:(\d+)/.exec(await redis.info('stats'))![1]);
     const before = await received();
     const context = 'x'.repeat(2_000_000);
-    expect(await observe(pull(upTo(50)).pipe(parallelReduce(work.add, 0, (a, b) => a + b, { executor, range: 1, context })))).toEqual({ values: [1225] });
+    expect(
+      await observe(pull(upTo(50)).pipe(parallelReduce(work.add, 0, (a, b) => a + b, { executor, range: 1, context }))),
+    ).toEqual({ values: [1225] });
     expect(Math.floor(((await received()) - before) / context.length)).toBe(1);
   });
 
   it('take their waiting jobs with them when they are unsubscribed', async () => {
-    const subscription = pull(upTo(100)).pipe(parallelMap(work.same, { executor: executorFor(server.url, 'empty'), concurrency: 5 })).subscribe();
+    const subscription = pull(upTo(100))
+      .pipe(parallelMap(work.same, { executor: executorFor(server.url, 'empty'), concurrency: 5 }))
+      .subscribe();
     await until(async () => (await redis.llen('bull:empty:wait')) === 5);
     subscription.unsubscribe();
     await until(async () => (await redis.keys('*:empty:*')).every((key) => /:(meta|id|events|marker)$/.test(key)));
@@ -181,10 +239,16 @@ describe('streams', () => {
 
   it('free the workers of items that never end, and leave only keys that expire', async () => {
     const context = { at: 1, how: 'loop' };
-    const stuck = upTo(4).map(() => pull([1, 2]).pipe(parallelMap(work.misbehave, { executor, context, range: 2 })).subscribe());
+    const stuck = upTo(4).map(() =>
+      pull([1, 2])
+        .pipe(parallelMap(work.misbehave, { executor, context, range: 2 }))
+        .subscribe(),
+    );
     await until(async () => (await redis.llen('bull:q:active')) === 4);
     for (const subscription of stuck) subscription.unsubscribe();
-    expect(await observe(pull(upTo(10_000)).pipe(parallelMap(work.square, { executor }), take(3)))).toEqual({ values: [0, 1, 4] });
+    expect(await observe(pull(upTo(10_000)).pipe(parallelMap(work.square, { executor }), take(3)))).toEqual({
+      values: [0, 1, 4],
+    });
     await until(async () => !(await Promise.all((await redis.keys('*')).map((key) => redis.pttl(key)))).includes(-1));
     expect(await redis.keys('*:stream:*')).toEqual([]);
   });
@@ -206,11 +270,19 @@ describe('bullmqExecutor refuses', () => {
     ['a URL of another kind', () => ({ connection: 'http://:secret@host', queue: 'q' }), /expected a URL/],
     ['a URL that is not encoded', () => ({ connection: 'redis://:secret%@host', queue: 'q' }), /percent-encoded/],
     ['a keyPrefix', (url) => ({ connection: { url, keyPrefix: 'a' }, queue: 'q' }), /keyPrefix/],
-    ['a Redis Cluster', (url) => ({ connection: new Cluster([url], { lazyConnect: true }), queue: 'q' }), /of one server/],
+    [
+      'a Redis Cluster',
+      (url) => ({ connection: new Cluster([url], { lazyConnect: true }), queue: 'q' }),
+      /of one server/,
+    ],
     ['no queue', (connection) => ({ connection }), /queue: expected/],
     ['a colon in the queue', (connection) => ({ connection, queue: 'redis://:secret@host' }), /no ":"/],
     ['a concurrency of 0', (connection) => ({ connection, queue: 'q', concurrency: 0 }), /concurrency: expected/],
-    ['an unknown option', (connection) => ({ connection, queue: 'q', threads: 1 }), /only connection, queue, concurrency/],
+    [
+      'an unknown option',
+      (connection) => ({ connection, queue: 'q', threads: 1 }),
+      /only connection, queue, concurrency/,
+    ],
   ])('%s', (_, options, message) => {
     const make = () => bullmqExecutor(options(server.url) as never);
     expect(make).toThrow(message);

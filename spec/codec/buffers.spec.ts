@@ -5,7 +5,10 @@ import { byPort, cross, thrownBy } from './helpers.js';
 
 describe('a slice of Buffers', () => {
   it('crosses in one transferred buffer that holds their bytes and no others', () => {
-    const buffers = fc.array(fc.uint8Array({ minLength: 1, maxLength: 40 }).map((bytes) => Buffer.from(bytes)), { minLength: 1 });
+    const buffers = fc.array(
+      fc.uint8Array({ minLength: 1, maxLength: 40 }).map((bytes) => Buffer.from(bytes)),
+      { minLength: 1 },
+    );
     fc.assert(
       fc.property(buffers, (values) => {
         const transfer: ArrayBuffer[] = [];
@@ -40,7 +43,10 @@ describe('a slice of Buffers', () => {
     const detached = Buffer.alloc(4);
     byPort(0, [detached.buffer]);
     for (const odd of [detached, new Proxy(Buffer.from('b'), {})]) {
-      expect(thrownBy(() => cross([Buffer.from('a'), odd], byPort, threadCodec))).toMatchObject({ code: 'ERR_NOT_CLONEABLE', itemIndex: 1 });
+      expect(thrownBy(() => cross([Buffer.from('a'), odd], byPort, threadCodec))).toMatchObject({
+        code: 'ERR_NOT_CLONEABLE',
+        itemIndex: 1,
+      });
     }
   });
 });

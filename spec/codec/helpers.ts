@@ -17,7 +17,10 @@ export const byPort: Carrier = (message, transfer = []) => {
 
 export const byBytes: Carrier = (message) => deserialize(serialize(message));
 
-export const carriers: [string, Carrier][] = [['a message port', byPort], ['v8.serialize', byBytes]];
+export const carriers: [string, Carrier][] = [
+  ['a message port', byPort],
+  ['v8.serialize', byBytes],
+];
 
 export function cross(values: ArrayLike<unknown>, carrier = byPort, codec?: FastCodec): any[] {
   const transfer: ArrayBuffer[] = [];
@@ -26,17 +29,25 @@ export function cross(values: ArrayLike<unknown>, carrier = byPort, codec?: Fast
 
 /** Spells out what jest's matchers pass over, in any realm: key order, holes, and which places hold the same object. */
 export function spell(value: any, seen = new Map<unknown, number>()): unknown {
-  if (typeof value !== 'object' || value === null) return `${typeof value} ${Object.is(value, -0) ? '-0' : String(value)}`;
+  if (typeof value !== 'object' || value === null)
+    return `${typeof value} ${Object.is(value, -0) ? '-0' : String(value)}`;
   if (seen.has(value)) return `object ${seen.get(value)} again`;
   seen.set(value, seen.size);
   const tag = Object.prototype.toString.call(value);
-  if (ArrayBuffer.isView(value)) return [tag, Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('hex')];
+  if (ArrayBuffer.isView(value))
+    return [tag, Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('hex')];
   if (types.isAnyArrayBuffer(value)) return [tag, Buffer.from(value).toString('hex')];
   if (types.isDate(value) || types.isBoxedPrimitive(value)) return [tag, spell(value.valueOf())];
   if (types.isRegExp(value)) return [tag, String(value)];
-  if (types.isMap(value) || types.isSet(value)) return [tag, [...value.entries()].map((entry) => entry.map((part) => spell(part, seen)))];
+  if (types.isMap(value) || types.isSet(value))
+    return [tag, [...value.entries()].map((entry) => entry.map((part) => spell(part, seen)))];
   const orphan = Object.getPrototypeOf(value) === null;
-  return [tag, orphan, Array.isArray(value) && value.length, Object.keys(value).map((key) => [key, spell(value[key], seen)])];
+  return [
+    tag,
+    orphan,
+    Array.isArray(value) && value.length,
+    Object.keys(value).map((key) => [key, spell(value[key], seen)]),
+  ];
 }
 
 export function thrownBy(action: () => unknown): any {

@@ -3,10 +3,11 @@ import { serialize } from 'node:v8';
 import { MAX_DEPTH } from '../../src/codec/copier.js';
 import { pack, unpack } from '../../src/codec/pack.js';
 import { ParallelError } from '../../src/codec/parallel-error.js';
-import { recordCodec } from '../../src/codec/records.js';
+import { recordCodec } from '../../src/codec/records/records.js';
 import { byPort, carriers, cross, thrownBy } from './helpers.js';
 
-const nest = (depth: number, wrap: (inner: unknown) => unknown): unknown => Array.from({ length: depth }).reduce(wrap, 1);
+const nest = (depth: number, wrap: (inner: unknown) => unknown): unknown =>
+  Array.from({ length: depth }).reduce(wrap, 1);
 
 describe.each(carriers)('values through %s', (_, carrier) => {
   it('arrive in this realm, whichever they came from', () => {
@@ -15,7 +16,9 @@ describe.each(carriers)('values through %s', (_, carrier) => {
     const local: object[] = (0, eval)(source);
     for (const values of [local, runInNewContext(source)]) {
       const results = cross(values, carrier);
-      results.forEach((result, index) => expect(Object.getPrototypeOf(result)).toBe(Object.getPrototypeOf(local[index])));
+      results.forEach((result, index) =>
+        expect(Object.getPrototypeOf(result)).toBe(Object.getPrototypeOf(local[index])),
+      );
       expect(results.slice(0, 7)).toStrictEqual(local.slice(0, 7));
       expect(results[4].buffer).toBeInstanceOf(ArrayBuffer);
     }
@@ -23,7 +26,14 @@ describe.each(carriers)('values through %s', (_, carrier) => {
 
   it('keep a Buffer a Buffer wherever it is', () => {
     const bytes = Buffer.from('abc');
-    const values = [bytes, { bytes }, [bytes], new Map([[bytes, Buffer.alloc(0)]]), new Set([bytes]), Buffer.alloc(70_000, 1)];
+    const values = [
+      bytes,
+      { bytes },
+      [bytes],
+      new Map([[bytes, Buffer.alloc(0)]]),
+      new Set([bytes]),
+      Buffer.alloc(70_000, 1),
+    ];
     const results = cross(values, carrier);
     expect(results).toStrictEqual(values);
     expect(Buffer.isBuffer(results[0])).toBe(true);
@@ -32,7 +42,11 @@ describe.each(carriers)('values through %s', (_, carrier) => {
 
   it('cost only their own bytes as views of a large buffer, which stays usable', () => {
     const large = new Uint8Array(1 << 22).fill(7);
-    const values = [Buffer.from(large.buffer, 1, 3), { a: new Float64Array(large.buffer, 8, 2) }, new DataView(large.buffer, 5, 9)];
+    const values = [
+      Buffer.from(large.buffer, 1, 3),
+      { a: new Float64Array(large.buffer, 8, 2) },
+      new DataView(large.buffer, 5, 9),
+    ];
     const transfer: ArrayBuffer[] = [];
     expect(serialize(pack(values, 0, 3, transfer)).length).toBeLessThan(400);
     expect(transfer).toHaveLength(1);
@@ -44,7 +58,10 @@ describe.each(carriers)('values through %s', (_, carrier) => {
 
   it.each([4, 100_000])('keep a whole typed array of %d elements on a buffer of its own', (length) => {
     const floats = new Float32Array(length).fill(1.5);
-    const [{ a, b, buffer }] = cross([{ a: floats, b: new Uint8Array(floats.buffer), buffer: floats.buffer }, Buffer.from('x')], carrier);
+    const [{ a, b, buffer }] = cross(
+      [{ a: floats, b: new Uint8Array(floats.buffer), buffer: floats.buffer }, Buffer.from('x')],
+      carrier,
+    );
     expect([a.byteOffset, buffer.byteLength, a[length - 1], floats.length]).toEqual([0, length * 4, 1.5, length]);
     expect(a.buffer === buffer && b.buffer === buffer).toBe(true);
   });
@@ -56,7 +73,8 @@ describe.each(carriers)('values through %s', (_, carrier) => {
   ])('may be %s nested to the limit, and no deeper', (_, wrap) => {
     const deepest = nest(MAX_DEPTH, wrap);
     expect(serialize(cross([deepest], carrier)[0]).length).toBeGreaterThan(MAX_DEPTH * 2);
-    for (const depth of [MAX_DEPTH + 1, 100_000]) expect(() => cross([nest(depth, wrap)], carrier)).toThrow(/deeper than 500/);
+    for (const depth of [MAX_DEPTH + 1, 100_000])
+      expect(() => cross([nest(depth, wrap)], carrier)).toThrow(/deeper than 500/);
   });
 
   it('keep the holes and other properties of long arrays', () => {
@@ -79,7 +97,11 @@ describe('pack', () => {
 
   it('keeps views of shared memory shared', () => {
     const shared = new SharedArrayBuffer(16);
-    const [ints, { bytes }, whole] = cross([new Int32Array(shared, 4, 1), { bytes: Buffer.from(shared, 8, 2) }, shared]);
+    const [ints, { bytes }, whole] = cross([
+      new Int32Array(shared, 4, 1),
+      { bytes: Buffer.from(shared, 8, 2) },
+      shared,
+    ]);
     ints[0] = -1;
     bytes[1] = 9;
     new Uint8Array(whole)[0] = 3;
@@ -96,13 +118,23 @@ describe('pack', () => {
   });
 
   it('carries an instance of a class with no methods as plain data', () => {
-    class Point { x = 1; }
+    class Point {
+      x = 1;
+    }
     expect(cross([new Point()])).toStrictEqual([{ x: 1 }]);
   });
 
   it('reads a getter while packing, so that sending cannot fail', () => {
     let reads = 0;
-    expect(cross([{ get a() { return reads++ ? Symbol() : 1; } }])).toStrictEqual([{ a: 1 }]);
+    expect(
+      cross([
+        {
+          get a() {
+            return reads++ ? Symbol() : 1;
+          },
+        },
+      ]),
+    ).toStrictEqual([{ a: 1 }]);
   });
 
   it('counts string and binary bytes, nested ones too', () => {
@@ -113,11 +145,21 @@ describe('pack', () => {
 });
 
 describe('a value that cannot cross', () => {
-  class Account { get total(): number { return 1; } }
+  class Account {
+    get total(): number {
+      return 1;
+    }
+  }
   class Savings extends Account {}
-  class Registry extends Map { first(): void {} }
-  class Row extends Array { first(): void {} }
-  class Pixels extends Uint8Array { first(): void {} }
+  class Registry extends Map {
+    first(): void {}
+  }
+  class Row extends Array {
+    first(): void {}
+  }
+  class Pixels extends Uint8Array {
+    first(): void {}
+  }
   const detached = (view: (buffer: ArrayBuffer) => unknown): unknown => {
     const buffer = new ArrayBuffer(8);
     const value = view(buffer);
@@ -143,9 +185,19 @@ describe('a value that cannot cross', () => {
     ['detached', detached((buffer) => buffer)],
     ['detached', detached((buffer) => new Uint8Array(buffer))],
     ['detached', detached((buffer) => new DataView(buffer))],
-    ['no access', { get a() { throw new Error('no access'); } }],
+    [
+      'no access',
+      {
+        get a() {
+          throw new Error('no access');
+        },
+      },
+    ],
   ])('is refused at its first place, naming %s', (name, bad) => {
-    const values = Array.from({ length: 60 }, (_, index) => ({ list: [0, [1, 45, 50].includes(index) ? bad : {}], bytes: null }));
+    const values = Array.from({ length: 60 }, (_, index) => ({
+      list: [0, [1, 45, 50].includes(index) ? bad : {}],
+      bytes: null,
+    }));
     for (const records of [undefined, recordCodec]) {
       const transfer: ArrayBuffer[] = [];
       const error = thrownBy(() => pack(values, 2, 60, transfer, records));

@@ -1,15 +1,23 @@
 import type { FastCodec, PackedRecords } from '../../src/codec/pack.js';
 import { byPort, cross } from './helpers.js';
 
-const rows = (make: (index: number) => unknown, length = 100): unknown[] => Array.from({ length }, (_, index) => make(index));
-const order = (id: number): unknown => ({ id, user: id % 3 ? { name: `u${id}` } : null, lines: rows((n) => ({ n, at: new Date(n) }), id % 4) });
+const rows = (make: (index: number) => unknown, length = 100): unknown[] =>
+  Array.from({ length }, (_, index) => make(index));
+const order = (id: number): unknown => ({
+  id,
+  user: id % 3 ? { name: `u${id}` } : null,
+  lines: rows((n) => ({ n, at: new Date(n) }), id % 4),
+});
 
 describe('recordCodec', () => {
   let codec: FastCodec<PackedRecords>;
   const takes = (values: unknown[]): boolean => codec.pack(values, 0, values.length, []) !== undefined;
-  const forbidCompiling = (): unknown => jest.spyOn(globalThis, 'Function').mockImplementation(() => { throw new EvalError('forbidden'); });
+  const forbidCompiling = (): unknown =>
+    jest.spyOn(globalThis, 'Function').mockImplementation(() => {
+      throw new EvalError('forbidden');
+    });
 
-  beforeEach(() => jest.isolateModules(() => (codec = require('../../src/codec/records.js').recordCodec)));
+  beforeEach(() => jest.isolateModules(() => (codec = require('../../src/codec/records/records.js').recordCodec)));
   afterEach(() => jest.restoreAllMocks());
 
   it('compiles once for a shape', () => {
@@ -25,7 +33,8 @@ describe('recordCodec', () => {
 
   it('compiles nothing for objects used as dictionaries', () => {
     const compile = jest.spyOn(globalThis, 'Function');
-    for (let slice = 0; slice < 20; slice++) expect(takes(rows((id) => ({ counts: { [`word${slice}.${id}`]: 1 } })))).toBe(false);
+    for (let slice = 0; slice < 20; slice++)
+      expect(takes(rows((id) => ({ counts: { [`word${slice}.${id}`]: 1 } })))).toBe(false);
     expect(compile).not.toHaveBeenCalled();
   });
 
@@ -36,23 +45,38 @@ describe('recordCodec', () => {
 
   it('leaves shared objects to the general path, which keeps them shared', () => {
     const shared = { a: 1 };
-    const results = cross(rows((id) => ({ inner: id % 50 ? { a: id } : shared })), byPort, codec);
+    const results = cross(
+      rows((id) => ({ inner: id % 50 ? { a: id } : shared })),
+      byPort,
+      codec,
+    );
     expect(results[50].inner).toBe(results[0].inner);
   });
 
-  it.each([2, 15, 16, 17, 40])('keeps an object shared within an item of %i objects, however late in a slice', (objects) => {
-    for (const twin of [0, objects - 2]) {
-      const list = rows((n) => ({ n }), objects - 1);
-      const results = cross(rows((id) => (id === 900 ? [...list, list[twin]] : [{ n: id }]), 1000), byPort, codec);
-      expect(results[900].at(-1)).toBe(results[900][twin]);
-    }
-  });
+  it.each([2, 15, 16, 17, 40])(
+    'keeps an object shared within an item of %i objects, however late in a slice',
+    (objects) => {
+      for (const twin of [0, objects - 2]) {
+        const list = rows((n) => ({ n }), objects - 1);
+        const results = cross(
+          rows((id) => (id === 900 ? [...list, list[twin]] : [{ n: id }]), 1000),
+          byPort,
+          codec,
+        );
+        expect(results[900].at(-1)).toBe(results[900][twin]);
+      }
+    },
+  );
 
   it.each([
     ['values', rows((n) => n)],
     ['text', ['x'.repeat(5000)]],
   ])('does not repeat a shared object of much %s that first appears late in a slice', (_, shared) => {
-    const results = cross(rows((id) => ({ inner: id < 900 ? [id] : shared }), 1000), byPort, codec);
+    const results = cross(
+      rows((id) => ({ inner: id < 900 ? [id] : shared }), 1000),
+      byPort,
+      codec,
+    );
     expect(results[999].inner).toBe(results[900].inner);
   });
 
@@ -63,7 +87,12 @@ describe('recordCodec', () => {
 
   it('is not disturbed by a getter that packs', () => {
     const inner = rows((id) => ({ other: `o${id}` }));
-    const values = rows((id) => ({ id, get name() { return takes(inner) && `n${id}`; } }));
+    const values = rows((id) => ({
+      id,
+      get name() {
+        return takes(inner) && `n${id}`;
+      },
+    }));
     expect(codec.unpack(codec.pack(values, 0, 100, [])!)).toStrictEqual(rows((id) => ({ id, name: `n${id}` })));
   });
 

@@ -7,20 +7,45 @@ describe.each(carriers)('through %s', (_, carrier) => {
   const asThrown = (value: unknown): any => unpackThrown(carrier(packThrown(value)));
   const asValue = (value: unknown): any => cross([{ value }], carrier)[0].value;
 
-  describe.each([['a thrown error', asThrown], ['an error as a value', asValue]])('%s', (_, send) => {
-    it.each([Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError])('keeps its class: %p', (type) => {
-      const error = new type('bad');
-      const result = send(error);
-      expect(Object.getPrototypeOf(result)).toBe(type.prototype);
-      expect([result.message, result.stack, Object.keys(result), 'cause' in result]).toEqual(['bad', error.stack, [], false]);
-    });
+  describe.each([
+    ['a thrown error', asThrown],
+    ['an error as a value', asValue],
+  ])('%s', (_, send) => {
+    it.each([Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError])(
+      'keeps its class: %p',
+      (type) => {
+        const error = new type('bad');
+        const result = send(error);
+        expect(Object.getPrototypeOf(result)).toBe(type.prototype);
+        expect([result.message, result.stack, Object.keys(result), 'cause' in result]).toEqual([
+          'bad',
+          error.stack,
+          [],
+          false,
+        ]);
+      },
+    );
 
     it('keeps all that can cross of a custom error, and leaves the original alone', () => {
-      class HttpError extends RangeError { retry(): void {} }
+      class HttpError extends RangeError {
+        retry(): void {}
+      }
       HttpError.prototype.name = 'HttpError';
       const error: any = new HttpError('bad', { cause: new TypeError('why', { cause: null }) });
-      Object.assign(error, { code: 7, body: Buffer.from('x'), self: error, fn() {}, wait: new WeakMap(), config: { a: [1, Symbol()], fn() {} } });
-      Object.defineProperty(error, 'trap', { enumerable: true, get() { throw new Error('no'); } });
+      Object.assign(error, {
+        code: 7,
+        body: Buffer.from('x'),
+        self: error,
+        fn() {},
+        wait: new WeakMap(),
+        config: { a: [1, Symbol()], fn() {} },
+      });
+      Object.defineProperty(error, 'trap', {
+        enumerable: true,
+        get() {
+          throw new Error('no');
+        },
+      });
       const result = send(error);
       expect(result).toBeInstanceOf(RangeError);
       expect(Object.keys(result)).toEqual(['code', 'body', 'self', 'config']);
@@ -33,7 +58,12 @@ describe.each(carriers)('through %s', (_, carrier) => {
     });
 
     it('keeps an AggregateError, a DOMException and a ParallelError', () => {
-      const result = send(new AggregateError([new DOMException('stop', 'AbortError'), new ParallelError('ERR_TIMEOUT', 'slow', { itemIndex: 3 })], 'all'));
+      const result = send(
+        new AggregateError(
+          [new DOMException('stop', 'AbortError'), new ParallelError('ERR_TIMEOUT', 'slow', { itemIndex: 3 })],
+          'all',
+        ),
+      );
       expect(result).toBeInstanceOf(AggregateError);
       const [aborted, slow] = result.errors;
       expect(aborted).toBeInstanceOf(DOMException);
@@ -62,11 +92,18 @@ describe.each(carriers)('through %s', (_, carrier) => {
   });
 
   it('a thrown value that cannot cross arrives as its data, or else as its text', () => {
-    class Failure { status = 4; describe(): void {} }
+    class Failure {
+      status = 4;
+      describe(): void {}
+    }
     const { proxy, revoke } = Proxy.revocable({}, {});
     revoke();
     expect([new Failure(), Symbol('s'), new URL('file:///a'), function named() {}, proxy].map(asThrown)).toStrictEqual([
-      { status: 4 }, 'Symbol(s)', 'file:///a', expect.stringContaining('named'), expect.stringContaining('cannot be read'),
+      { status: 4 },
+      'Symbol(s)',
+      'file:///a',
+      expect.stringContaining('named'),
+      expect.stringContaining('cannot be read'),
     ]);
   });
 });

@@ -24,7 +24,8 @@ export interface Case {
   limits: { capacity: number | undefined; capacityBytes: number | undefined; concurrency: number | undefined };
 }
 
-const often = <T>(arbitrary: fc.Arbitrary<T>): fc.Arbitrary<T | undefined> => fc.option(arbitrary, { nil: undefined, freq: 3 });
+const often = <T>(arbitrary: fc.Arbitrary<T>): fc.Arbitrary<T | undefined> =>
+  fc.option(arbitrary, { nil: undefined, freq: 3 });
 const oneIn = (n: number): fc.Arbitrary<boolean> => fc.noBias(fc.nat(n - 1)).map((drawn) => drawn === n - 1);
 const upTo = (max: number): fc.Arbitrary<number> => fc.integer({ min: 1, max });
 
@@ -36,14 +37,21 @@ export function cases(): fc.Arbitrary<Case> {
       source: fc.constantFrom('array', 'generator', 'asyncGenerator', 'unpausable', 'bursts'),
       sourceFails: oneIn(6),
       async: fc.boolean(),
-      context: fc.record({ salt: fc.nat(9), failAt: fc.oneof(fc.constant<number[]>([]), fc.array(fc.nat(length), { maxLength: 4 })) }, { noNullPrototype: true }),
+      context: fc.record(
+        { salt: fc.nat(9), failAt: fc.oneof(fc.constant<number[]>([]), fc.array(fc.nat(length), { maxLength: 4 })) },
+        { noNullPrototype: true },
+      ),
       recovers: fc.boolean(),
       slowConsumer: oneIn(3),
       take: fc.oneof(fc.constant(undefined), fc.constant(undefined), upTo(length + 1)),
       shape: fc.tuple(upTo(9), upTo(5)),
       ordered: oneIn(4).map((rare) => !rare),
       outputCapacity: often(fc.oneof(upTo(4), upTo(20), fc.constant(Infinity))),
-      limits: fc.record({ capacity: often(fc.oneof(upTo(4), upTo(80))), capacityBytes: often(upTo(300)), concurrency: often(upTo(6)) }),
+      limits: fc.record({
+        capacity: often(fc.oneof(upTo(4), upTo(80))),
+        capacityBytes: often(upTo(300)),
+        concurrency: often(upTo(6)),
+      }),
     }),
   );
 }

@@ -51,7 +51,12 @@ export function append(list: string[], item: Item, index: number, { salt, failAt
   return list;
 }
 
-export async function appendAsync(list: string[], item: Item, index: number, { salt, failAt }: Context): Promise<string[]> {
+export async function appendAsync(
+  list: string[],
+  item: Item,
+  index: number,
+  { salt, failAt }: Context,
+): Promise<string[]> {
   await (index % 29 === salt ? new Promise((resolve) => setTimeout(resolve, 1)) : undefined);
   if (failAt.includes(index)) throw new RangeError(`bad ${index}`);
   list.push(`${JSON.stringify(item)}@${index + salt}`);

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Range } from '../../src/core/range.js';
-import { rangeJump, rangeSize, rangeStep, rangeWhen } from '../../src/core/ranges.js';
+import type { Range } from '../../src/core/ranges/policy.js';
+import { rangeJump, rangeSize, rangeStep, rangeWhen } from '../../src/core/ranges/ranges.js';
 import { slicesOf } from '../operators/slice-helpers.js';
 
 it('pictures what chopBy does with each range', () => {

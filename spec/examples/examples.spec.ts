@@ -34,7 +34,11 @@ describe('the counties job', () => {
     ['with none, as gzip', gzipSync('"Denver, CO",39.74,-104.99\r\nParis,48.86,2.35')],
   ])("takes the user's file %s", (_, content) => {
     expect(example('counties/main.mjs', saved('own.csv', content)).status).toBe(0);
-    expect(written()).toEqual(['name,county_fips,neighbour_fips,neighbour_km', expect.stringMatching(/^"Denver, CO",08031,080\d\d,[1-9]\.\d$/), 'Paris,,,']);
+    expect(written()).toEqual([
+      'name,county_fips,neighbour_fips,neighbour_km',
+      expect.stringMatching(/^"Denver, CO",08031,080\d\d,[1-9]\.\d$/),
+      'Paris,,,',
+    ]);
   });
 
   it.each([
@@ -57,7 +61,9 @@ it.each([0, 1_500_000])('gzips %i bytes in blocks that gunzip restores', (size) 
 });
 
 it('counts words', () => {
-  expect(example('count-words.mjs', saved('words', 'Été, the été\nthe ÉTÉ end\n'.repeat(1000))).stdout).toBe('3000 été\n2000 the\n1000 end\n');
+  expect(example('count-words.mjs', saved('words', 'Été, the été\nthe ÉTÉ end\n'.repeat(1000))).stdout).toBe(
+    '3000 été\n2000 the\n1000 end\n',
+  );
 });
 
 it('limits a signal in place', () => {

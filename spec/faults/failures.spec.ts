@@ -40,14 +40,19 @@ describe('a task that throws', () => {
     const task = (x: unknown): never => {
       throw x;
     };
-    expect(await outcomeOf(of(thrown).pipe(parallelMap(task, { executor })))).toStrictEqual({ values: [], error: thrown });
+    expect(await outcomeOf(of(thrown).pipe(parallelMap(task, { executor })))).toStrictEqual({
+      values: [],
+      error: thrown,
+    });
   });
 
   it('ends the stream with what recover throws', async () => {
     const recover = (): never => {
       throw new SyntaxError('give up');
     };
-    const { values, error } = await outcomeOf(of('1', '{', '3').pipe(parallelMap((text) => JSON.parse(text), { executor, recover })));
+    const { values, error } = await outcomeOf(
+      of('1', '{', '3').pipe(parallelMap((text) => JSON.parse(text), { executor, recover })),
+    );
     expect([values, error.message]).toEqual([[1], 'give up']);
   });
 });
@@ -72,19 +77,31 @@ describe('a captured variable', () => {
     },
   };
 
-  it.each(['sync', 'async'] as const)('is named even inside the try of a %s task, and recover is not asked', async (kind) => {
-    const recover = jest.fn(() => []);
-    const { values, error } = await outcomeOf(of('1', '2').pipe(parallelMap(tasks[kind] as (text: string) => unknown, { executor, recover })));
-    expect(values).toEqual([]);
-    expect(error).toBeInstanceOf(ParallelError);
-    expect(error).toMatchObject({ code: 'ERR_NOT_SELF_CONTAINED', message: expect.stringMatching(/"parse".*context.*workerModule/) });
-    expect(recover).not.toHaveBeenCalled();
-  });
+  it.each(['sync', 'async'] as const)(
+    'is named even inside the try of a %s task, and recover is not asked',
+    async (kind) => {
+      const recover = jest.fn(() => []);
+      const { values, error } = await outcomeOf(
+        of('1', '2').pipe(parallelMap(tasks[kind] as (text: string) => unknown, { executor, recover })),
+      );
+      expect(values).toEqual([]);
+      expect(error).toBeInstanceOf(ParallelError);
+      expect(error).toMatchObject({
+        code: 'ERR_NOT_SELF_CONTAINED',
+        message: expect.stringMatching(/"parse".*context.*workerModule/),
+      });
+      expect(recover).not.toHaveBeenCalled();
+    },
+  );
 });
 
 describe('a module that does not load', () => {
   const run = (path: string, pool = executor) =>
-    outcomeOf(pull(upTo(100)).pipe(parallelMap(workerModule<{ task(x: number): number }>(path).task, { executor: pool, recover: () => [-1] })));
+    outcomeOf(
+      pull(upTo(100)).pipe(
+        parallelMap(workerModule<{ task(x: number): number }>(path).task, { executor: pool, recover: () => [-1] }),
+      ),
+    );
 
   it.each([
     ['work.mjs', 'throw new Error("no licence key");', /no licence key/],
@@ -101,15 +118,24 @@ describe('a module that does not load', () => {
   });
 
   it('names a missing file', async () => {
-    expect((await run(join(__dirname, 'absent.mjs'))).error).toMatchObject({ code: 'ERR_TASK_LOAD', message: expect.stringContaining('absent.mjs') });
+    expect((await run(join(__dirname, 'absent.mjs'))).error).toMatchObject({
+      code: 'ERR_TASK_LOAD',
+      message: expect.stringContaining('absent.mjs'),
+    });
   });
 
   it('gives up on one that exits, and spares a module that loads beside it', async () => {
     const { started } = workers();
     const pool = poolOf(1);
-    const good = run(fileOf('good.mjs', 'await new Promise((resolve) => setTimeout(resolve, 200)); export const task = (x) => x;'), pool);
+    const good = run(
+      fileOf('good.mjs', 'await new Promise((resolve) => setTimeout(resolve, 200)); export const task = (x) => x;'),
+      pool,
+    );
     const bad = run(fileOf('bad.mjs', 'process.exit(3);'), pool);
-    expect((await bad).error).toMatchObject({ code: 'ERR_TASK_LOAD', message: expect.stringContaining('exited with code 3') });
+    expect((await bad).error).toMatchObject({
+      code: 'ERR_TASK_LOAD',
+      message: expect.stringContaining('exited with code 3'),
+    });
     expect(await good).toEqual({ values: upTo(100) });
     expect(started.length).toBeLessThan(8);
   });
@@ -117,7 +143,10 @@ describe('a module that does not load', () => {
   it.each(['await new Promise(() => {});', 'for (;;);'])('lets the pool close while it is at %s', async (stall) => {
     const pool = poolOf(1);
     const mark = fileOf('mark', '');
-    const outcome = run(fileOf('work.mjs', `import fs from 'node:fs'; fs.writeFileSync(${JSON.stringify(mark)}, 'x'); ${stall}`), pool);
+    const outcome = run(
+      fileOf('work.mjs', `import fs from 'node:fs'; fs.writeFileSync(${JSON.stringify(mark)}, 'x'); ${stall}`),
+      pool,
+    );
     await until(() => require('node:fs').readFileSync(mark, 'utf8'));
     await pool.close();
     expect((await outcome).error.code).toBe('ERR_CLOSED');
@@ -130,7 +159,9 @@ describe('a thread that cannot start', () => {
     [['--require', join(__dirname, 'absent.cjs')], /absent\.cjs/],
   ])('ends the stream with the cause, for execArgv %p', async (execArgv, cause) => {
     warnings();
-    const { error } = await outcomeOf(of(1).pipe(parallelMap((x) => x, { executor: poolOf(1, { execArgv }), recover: () => [] })));
+    const { error } = await outcomeOf(
+      of(1).pipe(parallelMap((x) => x, { executor: poolOf(1, { execArgv }), recover: () => [] })),
+    );
     expect(error).toMatchObject({ code: 'ERR_WORKER_DIED', message: expect.stringMatching(cause) });
   });
 });
@@ -141,7 +172,9 @@ describe('a task that meddles with its thread', () => {
       require('node:worker_threads').parentPort.postMessage([null, 'text', { id: x, taskId: x, result: 0 }][x % 3]);
       return x;
     };
-    expect(await outcomeOf(pull(upTo(90)).pipe(parallelMap(task, { executor, range: 1 })))).toEqual({ values: upTo(90) });
+    expect(await outcomeOf(pull(upTo(90)).pipe(parallelMap(task, { executor, range: 1 })))).toEqual({
+      values: upTo(90),
+    });
   });
 
   it('is charged with a null that its timer throws', async () => {
@@ -176,11 +209,14 @@ describe('a task that meddles with its thread', () => {
   it("does not charge its stray timer to another stream's item", async () => {
     const pool = poolOf(1);
     const context = cells(1);
-    const litter = (_x: number, _index: number, trigger: Int32Array): void => void setInterval(() => trigger[0] && JSON.parse('late'), 1);
+    const litter = (_x: number, _index: number, trigger: Int32Array): void =>
+      void setInterval(() => trigger[0] && JSON.parse('late'), 1);
     await outcomeOf(of(1).pipe(parallelMap(litter, { executor: pool, context })));
     const innocent = async (x: number, _index: number, trigger: Int32Array): Promise<number> =>
       Atomics.add(trigger, 0, 1) === 0 ? new Promise(() => {}) : x;
-    expect(await outcomeOf(of(2).pipe(parallelMap(innocent, { executor: pool, context, retries: 0 })))).toEqual({ values: [2] });
+    expect(await outcomeOf(of(2).pipe(parallelMap(innocent, { executor: pool, context, retries: 0 })))).toEqual({
+      values: [2],
+    });
   });
 });
 
@@ -189,11 +225,17 @@ describe('a value that cannot cross', () => {
     const items = upTo(100).map((x) => ({ x, extra: x === 60 ? () => 1 : 1 }));
     const { values, error } = await outcomeOf(pull(items).pipe(parallelMap(({ x }) => x, { executor, range })));
     expect(values).toEqual(upTo(60));
-    expect(error).toMatchObject({ code: 'ERR_NOT_CLONEABLE', itemIndex: 60, message: expect.stringContaining('function') });
+    expect(error).toMatchObject({
+      code: 'ERR_NOT_CLONEABLE',
+      itemIndex: 60,
+      message: expect.stringContaining('function'),
+    });
   });
 
   it.each([undefined, 100])('fails as a result at its own index (range %s)', async (range) => {
-    const { values, error } = await outcomeOf(pull(upTo(100)).pipe(parallelMap((x) => (x === 60 ? { f: () => 1 } : x), { executor, range })));
+    const { values, error } = await outcomeOf(
+      pull(upTo(100)).pipe(parallelMap((x) => (x === 60 ? { f: () => 1 } : x), { executor, range })),
+    );
     expect(values).toEqual(upTo(60));
     expect(error).toMatchObject({ code: 'ERR_NOT_CLONEABLE', itemIndex: 60 });
   });
@@ -203,7 +245,9 @@ describe('a value that cannot cross', () => {
     const options = { executor, range: 5, recover: (error: any) => [error.itemIndex * 100] };
     const mapped = await outcomeOf(pull(items).pipe(parallelMap((x): unknown => (x === 3 ? Symbol() : x), options)));
     expect(mapped).toEqual({ values: [0, 100, 2, 300, 4] });
-    const expanded = await outcomeOf(pull(items).pipe(parallelFlatMap((x): unknown[] => [x, x === 3 ? Symbol() : x], options)));
+    const expanded = await outcomeOf(
+      pull(items).pipe(parallelFlatMap((x): unknown[] => [x, x === 3 ? Symbol() : x], options)),
+    );
     expect(expanded).toEqual({ values: [0, 0, 100, 2, 2, 3, 300, 4, 4] });
   });
 

@@ -60,12 +60,16 @@ export const cells = (count: number): Int32Array => new Int32Array(new SharedArr
 export function outcomeOf<T>(stream: Observable<T>): Promise<{ values: T[]; error?: any }> {
   const values: T[] = [];
   return new Promise((resolve) =>
-    stream.subscribe({ next: (value) => values.push(value), error: (error) => resolve({ values, error }), complete: () => resolve({ values }) }),
+    stream.subscribe({
+      next: (value) => values.push(value),
+      error: (error) => resolve({ values, error }),
+      complete: () => resolve({ values }),
+    }),
   );
 }
 
 export async function until(holds: () => unknown): Promise<void> {
-  for (const deadline = Date.now() + 60_000; !holds(); ) {
+  for (const deadline = Date.now() + 60_000; !holds();) {
     if (Date.now() > deadline) throw new Error(`Never held: ${holds}`);
     await new Promise((resolve) => setTimeout(resolve, 2));
   }

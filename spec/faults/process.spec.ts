@@ -14,8 +14,18 @@ const FORMS: [string, (program: string) => ReturnType<typeof node>][] = [
     'bundled',
     (program) => {
       const stdin = { contents: IMPORTS + program, resolveDir: ROOT };
-      const { outputFiles } = buildSync({ stdin, bundle: true, write: false, platform: 'node', format: 'esm', mainFields: ['module'], conditions: ['module'],
-        banner: { js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);" } });
+      const { outputFiles } = buildSync({
+        stdin,
+        bundle: true,
+        write: false,
+        platform: 'node',
+        format: 'esm',
+        mainFields: ['module'],
+        conditions: ['module'],
+        banner: {
+          js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);",
+        },
+      });
       return node(fileOf('app.mjs', outputFiles[0].text));
     },
   ],
@@ -27,7 +37,13 @@ describe.each(FORMS)('a script, %s,', (_form, run) => {
       range(0, 3000).pipe(parallelMap((x) => { console.log(x); if (x === 2999) console.error('last'); setInterval(() => {}, 1000); })).subscribe();
     `);
     expect({ code, stderr }).toEqual({ code: 0, stderr: 'last\n' });
-    expect(stdout.trim().split('\n').map(Number).sort((a, b) => a - b)).toEqual(upTo(3000));
+    expect(
+      stdout
+        .trim()
+        .split('\n')
+        .map(Number)
+        .sort((a, b) => a - b),
+    ).toEqual(upTo(3000));
   });
 
   it('does not exit before its streams end, through a death and messages on parentPort', async () => {

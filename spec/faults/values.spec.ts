@@ -5,7 +5,8 @@ import { outcomeOf, upTo } from './helpers.js';
 const executor = threadPool({ threads: 2 });
 afterAll(() => executor.close());
 
-const echo = <T>(items: T[]) => outcomeOf(pull(items).pipe(parallelMap((item) => item, { executor, range: items.length })));
+const echo = <T>(items: T[]) =>
+  outcomeOf(pull(items).pipe(parallelMap((item) => item, { executor, range: items.length })));
 
 it('keeps a Buffer a Buffer, alone or inside an object, both ways', async () => {
   const items = [Buffer.from('alone'), { inner: [Buffer.from('inside')] }];
@@ -17,7 +18,11 @@ it('keeps a Buffer a Buffer, alone or inside an object, both ways', async () => 
 
 it('copies only the bytes of small views, and leaves the originals usable', async () => {
   const large = new Uint8Array(100_000_000).fill(7, 0, 1000);
-  const views = [...upTo(10).map((k) => large.subarray(k * 100, k * 100 + 100)), Buffer.from('pooled'), new Uint8Array([1, 2])];
+  const views = [
+    ...upTo(10).map((k) => large.subarray(k * 100, k * 100 + 100)),
+    Buffer.from('pooled'),
+    new Uint8Array([1, 2]),
+  ];
   const task = (view: Uint8Array) => ({ sent: view.buffer.byteLength, bytes: [...view] });
   const { values } = await outcomeOf(pull(views).pipe(parallelMap(task, { executor, range: views.length })));
   expect(values.map(({ bytes }) => bytes)).toEqual(views.map((view) => [...view]));
@@ -27,7 +32,9 @@ it('copies only the bytes of small views, and leaves the originals usable', asyn
 
 it("leaves a result's buffer usable in its worker", async () => {
   const task = (_x: number, _index: number, kept: Uint8Array): Uint8Array => kept;
-  const { values } = await outcomeOf(pull(upTo(6)).pipe(parallelMap(task, { executor, range: 1, context: Uint8Array.of(1, 2) })));
+  const { values } = await outcomeOf(
+    pull(upTo(6)).pipe(parallelMap(task, { executor, range: 1, context: Uint8Array.of(1, 2) })),
+  );
   expect(values).toStrictEqual(upTo(6).map(() => Uint8Array.of(1, 2)));
 });
 
@@ -48,7 +55,9 @@ it.each([
 });
 
 it('refuses a result that would lose its methods', async () => {
-  const { error } = await outcomeOf(of('https://example.com/').pipe(parallelMap((href) => new URL(href), { executor })));
+  const { error } = await outcomeOf(
+    of('https://example.com/').pipe(parallelMap((href) => new URL(href), { executor })),
+  );
   expect(error).toMatchObject({ code: 'ERR_NOT_CLONEABLE', itemIndex: 0, message: expect.stringContaining('URL') });
 });
 
@@ -58,7 +67,16 @@ it('refuses nesting that is too deep, without a crash', async () => {
 });
 
 it("gives results of jest's realm", async () => {
-  const items = [{ a: [1, { b: 2 }] }, [1], new Map([[1, new Set([2])]]), new Date(5), /x/g, Float32Array.of(1), new ArrayBuffer(2), new TypeError('t')];
+  const items = [
+    { a: [1, { b: 2 }] },
+    [1],
+    new Map([[1, new Set([2])]]),
+    new Date(5),
+    /x/g,
+    Float32Array.of(1),
+    new ArrayBuffer(2),
+    new TypeError('t'),
+  ];
   const { values } = await echo(items);
   expect(values).toStrictEqual(items);
   values.forEach((value, k) => expect(value).toBeInstanceOf(items[k].constructor));

@@ -1,6 +1,6 @@
 import { from, map, range, Subject, take, tap } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
-import { rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen } from '../../src/core/ranges.js';
+import { rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen } from '../../src/core/ranges/ranges.js';
 import { chopBy } from '../../src/operators/chop-by.js';
 import { pull } from '../../src/operators/pull.js';
 import { counted, settled, upTo, watch, watchSlowly } from './slice-helpers.js';
@@ -10,13 +10,36 @@ describe('chopBy', () => {
     ['full slices at once and the rest at completion', 2, 'a-b-c-|', '--x---(y|)', { x: 'ab', y: 'c' }],
     ['the rest before an error', 2, 'a-b-c-#', '--x---(y#)', { x: 'ab', y: 'c' }],
     ['nothing for no items', rangeSize(), '--|', '--|', {}],
-    ['a part-filled slice after maxWaitMs', rangeStep(3, { maxWaitMs: 4 }), 'ab-----cde-f-----|', '----x----y-----z-|', { x: 'ab', y: 'cde', z: 'f' }],
-    ['a short round after maxWaitMs', rangeJump({ ways: 2, maxWaitMs: 4 }), 'abc------|', '----(xy)-|', { x: 'ac', y: 'b' }],
-    ['shares as they fill, given the size', rangeSize({ size: 5, ways: 2 }), 'abcde--|', '-x--y--|', { x: 'ab', y: 'cde' }],
+    [
+      'a part-filled slice after maxWaitMs',
+      rangeStep(3, { maxWaitMs: 4 }),
+      'ab-----cde-f-----|',
+      '----x----y-----z-|',
+      { x: 'ab', y: 'cde', z: 'f' },
+    ],
+    [
+      'a short round after maxWaitMs',
+      rangeJump({ ways: 2, maxWaitMs: 4 }),
+      'abc------|',
+      '----(xy)-|',
+      { x: 'ac', y: 'b' },
+    ],
+    [
+      'shares as they fill, given the size',
+      rangeSize({ size: 5, ways: 2 }),
+      'abcde--|',
+      '-x--y--|',
+      { x: 'ab', y: 'cde' },
+    ],
     ['shares at completion, with no size', rangeSize({ ways: 2 }), 'abcde--|', '-------(xy|)', { x: 'ab', y: 'cde' }],
   ])('emits %s', (_, how, input, output, values) => {
     new TestScheduler((actual, wanted) => expect(actual).toEqual(wanted)).run(({ cold, expectObservable }) => {
-      expectObservable(cold(input).pipe(chopBy(how), map((slice) => slice.items.join('')))).toBe(output, values);
+      expectObservable(
+        cold(input).pipe(
+          chopBy(how),
+          map((slice) => slice.items.join('')),
+        ),
+      ).toBe(output, values);
     });
   });
 
@@ -28,7 +51,10 @@ describe('chopBy', () => {
 
   it('numbers each subscription from 0', () => {
     const slices = from(upTo(5)).pipe(chopBy(rangeSize({ ways: 2 })));
-    expect([watch(slices), watch(slices)].map((seen) => seen.values.map((slice) => slice.seqnum))).toEqual([[0, 1], [0, 1]]);
+    expect([watch(slices), watch(slices)].map((seen) => seen.values.map((slice) => slice.seqnum))).toEqual([
+      [0, 1],
+      [0, 1],
+    ]);
   });
 
   it('keeps order when the subscriber feeds the source', () => {
@@ -45,7 +71,12 @@ describe('chopBy', () => {
   it('obeys demand within a round, and pauses a pulled source', async () => {
     const source = counted();
     const seen = watchSlowly(pull(source.items).pipe(chopBy(rangeJump({ ways: 3, step: 2 }))));
-    for (const [slices, read] of [[1, 6], [2, 6], [3, 6], [4, 12]]) {
+    for (const [slices, read] of [
+      [1, 6],
+      [2, 6],
+      [3, 6],
+      [4, 12],
+    ]) {
       await settled(() => source.read);
       expect([seen.values.length, source.read]).toEqual([slices, read]);
       seen.demand.set(true);
@@ -60,7 +91,13 @@ describe('chopBy', () => {
 
   it('stops a synchronous source on unsubscription', () => {
     let read = 0;
-    watch(range(0, 1000).pipe(tap(() => read++), chopBy(3), take(2)));
+    watch(
+      range(0, 1000).pipe(
+        tap(() => read++),
+        chopBy(3),
+        take(2),
+      ),
+    );
     expect(read).toBe(6);
   });
 
@@ -83,10 +120,22 @@ it('keeps the type of the items under every range, which the type check of the s
   const words = from(['a', 'bb']);
   const byLength = chopBy(rangeWhen((word: string) => word.length > 1));
   const lengths = [
-    words.pipe(chopBy(1), map((slice) => slice.items[0].length)),
-    words.pipe(chopBy(rangeStep(1)), map((slice) => slice.items[0].length)),
-    words.pipe(chopBy(rangeWhen((word, previous) => word.length > previous.length)), map((slice) => slice.items[0].length)),
-    words.pipe(byLength, map((slice) => slice.items[0].length)),
+    words.pipe(
+      chopBy(1),
+      map((slice) => slice.items[0].length),
+    ),
+    words.pipe(
+      chopBy(rangeStep(1)),
+      map((slice) => slice.items[0].length),
+    ),
+    words.pipe(
+      chopBy(rangeWhen((word, previous) => word.length > previous.length)),
+      map((slice) => slice.items[0].length),
+    ),
+    words.pipe(
+      byLength,
+      map((slice) => slice.items[0].length),
+    ),
   ];
   // @ts-expect-error A range for numbers cannot chop words.
   words.pipe(chopBy(rangeWhen((n: number) => n > 1)));

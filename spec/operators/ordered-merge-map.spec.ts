@@ -1,13 +1,29 @@
 import { buildSync } from 'esbuild';
 import fc from 'fast-check';
 import * as rx from 'rxjs';
-import { concat, concatMap, EMPTY, finalize, from, mergeMap, NEVER, of, range, Subject, take, throwError, toArray, type Observable } from 'rxjs';
+import {
+  concat,
+  concatMap,
+  EMPTY,
+  finalize,
+  from,
+  mergeMap,
+  NEVER,
+  of,
+  range,
+  Subject,
+  take,
+  throwError,
+  toArray,
+  type Observable,
+} from 'rxjs';
 import { TestScheduler, type RunHelpers } from 'rxjs/testing';
 import { orderedMergeMap } from '../../src/operators/ordered-merge-map.js';
 import { pull } from '../../src/operators/pull.js';
 import { afterTicks, counted, settled, upTo, watch, watchSlowly } from './slice-helpers.js';
 
-const marbles = (body: (helpers: RunHelpers) => void): void => new TestScheduler((actual, wanted) => expect(actual).toEqual(wanted)).run(body);
+const marbles = (body: (helpers: RunHelpers) => void): void =>
+  new TestScheduler((actual, wanted) => expect(actual).toEqual(wanted)).run(body);
 const all = <T>(source: Observable<T>): Promise<T[]> => rx.lastValueFrom(source.pipe(toArray()));
 
 describe('orderedMergeMap', () => {
@@ -48,7 +64,12 @@ describe('orderedMergeMap', () => {
   });
 
   it('gives a slow consumer all that concatMap gives before an error of the source', () => {
-    const seen = watchSlowly(concat(range(0, 5), throwError(() => 'broken')).pipe(orderedMergeMap((n) => [n], { capacity: 1 })));
+    const seen = watchSlowly(
+      concat(
+        range(0, 5),
+        throwError(() => 'broken'),
+      ).pipe(orderedMergeMap((n) => [n], { capacity: 1 })),
+    );
     upTo(5).forEach(() => seen.demand.set(true));
     expect(seen).toMatchObject({ values: upTo(5), error: 'broken' });
   });
@@ -56,32 +77,45 @@ describe('orderedMergeMap', () => {
   it('gives what concatMap gives, for any inners, failures, limits and consumer', async () => {
     const kinds = ['sync', 'late', 'pulled', 'promise'] as const;
     const ends = fc.nat(24).map((n) => ['inner error', 'project error'][n] ?? 'complete');
-    const plans = fc.array(fc.record({ kind: fc.constantFrom(...kinds), count: fc.nat(5), ticks: fc.nat(40), end: ends }), { size: 'medium' });
+    const plans = fc.array(
+      fc.record({ kind: fc.constantFrom(...kinds), count: fc.nat(5), ticks: fc.nat(40), end: ends }),
+      { size: 'medium' },
+    );
     const small = fc.integer({ min: 1, max: 6 });
     const limits = fc.record({ concurrency: small, capacity: small, capacityBytes: fc.integer({ min: 1, max: 40 }) });
-    const property = fc.asyncProperty(plans, limits, fc.boolean(), fc.boolean(), async (plan, options, pulled, slow) => {
-      let running = 0;
-      let most = 0;
-      const project = ({ kind, count, ticks, end }: (typeof plan)[number], index: number): Observable<string> => {
-        if (end === 'project error') throw `project ${index}`;
-        const items = upTo(count).map((k) => `${index}.${k}`);
-        const late = from(afterTicks(ticks, items));
-        const body = {
-          sync: () => from(items),
-          late: () => late.pipe(rx.mergeAll()),
-          pulled: () => pull(items),
-          promise: () => late.pipe(rx.map(String)),
+    const property = fc.asyncProperty(
+      plans,
+      limits,
+      fc.boolean(),
+      fc.boolean(),
+      async (plan, options, pulled, slow) => {
+        let running = 0;
+        let most = 0;
+        const project = ({ kind, count, ticks, end }: (typeof plan)[number], index: number): Observable<string> => {
+          if (end === 'project error') throw `project ${index}`;
+          const items = upTo(count).map((k) => `${index}.${k}`);
+          const late = from(afterTicks(ticks, items));
+          const body = {
+            sync: () => from(items),
+            late: () => late.pipe(rx.mergeAll()),
+            pulled: () => pull(items),
+            promise: () => late.pipe(rx.map(String)),
+          };
+          most = Math.max(most, ++running);
+          return concat(body[kind](), end === 'complete' ? EMPTY : throwError(() => `inner ${index}`)).pipe(
+            finalize(() => running--),
+          );
         };
-        most = Math.max(most, ++running);
-        return concat(body[kind](), end === 'complete' ? EMPTY : throwError(() => `inner ${index}`)).pipe(finalize(() => running--));
-      };
-      const wanted = await all(from(plan).pipe(concatMap(project), rx.materialize()));
-      most = 0;
-      const output = (pulled ? pull(plan) : from(plan)).pipe(orderedMergeMap(project, options), rx.materialize());
-      expect(await all(slow ? output.pipe(orderedMergeMap((event) => afterTicks(3, event), 1)) : output)).toEqual(wanted);
-      expect(most).toBeLessThanOrEqual(options.concurrency);
-      expect(running).toBe(0);
-    });
+        const wanted = await all(from(plan).pipe(concatMap(project), rx.materialize()));
+        most = 0;
+        const output = (pulled ? pull(plan) : from(plan)).pipe(orderedMergeMap(project, options), rx.materialize());
+        expect(await all(slow ? output.pipe(orderedMergeMap((event) => afterTicks(3, event), 1)) : output)).toEqual(
+          wanted,
+        );
+        expect(most).toBeLessThanOrEqual(options.concurrency);
+        expect(running).toBe(0);
+      },
+    );
     await fc.assert(property, { seed: 32, numRuns: 300 });
   });
 
@@ -91,19 +125,32 @@ describe('orderedMergeMap', () => {
     }
     const inputs = [Promise.resolve(undefined), [null], generate(), new Set([3]), 42 as any];
     const seen: unknown[] = [];
-    await expect(from(inputs).pipe(orderedMergeMap((input) => input)).forEach((value) => seen.push(value))).rejects.toThrow(TypeError);
+    await expect(
+      from(inputs)
+        .pipe(orderedMergeMap((input) => input))
+        .forEach((value) => seen.push(value)),
+    ).rejects.toThrow(TypeError);
     expect(seen).toEqual([undefined, null, 'generated', 3]);
   });
 
-  it.each([1, 16, Infinity])('runs 100,000 inners that complete at once behind a slow one, at concurrency %d', (concurrency) => {
-    const gate = new Subject<number>();
-    const seen = watch(range(0, 100_001).pipe(orderedMergeMap((n) => (n === 0 ? gate : of(n)), concurrency)));
-    gate.complete();
-    expect([seen.values.length, seen.values.every((n, k) => n === k + 1), seen.completed]).toEqual([100_000, true, true]);
-  });
+  it.each([1, 16, Infinity])(
+    'runs 100,000 inners that complete at once behind a slow one, at concurrency %d',
+    (concurrency) => {
+      const gate = new Subject<number>();
+      const seen = watch(range(0, 100_001).pipe(orderedMergeMap((n) => (n === 0 ? gate : of(n)), concurrency)));
+      gate.complete();
+      expect([seen.values.length, seen.values.every((n, k) => n === k + 1), seen.completed]).toEqual([
+        100_000,
+        true,
+        true,
+      ]);
+    },
+  );
 
   it('resumes 20,000 paused inners without a deep stack', async () => {
-    const output = range(0, 20_000).pipe(orderedMergeMap((n) => pull([n, n]), { concurrency: Infinity, capacity: 2 ** 15 }));
+    const output = range(0, 20_000).pipe(
+      orderedMergeMap((n) => pull([n, n]), { concurrency: Infinity, capacity: 2 ** 15 }),
+    );
     const seen = watch(output, undefined, false);
     await settled(() => 0);
     seen.demand.set(true);
@@ -120,7 +167,12 @@ describe('orderedMergeMap', () => {
 
   it('emits a synchronous inner as it runs, so that take can stop it', () => {
     let read = 0;
-    const seen = watch(of(0).pipe(orderedMergeMap(() => range(0, 1000).pipe(rx.tap(() => read++))), take(3)));
+    const seen = watch(
+      of(0).pipe(
+        orderedMergeMap(() => range(0, 1000).pipe(rx.tap(() => read++))),
+        take(3),
+      ),
+    );
     expect([seen.values, read]).toEqual([[0, 1, 2], 3]);
   });
 
@@ -141,8 +193,17 @@ describe('orderedMergeMap', () => {
 
   it('imports no worker, executor or Node code', () => {
     const entryPoints = [require.resolve('../../src/operators/ordered-merge-map.ts')];
-    const { metafile } = buildSync({ entryPoints, bundle: true, write: false, metafile: true, external: ['rxjs'], platform: 'browser' });
-    expect(Object.keys(metafile.inputs).filter((path) => /worker|executor|engine|platform|node_modules/.test(path))).toEqual([]);
+    const { metafile } = buildSync({
+      entryPoints,
+      bundle: true,
+      write: false,
+      metafile: true,
+      external: ['rxjs'],
+      platform: 'browser',
+    });
+    expect(
+      Object.keys(metafile.inputs).filter((path) => /worker|executor|engine|platform|node_modules/.test(path)),
+    ).toEqual([]);
   });
 });
 
@@ -154,7 +215,9 @@ describe('the capacity of orderedMergeMap', () => {
   ])('pauses a pulled source when %s fill it behind a slow first inner', async (_, inner, limit) => {
     const source = counted();
     const project = (n: number): Observable<unknown> => (n === 0 ? NEVER : inner(n));
-    const seen = watch(pull(source.items).pipe(orderedMergeMap(project, { ...limit, concurrency: 2, overflow: 'error' })));
+    const seen = watch(
+      pull(source.items).pipe(orderedMergeMap(project, { ...limit, concurrency: 2, overflow: 'error' })),
+    );
     await settled(() => source.read);
     // The first, ten that are done, and one that waits for its start.
     expect([source.read, source.closed, seen.error]).toEqual([12, 0, undefined]);
@@ -165,7 +228,9 @@ describe('the capacity of orderedMergeMap', () => {
   it('pauses pulled inners, but leaves the oldest to the consumer', async () => {
     const sources = upTo(4).map(() => counted());
     const read = (): number[] => [sources[0].read, sources[1].read + sources[2].read + sources[3].read];
-    const output = from(sources).pipe(orderedMergeMap((source) => pull(source.items), { capacity: 10, overflow: 'error' }));
+    const output = from(sources).pipe(
+      orderedMergeMap((source) => pull(source.items), { capacity: 10, overflow: 'error' }),
+    );
     const seen = watch(output, (n, { demand }) => n % 50 === 49 && demand.set(false));
     for (const taken of [50, 100, 150]) {
       await settled(() => read()[0] + read()[1]);
@@ -177,10 +242,13 @@ describe('the capacity of orderedMergeMap', () => {
   });
 
   it('does not pause a source whose items its inners need', async () => {
-    const gather = (capacity: number) => orderedMergeMap((part: Observable<number>) => part.pipe(toArray()), { concurrency: 1, capacity });
+    const gather = (capacity: number) =>
+      orderedMergeMap((part: Observable<number>) => part.pipe(toArray()), { concurrency: 1, capacity });
     expect(await all(pull(upTo(5)).pipe(rx.windowCount(2), gather(1)))).toEqual([[0, 1], [2, 3], [4]]);
     const groups = pull(upTo(6)).pipe(rx.groupBy((n) => n % 2));
-    expect(await all(groups.pipe(gather(1)))).toEqual(await all(groups.pipe(concatMap((group) => group.pipe(toArray())))));
+    expect(await all(groups.pipe(gather(1)))).toEqual(
+      await all(groups.pipe(concatMap((group) => group.pipe(toArray())))),
+    );
     expect(await all(groups.pipe(orderedMergeMap((group) => group, { capacity: 1 })))).toEqual([0, 2, 4, 1, 3, 5]);
   });
 
@@ -192,7 +260,11 @@ describe('the capacity of orderedMergeMap', () => {
     [{ overflow: 'dropOldest' }, [0, 4, 5], undefined],
   ] as const)('applies %j to a source that cannot be paused', (policy, kept, code) => {
     const gate = new Subject<never>();
-    const seen = watch(range(0, 6).pipe(orderedMergeMap((n, index) => concat(gate, of([n, index])), { ...policy, concurrency: 1, capacity: 2 })));
+    const seen = watch(
+      range(0, 6).pipe(
+        orderedMergeMap((n, index) => concat(gate, of([n, index])), { ...policy, concurrency: 1, capacity: 2 }),
+      ),
+    );
     gate.complete();
     expect([seen.values, seen.error?.code, seen.completed]).toEqual([kept.map((n, index) => [n, index]), code, !code]);
   });

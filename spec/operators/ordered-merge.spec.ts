@@ -1,10 +1,25 @@
 import fc from 'fast-check';
-import { defer, filter, from, lastValueFrom, map, mergeMap, NEVER, Observable, of, retry, Subject, take, throwError, toArray } from 'rxjs';
+import {
+  defer,
+  filter,
+  from,
+  lastValueFrom,
+  map,
+  mergeMap,
+  NEVER,
+  Observable,
+  of,
+  retry,
+  Subject,
+  take,
+  throwError,
+  toArray,
+} from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
-import { Demand, subscribeWithDemand } from '../../src/core/demand.js';
-import type { Range } from '../../src/core/range.js';
-import { rangeJump, rangeSize, rangeWhen } from '../../src/core/ranges.js';
-import type { Slice } from '../../src/core/slice.js';
+import { Demand, subscribeWithDemand } from '../../src/core/demand/demand.js';
+import type { Range } from '../../src/core/ranges/policy.js';
+import { rangeJump, rangeSize, rangeWhen } from '../../src/core/ranges/ranges.js';
+import type { Slice } from '../../src/core/ranges/slice.js';
 import { chopBy } from '../../src/operators/chop-by.js';
 import { orderedMergeMap } from '../../src/operators/ordered-merge-map.js';
 import { orderedMerge } from '../../src/operators/ordered-merge.js';
@@ -14,7 +29,11 @@ import { afterTicks, counted, permutations, settled, slicesOf, upTo, watch, watc
 const all = <T>(source: Observable<T>): Promise<T[]> => lastValueFrom(source.pipe(toArray()));
 const merged = <T>(slices: Slice<T>[]) => watch(from(slices).pipe(orderedMerge()));
 const naming = (seqnum: number) => ({ code: 'ERR_SEQUENCE', message: expect.stringContaining(`seqnum ${seqnum} `) });
-const withItems = <T>(slice: Slice<unknown>, items: Observable<T>) => items.pipe(toArray(), map((items) => ({ ...slice, items })));
+const withItems = <T>(slice: Slice<unknown>, items: Observable<T>) =>
+  items.pipe(
+    toArray(),
+    map((items) => ({ ...slice, items })),
+  );
 
 describe('orderedMerge', () => {
   it.each<[string, number, Range<number> | number]>([
@@ -41,7 +60,13 @@ describe('orderedMerge', () => {
   it('lets a contiguous slice change its length, and emits any value', () => {
     const [a, b, c] = slicesOf(upTo(6), 2);
     const items = [undefined, null, new Error('a value')];
-    expect(merged<unknown>([{ ...c, items }, { ...b, items: [] }, { ...a, items: [7] }])).toMatchObject({ values: [7, ...items], completed: true });
+    expect(
+      merged<unknown>([
+        { ...c, items },
+        { ...b, items: [] },
+        { ...a, items: [7] },
+      ]),
+    ).toMatchObject({ values: [7, ...items], completed: true });
   });
 
   it('keeps order when the subscriber feeds the source', () => {
@@ -92,13 +117,29 @@ describe('orderedMerge, given a broken sequence,', () => {
   });
 
   it('names a last slice that was chopped and never came', () => {
-    const seen = watch(from(upTo(6)).pipe(chopBy(2), filter((slice) => slice.seqnum < 2), orderedMerge()));
+    const seen = watch(
+      from(upTo(6)).pipe(
+        chopBy(2),
+        filter((slice) => slice.seqnum < 2),
+        orderedMerge(),
+      ),
+    );
     expect(seen).toMatchObject({ values: upTo(4), error: naming(2) });
   });
 
   it('misses nothing after a take, or for a chopBy that is not its own', () => {
-    expect(watch(from(upTo(6)).pipe(chopBy(2), take(2), orderedMerge()))).toMatchObject({ values: upTo(4), completed: true });
-    const rechopped = (slice: Slice<number>) => withItems(slice, from(slice.items).pipe(chopBy(1), mergeMap((part) => part.items)));
+    expect(watch(from(upTo(6)).pipe(chopBy(2), take(2), orderedMerge()))).toMatchObject({
+      values: upTo(4),
+      completed: true,
+    });
+    const rechopped = (slice: Slice<number>) =>
+      withItems(
+        slice,
+        from(slice.items).pipe(
+          chopBy(1),
+          mergeMap((part) => part.items),
+        ),
+      );
     expect(watch(of(a).pipe(mergeMap(rechopped), orderedMerge()))).toMatchObject({ values: [0, 1], completed: true });
   });
 
@@ -147,7 +188,10 @@ describe('orderedMerge, given a broken sequence,', () => {
     });
     async function stalled(gapTimeout?: number, watcher = watch<number>) {
       const source = counted();
-      const slices = pull(source.items).pipe(chopBy(2), filter((slice) => slice.seqnum !== 3));
+      const slices = pull(source.items).pipe(
+        chopBy(2),
+        filter((slice) => slice.seqnum !== 3),
+      );
       const seen = watcher(slices.pipe(orderedMerge({ capacity: 2, gapTimeout })));
       await settled(() => source.read);
       return seen;
@@ -184,7 +228,13 @@ describe('chopBy, mergeMap, orderedMerge', () => {
   it('goes on past a slow first slice up to the capacity, and frees space on emission', async () => {
     const source = counted();
     const gates = [new Subject<void>(), new Subject<void>()];
-    const work = (slice: Slice<number>) => (slice.seqnum < 2 ? gates[slice.seqnum].pipe(take(1), map(() => slice)) : of(slice));
+    const work = (slice: Slice<number>) =>
+      slice.seqnum < 2
+        ? gates[slice.seqnum].pipe(
+            take(1),
+            map(() => slice),
+          )
+        : of(slice);
     const seen = watch(pull(source.items).pipe(chopBy(10), mergeMap(work), orderedMerge({ capacity: 45 })));
     await settled(() => source.read);
     expect([source.read, seen.values]).toEqual([45, []]);
@@ -223,7 +273,9 @@ describe('chopBy, mergeMap, orderedMerge', () => {
 
   it('pauses only the source of the nearest chopBy', async () => {
     const regroup = mergeMap((slice: Slice<number>) => slice.items);
-    expect(await all(pull(upTo(50)).pipe(chopBy(2), regroup, chopBy(9), orderedMerge({ capacity: 1 })))).toEqual(upTo(50));
+    expect(await all(pull(upTo(50)).pipe(chopBy(2), regroup, chopBy(9), orderedMerge({ capacity: 1 })))).toEqual(
+      upTo(50),
+    );
   });
 
   it('gives way to a stage between them that is starved, but not while the consumer is the one to wait for', async () => {
@@ -241,7 +293,12 @@ describe('chopBy, mergeMap, orderedMerge', () => {
             demand.set(true);
           });
         };
-        subscribeWithDemand(source, { next, error: (error) => subscriber.error(error), complete: () => subscriber.complete() }, demand, subscriber);
+        subscribeWithDemand(
+          source,
+          { next, error: (error) => subscriber.error(error), complete: () => subscriber.complete() },
+          demand,
+          subscriber,
+        );
       });
     const source = counted();
     const seen = watchSlowly(pull(source.items).pipe(chopBy(2), inThrees, orderedMerge({ capacity: 1 })));
@@ -254,7 +311,11 @@ describe('chopBy, mergeMap, orderedMerge', () => {
   });
 
   it('runs all the shares of rangeSize together', async () => {
-    const slices = pull(upTo(12)).pipe(chopBy(rangeSize({ size: 12, ways: 3 })), toArray(), mergeMap((shares) => shares.reverse()));
+    const slices = pull(upTo(12)).pipe(
+      chopBy(rangeSize({ size: 12, ways: 3 })),
+      toArray(),
+      mergeMap((shares) => shares.reverse()),
+    );
     expect(await all(slices.pipe(orderedMerge({ capacity: 1 })))).toEqual(upTo(12));
   });
 
@@ -270,20 +331,41 @@ describe('chopBy, mergeMap, orderedMerge', () => {
       ({ items }) => from(items),
       ({ items }, ticks) => from(afterTicks(ticks, items)).pipe(mergeMap((later) => pull(later))),
       ({ items }, ticks) => pull(items).pipe(orderedMergeMap((item) => afterTicks(ticks, item), { capacity: 1 })),
-      ({ items }) => pull(items).pipe(chopBy(2), mergeMap((part) => part.items)),
-      ({ items }, ticks) => pull(items).pipe(chopBy(2), mergeMap((part) => afterTicks(ticks, part)), orderedMerge({ capacity: 1 })),
+      ({ items }) =>
+        pull(items).pipe(
+          chopBy(2),
+          mergeMap((part) => part.items),
+        ),
+      ({ items }, ticks) =>
+        pull(items).pipe(
+          chopBy(2),
+          mergeMap((part) => afterTicks(ticks, part)),
+          orderedMerge({ capacity: 1 }),
+        ),
     ];
     const plans = fc.array(fc.tuple(fc.constantFrom(...inners), fc.nat(30)), { minLength: 1 });
-    const limits = fc.record({ capacity: fc.integer({ min: 1, max: 30 }), capacityBytes: fc.integer({ min: 1, max: 100 }) });
-    const inputs = fc.array(fc.string(), { maxLength: 60, size: 'max' });
-    const property = fc.asyncProperty(inputs, ranges, plans, limits, fc.boolean(), async (items, range, plan, limit, pulled) => {
-      const work = mergeMap((slice: Slice<string>) => {
-        const [inner, ticks] = plan[slice.seqnum % plan.length];
-        return withItems(slice, inner(slice, ticks).pipe(map((item) => `${item}!`)));
-      });
-      const output = (pulled ? pull(items) : from(items)).pipe(chopBy(range), work, orderedMerge(limit));
-      expect(await all(output.pipe(orderedMergeMap((item) => afterTicks(1, item), 1)))).toEqual(items.map((item) => `${item}!`));
+    const limits = fc.record({
+      capacity: fc.integer({ min: 1, max: 30 }),
+      capacityBytes: fc.integer({ min: 1, max: 100 }),
     });
+    const inputs = fc.array(fc.string(), { maxLength: 60, size: 'max' });
+    const property = fc.asyncProperty(
+      inputs,
+      ranges,
+      plans,
+      limits,
+      fc.boolean(),
+      async (items, range, plan, limit, pulled) => {
+        const work = mergeMap((slice: Slice<string>) => {
+          const [inner, ticks] = plan[slice.seqnum % plan.length];
+          return withItems(slice, inner(slice, ticks).pipe(map((item) => `${item}!`)));
+        });
+        const output = (pulled ? pull(items) : from(items)).pipe(chopBy(range), work, orderedMerge(limit));
+        expect(await all(output.pipe(orderedMergeMap((item) => afterTicks(1, item), 1)))).toEqual(
+          items.map((item) => `${item}!`),
+        );
+      },
+    );
     await fc.assert(property, { seed: 31, numRuns: 300 });
   });
 });

@@ -7,19 +7,29 @@ import { all, until, upTo, watch } from './parallel-helpers.js';
 const oneThread = threadPool({ threads: 1 });
 afterAll(() => oneThread.close());
 
-describe.each([['one thread', oneThread], ['inlineExecutor', inlineExecutor()]])('parallelFlatMap on %s', (_, executor) => {
+describe.each([
+  ['one thread', oneThread],
+  ['inlineExecutor', inlineExecutor()],
+])('parallelFlatMap on %s', (_, executor) => {
   it('takes any iterable, or a promise of one', async () => {
-    const task = async (x: number): Promise<Iterable<unknown>> => [[1, 2], new Set([3]), 'ab', Uint8Array.of(4), new Map([[5, 6]]), []][x];
+    const task = async (x: number): Promise<Iterable<unknown>> =>
+      [[1, 2], new Set([3]), 'ab', Uint8Array.of(4), new Map([[5, 6]]), []][x];
     expect(await all(range(6).pipe(parallelFlatMap(task, { executor })))).toEqual([1, 2, 3, 'a', 'b', 4, [5, 6]]);
   });
 
   it('names the item whose result is not iterable', async () => {
     const seen = await watch(range(3).pipe(parallelFlatMap((x) => (x < 2 ? [x] : (x as never)), { executor }))).ended;
-    expect(seen).toMatchObject({ values: [0, 1], error: { itemIndex: 2, message: expect.stringMatching(/expected an iterable.*got 2/) } });
+    expect(seen).toMatchObject({
+      values: [0, 1],
+      error: { itemIndex: 2, message: expect.stringMatching(/expected an iterable.*got 2/) },
+    });
   });
 
   it('runs two chained endless generators', async () => {
-    const chained = pull([7, 0]).pipe(parallelFlatMap(countFrom, { executor }), parallelFlatMap(countFrom, { executor }));
+    const chained = pull([7, 0]).pipe(
+      parallelFlatMap(countFrom, { executor }),
+      parallelFlatMap(countFrom, { executor }),
+    );
     expect(await all(chained.pipe(take(10_000)))).toEqual(upTo(10_000, 7));
   });
 
@@ -42,19 +52,30 @@ describe.each([['one thread', oneThread], ['inlineExecutor', inlineExecutor()]])
     }
   }
 
-  it.each([[counting], [countingAsync]])('pauses %p until there is room, and holds no thread meanwhile', async (task) => {
-    const context = new Int32Array(new SharedArrayBuffer(12));
-    const seen = watch(of(0).pipe(parallelFlatMap<number, number, Int32Array>(task, { executor, context, outputCapacity: 10 })), 25);
-    await until(() => seen.values.length === 25);
-    expect(await all(of(1).pipe(parallelFlatMap((x) => [x], { executor })))).toEqual([1]);
-    expect(seen.values).toEqual(upTo(25));
-    expect(context[0]).toBeLessThanOrEqual(25 + 10);
-    seen.unsubscribe();
-  });
+  it.each([[counting], [countingAsync]])(
+    'pauses %p until there is room, and holds no thread meanwhile',
+    async (task) => {
+      const context = new Int32Array(new SharedArrayBuffer(12));
+      const seen = watch(
+        of(0).pipe(parallelFlatMap<number, number, Int32Array>(task, { executor, context, outputCapacity: 10 })),
+        25,
+      );
+      await until(() => seen.values.length === 25);
+      expect(await all(of(1).pipe(parallelFlatMap((x) => [x], { executor })))).toEqual([1]);
+      expect(seen.values).toEqual(upTo(25));
+      expect(context[0]).toBeLessThanOrEqual(25 + 10);
+      seen.unsubscribe();
+    },
+  );
 
   it.each([[counting], [countingAsync]])('runs the finally of each begun %p on unsubscription', async (task) => {
     const context = new Int32Array(new SharedArrayBuffer(12));
-    const seen = watch(range(100).pipe(parallelFlatMap<number, number, Int32Array>(task, { executor, context, concurrency: 2, outputCapacity: 10 })), 5);
+    const seen = watch(
+      range(100).pipe(
+        parallelFlatMap<number, number, Int32Array>(task, { executor, context, concurrency: 2, outputCapacity: 10 }),
+      ),
+      5,
+    );
     await until(() => seen.values.length === 5 && context[1] > 1);
     seen.unsubscribe();
     await until(() => context[2] === context[1]);

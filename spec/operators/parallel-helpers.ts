@@ -1,5 +1,5 @@
 import { defer, lastValueFrom, Subscription, toArray, type Observable } from 'rxjs';
-import { Demand, subscribeWithDemand } from '../../src/core/demand.js';
+import { Demand, subscribeWithDemand } from '../../src/core/demand/demand.js';
 import { pull } from '../../src/index.js';
 
 export const upTo = (length: number, from = 0): number[] => Array.from({ length }, (_, k) => from + k);
@@ -53,7 +53,9 @@ export function watch<T>(source: Observable<T>, allowed = Infinity): Watch<T> {
 }
 
 /** An endless pulled source that counts how often it is read and closed. */
-export function endless<T = number>(make = (index: number): T => index as T): { source: Observable<T>; read: number; closed: number } {
+export function endless<T = number>(
+  make = (index: number): T => index as T,
+): { source: Observable<T>; read: number; closed: number } {
   function* generate(): Generator<T> {
     try {
       for (;;) yield make(probe.read++);
@@ -67,5 +69,7 @@ export function endless<T = number>(make = (index: number): T => index as T): { 
 
 export function permutations<T>(items: T[]): T[][] {
   if (items.length === 0) return [[]];
-  return items.flatMap((first, at) => permutations(items.filter((_, other) => other !== at)).map((rest) => [first, ...rest]));
+  return items.flatMap((first, at) =>
+    permutations(items.filter((_, other) => other !== at)).map((rest) => [first, ...rest]),
+  );
 }

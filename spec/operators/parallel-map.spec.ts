@@ -27,11 +27,20 @@ describe('parallelMap on threads', () => {
       Atomics.sub(state, 0, 1);
       return running;
     };
-    expect(Math.max(...(await all(range(40).pipe(parallelMap(task, { executor, context, concurrency })))))).toBe(concurrency);
+    expect(Math.max(...(await all(range(40).pipe(parallelMap(task, { executor, context, concurrency })))))).toBe(
+      concurrency,
+    );
   });
 
   it('gives the result of one item followed by silence', async () => {
-    expect(await all(concat(range(5000), of(-1), NEVER).pipe(parallelMap((x) => x, { executor }), take(5001)))).toHaveLength(5001);
+    expect(
+      await all(
+        concat(range(5000), of(-1), NEVER).pipe(
+          parallelMap((x) => x, { executor }),
+          take(5001),
+        ),
+      ),
+    ).toHaveLength(5001);
   });
 
   it('spreads dear items that follow cheap ones over all workers', async () => {
@@ -60,9 +69,11 @@ describe('parallelMap on threads', () => {
   it('advances two streams, one endless, and spares one when the other leaves', async () => {
     const [first, second] = [0, 1].map(() => {
       const progress = { count: 0, inOrder: true };
-      const subscription = endless().source.pipe(parallelMap((x) => x, { executor, capacity: 64 })).subscribe((x) => {
-        if (x !== progress.count++) progress.inOrder = false;
-      });
+      const subscription = endless()
+        .source.pipe(parallelMap((x) => x, { executor, capacity: 64 }))
+        .subscribe((x) => {
+          if (x !== progress.count++) progress.inOrder = false;
+        });
       return { progress, subscription };
     });
     expect(await all(range(100).pipe(parallelMap((x) => x, { executor })))).toEqual(upTo(100));
@@ -75,7 +86,9 @@ describe('parallelMap on threads', () => {
   });
 
   it('serves 1,000 subscriptions at once, each with its own context', async () => {
-    const streams = upTo(1000).map((context) => all(of(1).pipe(parallelMap((x, _, offset) => x + offset, { executor, context }))));
+    const streams = upTo(1000).map((context) =>
+      all(of(1).pipe(parallelMap((x, _, offset) => x + offset, { executor, context }))),
+    );
     expect((await Promise.all(streams)).flat()).toEqual(upTo(1000, 1));
   });
 
@@ -87,12 +100,17 @@ describe('parallelMap on threads', () => {
   });
 
   it('emits undefined, null and errors as values', async () => {
-    const values = await all(range(3).pipe(parallelMap((x) => [undefined, null, new RangeError('a value')][x], { executor })));
+    const values = await all(
+      range(3).pipe(parallelMap((x) => [undefined, null, new RangeError('a value')][x], { executor })),
+    );
     expect(values).toEqual([undefined, null, new RangeError('a value')]);
   });
 
   it('gives the results before an item that throws in the middle of a slice, then its error', async () => {
-    const task = (x: number): number => { if (x === 500) throw new TypeError('bad'); return x; };
+    const task = (x: number): number => {
+      if (x === 500) throw new TypeError('bad');
+      return x;
+    };
     const seen = await watch(range(1000).pipe(parallelMap(task, { executor, range: 1000 }))).ended;
     expect(seen).toMatchObject({ values: upTo(500), error: { name: 'TypeError', itemIndex: 500 } });
   });

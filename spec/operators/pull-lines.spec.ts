@@ -8,12 +8,12 @@ import { pathToFileURL } from 'node:url';
 import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { repeat, take } from 'rxjs';
-import { lineReader } from '../../src/core/lines/line-reader.js';
-import { pump } from '../../src/core/pump.js';
-import { openReader } from '../../src/core/reader.js';
+import { lineReader } from '../../src/core/text/line-reader.js';
+import { readOnDemand } from '../../src/core/demand/read-on-demand.js';
+import { openReader } from '../../src/core/demand/reader.js';
 import { pullLines, type PullLinesOptions } from '../../src/operators/pull-lines.js';
 import * as browser from '../../src/platform/files.browser.js';
-import { HandStage, outcome, turns, until } from '../core/hand-stage.js';
+import { HandStage, outcome, turns, until } from '../core/demand/hand-stage.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'lines a#é'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -26,10 +26,15 @@ const bytes = (text: string): Buffer => Buffer.from(text, 'latin1');
 const utf16le = (text: string): Buffer => Buffer.from(text, 'utf16le');
 const utf16be = (text: string): Buffer => utf16le(text).swap16();
 const inputError = (line: number, cause: string): unknown =>
-  expect.objectContaining({ code: 'ERR_INPUT', itemIndex: line - 1, message: expect.stringMatching(`line ${line}: .*${cause}`) });
+  expect.objectContaining({
+    code: 'ERR_INPUT',
+    itemIndex: line - 1,
+    message: expect.stringMatching(`line ${line}: .*${cause}`),
+  });
 
 async function expectForEverySplit(data: Buffer, options: PullLinesOptions, result: unknown): Promise<void> {
-  for (let size = 1; size <= data.length; size++) expect(await outcome(pullLines(pieces(data, [size]), options))).toEqual(result);
+  for (let size = 1; size <= data.length; size++)
+    expect(await outcome(pullLines(pieces(data, [size]), options))).toEqual(result);
 }
 
 describe('pullLines', () => {
@@ -54,7 +59,8 @@ describe('pullLines', () => {
       async (lines, end, finalEnd, [save, encoding], members, sizes) => {
         let data = save(lines.join(end) + (lines.length > 0 && (finalEnd || lines.at(-1) === '') ? end : ''));
         if (typeof data !== 'string' && members === 1) data = gzipSync(data);
-        else if (typeof data !== 'string' && members === 2) data = Buffer.concat([gzipSync(data.subarray(0, 1)), gzipSync(data.subarray(1))]);
+        else if (typeof data !== 'string' && members === 2)
+          data = Buffer.concat([gzipSync(data.subarray(0, 1)), gzipSync(data.subarray(1))]);
         expect(await outcome(pullLines(pieces(data, sizes), { encoding }))).toEqual({ items: lines });
       },
     );
@@ -82,7 +88,12 @@ describe('pullLines', () => {
     ['UTF-16 with no mark and an empty first line', utf16le('\nab'), [''], 'NUL'],
     ['UTF-32', bytes('\xff\xfe\0\0a\0\0\0'), [], 'UTF-32'],
     ['a long line', bytes('abc\nabcd\na'), ['abc'], 'maxLineLength', { maxLineLength: 3 }],
-    ['data after the padding of gzip', Buffer.concat([gzipSync('a\n'), bytes('\0'), gzipSync('b\n')]), ['a'], 'damaged'],
+    [
+      'data after the padding of gzip',
+      Buffer.concat([gzipSync('a\n'), bytes('\0'), gzipSync('b\n')]),
+      ['a'],
+      'damaged',
+    ],
   ])('names %s, after the lines before it', (...[, data, items, cause, options = {}]) =>
     expectForEverySplit(data, options, { items, error: inputError(items.length + 1, cause) }),
   );
@@ -93,12 +104,16 @@ describe('pullLines', () => {
   it.each([2, 11, 200, 30_000, -8, -1])('gives every whole line of gzip cut at %d, then the cause', async (end) => {
     const data = zipped.subarray(0, end);
     const items = gunzipSync(data, { finishFlush: constants.Z_SYNC_FLUSH }).toString().split('\n').slice(0, -1);
-    expect(await outcome(pullLines(pieces(data, [5000])))).toEqual({ items, error: inputError(items.length + 1, 'cut short') });
+    expect(await outcome(pullLines(pieces(data, [5000])))).toEqual({
+      items,
+      error: inputError(items.length + 1, 'cut short'),
+    });
   });
 
   it('reads gzip through DecompressionStream, as in a browser', async () => {
     const format = { encoding: 'utf-8', maxLineLength: 99, makeInflater: browser.makeInflater };
-    const read = (data: Buffer) => outcome(pump(() => lineReader(openReader('the source', pieces(data, [5000])), format)));
+    const read = (data: Buffer) =>
+      outcome(readOnDemand(() => lineReader(openReader('the source', pieces(data, [5000])), format)));
     expect(await read(zipped)).toEqual({ items: numbered });
     const { items, error } = await read(zipped.subarray(0, -1));
     expect(items).toEqual(numbered.slice(0, items.length));
@@ -108,7 +123,10 @@ describe('pullLines', () => {
   it('names a wrong gzip checksum', async () => {
     const data = gzipSync('a\nb\n');
     data[data.length - 6] ^= 1;
-    expect((await outcome(pullLines(pieces(data, [99])))).error).toMatchObject({ code: 'ERR_INPUT', message: expect.stringContaining('damaged') });
+    expect((await outcome(pullLines(pieces(data, [99])))).error).toMatchObject({
+      code: 'ERR_INPUT',
+      message: expect.stringContaining('damaged'),
+    });
   });
 
   it('reads every kind of source, with lines longer than a chunk', async () => {
@@ -117,10 +135,19 @@ describe('pullLines', () => {
     const path = join(folder, 'a.txt');
     writeFileSync(path, text);
     const blob = new Blob([text]);
-    for (const source of [path, pathToFileURL(path), blob, () => createReadStream(path), () => createReadStream(path, 'utf8'), () => blob.stream()]) {
+    for (const source of [
+      path,
+      pathToFileURL(path),
+      blob,
+      () => createReadStream(path),
+      () => createReadStream(path, 'utf8'),
+      () => blob.stream(),
+    ]) {
       expect(await outcome(pullLines(source).pipe(repeat(2)))).toEqual({ items: [...items, ...items] });
     }
-    expect((await outcome(pullLines(createReadStream(path)).pipe(repeat(2)))).error.message).toContain('Pass a function');
+    expect((await outcome(pullLines(createReadStream(path)).pipe(repeat(2)))).error.message).toContain(
+      'Pass a function',
+    );
     expect((await outcome(pullLines(join(folder, 'missing')))).error.code).toBe('ENOENT');
     expect((await outcome(pullLines(Readable.from(['a\n', {}])))).error).toEqual(inputError(2, 'an object'));
   });
@@ -135,7 +162,9 @@ describe('pullLines', () => {
     const url = (path: string): URL => new URL(path, `http://127.0.0.1:${(server.address() as AddressInfo).port}`);
     try {
       expect(await outcome(pullLines(url('/ok')))).toEqual({ items: ['a', 'b'] });
-      expect((await outcome(pullLines(url('/gone?token=secret')))).error.message).toMatch('/gone answered with status 404');
+      expect((await outcome(pullLines(url('/gone?token=secret')))).error.message).toMatch(
+        '/gone answered with status 404',
+      );
       expect(await outcome(pullLines(url('/live')).pipe(take(1)))).toEqual({ items: ['a'] });
       await until(() => aborted);
     } finally {
@@ -145,12 +174,20 @@ describe('pullLines', () => {
 
   it('reads a chunk only when the lines before it are taken', async () => {
     let reads = 0;
-    const stage = await new HandStage(pullLines(async function* () { while (++reads) yield bytes('a\nb\n'); }), 4).settled();
+    const stage = await new HandStage(
+      pullLines(async function* () {
+        while (++reads) yield bytes('a\nb\n');
+      }),
+      4,
+    ).settled();
     expect([stage.items.length, reads]).toEqual([4, 2]);
     stage.subscription.unsubscribe();
   });
 
-  it.each([['text', bytes('\r')], ['gzip', gzipSync('\r')]])('emits a line of live %s at once, and closes the stream', async (_, data) => {
+  it.each([
+    ['text', bytes('\r')],
+    ['gzip', gzipSync('\r')],
+  ])('emits a line of live %s at once, and closes the stream', async (_, data) => {
     const stream = new PassThrough();
     stream.write(data);
     const stage = new HandStage(pullLines(stream), 5);
@@ -161,12 +198,15 @@ describe('pullLines', () => {
   });
 
   it('refuses an endless line without waiting for its end', async () => {
-    const endless = async function* () { for (;;) yield 'x'.repeat(1000); };
+    const endless = async function* () {
+      for (;;) yield 'x'.repeat(1000);
+    };
     expect((await outcome(pullLines(endless, { maxLineLength: 1e6 }))).error).toEqual(inputError(1, 'longer'));
   });
 
   it('checks its arguments at the call', () => {
-    for (const source of ['', 5, null, ['a'], bytes('a'), new URL('mailto:a')]) expect(() => pullLines(source as any)).toThrow(TypeError);
+    for (const source of ['', 5, null, ['a'], bytes('a'), new URL('mailto:a')])
+      expect(() => pullLines(source as any)).toThrow(TypeError);
     expect(() => pullLines('a', { encoding: 'utf-9' })).toThrow(RangeError);
     expect(() => pullLines('a', { maxLineLength: 0 })).toThrow(RangeError);
   });

@@ -1,14 +1,25 @@
 import { PassThrough, Readable } from 'node:stream';
 import type { Observable } from 'rxjs';
-import { CircularPipe } from '../../src/core/circular-pipe.js';
+import { CircularPipe } from '../../src/core/pipe/circular-pipe.js';
 import { pullZip } from '../../src/operators/pull-zip.js';
-import { Counter, HandStage, outcome, turns } from '../core/hand-stage.js';
+import { Counter, HandStage, outcome, turns } from '../core/demand/hand-stage.js';
 
 describe('pullZip', () => {
   it('gives tuples until the shortest ends, and closes the rest', async () => {
     const counter = new Counter();
-    const zipped: Observable<[number, string, boolean]> = pullZip(counter, async function* () { yield* ['a', 'b']; }, [true, false, true]);
-    expect(await outcome(zipped)).toEqual({ items: [[0, 'a', true], [1, 'b', false]] });
+    const zipped: Observable<[number, string, boolean]> = pullZip(
+      counter,
+      async function* () {
+        yield* ['a', 'b'];
+      },
+      [true, false, true],
+    );
+    expect(await outcome(zipped)).toEqual({
+      items: [
+        [0, 'a', true],
+        [1, 'b', false],
+      ],
+    });
     expect(counter.closes).toBe(1);
   });
 
@@ -16,20 +27,39 @@ describe('pullZip', () => {
     const counter = new Counter();
     const stage = await new HandStage(pullZip(counter, Readable.from(new Counter())), 3).settled();
     stage.subscription.unsubscribe();
-    expect([stage.items, counter]).toEqual([[[0, 0], [1, 1], [2, 2]], { reads: 3, closes: 1 }]);
+    expect([stage.items, counter]).toEqual([
+      [
+        [0, 0],
+        [1, 1],
+        [2, 2],
+      ],
+      { reads: 3, closes: 1 },
+    ]);
   });
 
   it('ends or fails with one source while another is silent', async () => {
     const silent = new PassThrough();
     expect(await outcome(pullZip(silent, Readable.from([])))).toEqual({ items: [] });
     expect(silent.destroyed).toBe(true);
-    const failing = async function* () { yield await Promise.reject('bad'); };
+    const failing = async function* () {
+      yield await Promise.reject('bad');
+    };
     expect(await outcome(pullZip(new PassThrough(), failing))).toEqual({ items: [], error: 'bad' });
   });
 
   it('closes every source if one cannot be opened', async () => {
     const counters = [new Counter(), new Counter()];
-    expect(await outcome(pullZip(counters[0], () => { throw 'bad'; }, counters[1]))).toEqual({ items: [], error: 'bad' });
+    expect(
+      await outcome(
+        pullZip(
+          counters[0],
+          () => {
+            throw 'bad';
+          },
+          counters[1],
+        ),
+      ),
+    ).toEqual({ items: [], error: 'bad' });
     await turns();
     expect(counters.map(({ closes }) => closes)).toEqual([1, 1]);
   });

@@ -1,13 +1,23 @@
 import { PassThrough, Readable } from 'node:stream';
 import { of, repeat, retry, Subscription, take, takeWhile, tap, type Observable } from 'rxjs';
-import { Demand, subscribeWithDemand } from '../../src/core/demand.js';
+import { Demand, subscribeWithDemand } from '../../src/core/demand/demand.js';
 import { pull } from '../../src/operators/pull.js';
 import { toAsyncIterable } from '../../src/operators/to-async-iterable.js';
-import { Counter, HandStage, outcome, turns, until } from '../core/hand-stage.js';
+import { Counter, HandStage, outcome, turns, until } from '../core/demand/hand-stage.js';
 
 const oneShots: [string, () => any][] = [
-  ['a generator', function* () { yield* [1, 2, 3]; }],
-  ['an async generator', async function* () { yield* [1, 2, 3]; }],
+  [
+    'a generator',
+    function* () {
+      yield* [1, 2, 3];
+    },
+  ],
+  [
+    'an async generator',
+    async function* () {
+      yield* [1, 2, 3];
+    },
+  ],
   ['a Node stream', () => Readable.from([1, 2, 3])],
   ['a web stream', () => Readable.toWeb(Readable.from([1, 2, 3]))],
 ];
@@ -40,7 +50,8 @@ describe('pull', () => {
   });
 
   it('refuses what it cannot read', async () => {
-    for (const source of ['abc', null, undefined, 5, {}, of(1), Promise.resolve([])]) expect(() => pull(source as any)).toThrow(TypeError);
+    for (const source of ['abc', null, undefined, 5, {}, of(1), Promise.resolve([])])
+      expect(() => pull(source as any)).toThrow(TypeError);
     const stage = new HandStage(pull((() => 'abc') as any));
     expect(stage.end).toBeUndefined();
     expect((await stage.settled()).end).toEqual({ error: expect.any(TypeError) });
@@ -53,9 +64,18 @@ describe('pull', () => {
   });
 
   it('gives the error of a source after its items, and retry says why it cannot help', async () => {
-    function* failing() { yield 1; throw null; }
+    function* failing() {
+      yield 1;
+      throw null;
+    }
     expect(await outcome(pull(failing))).toEqual({ items: [1], error: null });
-    expect(await outcome(pull(async function* () { yield* failing(); }))).toEqual({ items: [1], error: null });
+    expect(
+      await outcome(
+        pull(async function* () {
+          yield* failing();
+        }),
+      ),
+    ).toEqual({ items: [1], error: null });
     expect(await outcome(pull(failing()).pipe(retry(1)))).toMatchObject({ items: [1], error: { code: 'ERR_INPUT' } });
   });
 
@@ -72,7 +92,10 @@ describe('pull', () => {
     const [idle, taken] = [new Counter(), new Counter()];
     (await new HandStage(pull(idle)).settled()).subscription.unsubscribe();
     await outcome(pull(taken).pipe(take(3)));
-    expect([idle, taken]).toEqual([{ reads: 0, closes: 1 }, { reads: 3, closes: 1 }]);
+    expect([idle, taken]).toEqual([
+      { reads: 0, closes: 1 },
+      { reads: 3, closes: 1 },
+    ]);
   });
 
   it.each([0, 1])('closes a silent stream (room for %d)', async (room) => {
@@ -86,7 +109,9 @@ describe('pull', () => {
 
   it('closes a generator that unsubscribes from within, and warns if closing fails', async () => {
     const warning = jest.spyOn(process, 'emitWarning').mockImplementation(() => {});
-    const cleanUp = (): void => { throw new Error('in finally'); };
+    const cleanUp = (): void => {
+      throw new Error('in finally');
+    };
     const subscription: Subscription = pull(function* () {
       try {
         subscription.unsubscribe();
@@ -127,7 +152,11 @@ describe('pull', () => {
       run(work: any, self: unknown, args: unknown[]) {
         const outer = Zone.current;
         Zone.current = this;
-        try { return work.apply(self, args); } finally { Zone.current = outer; }
+        try {
+          return work.apply(self, args);
+        } finally {
+          Zone.current = outer;
+        }
       },
     });
     const app = zone();
@@ -136,7 +165,10 @@ describe('pull', () => {
     try {
       const seen: boolean[] = [];
       const note = (): void => void seen.push(Zone.current === app);
-      const source = pull(async function* () { yield 1; throw new Error('end'); });
+      const source = pull(async function* () {
+        yield 1;
+        throw new Error('end');
+      });
       await app.run(outcome, undefined, [source.pipe(tap({ next: note, error: note }))]);
       expect(seen).toEqual([true, true]);
     } finally {
@@ -157,7 +189,10 @@ describe('pull, by a clock that only items move', () => {
     let count = 0;
     let turned = false;
     setImmediate(() => (turned = true));
-    const items = source.pipe(takeWhile(() => !turned && count < 5000), tap(() => (now += cost(count++))));
+    const items = source.pipe(
+      takeWhile(() => !turned && count < 5000),
+      tap(() => (now += cost(count++))),
+    );
     for await (const item of toAsyncIterable(items, { capacity: source === resumed ? 1 : 10_000 })) void item;
     return count;
   }
@@ -166,7 +201,12 @@ describe('pull, by a clock that only items move', () => {
   it.each<[string, Observable<number>]>([
     ['an array', pull(new Array<number>(10_000).fill(0))],
     ['an iterable that demand resumes for each item', resumed],
-    ['an async iterable that needs only microtasks', pull(async function* () { yield* new Counter(); })],
+    [
+      'an async iterable that needs only microtasks',
+      pull(async function* () {
+        yield* new Counter();
+      }),
+    ],
     ['a chain of short sources', pull([1]).pipe(repeat())],
   ])('lets the event loop run during %s', async (_, source) => {
     expect(await firstRun(source, () => 1)).toBe(5);
@@ -187,7 +227,9 @@ describe('pull, by a clock that only items move', () => {
   it.each([[['setImmediate']], [['setImmediate', 'MessageChannel']]])('gets through without %j', async (names) => {
     const saved = Object.fromEntries(names.map((name) => [name, (globalThis as any)[name]]));
     for (const name of names) (globalThis as any)[name] = undefined;
-    const result = await outcome(pull([1, 2, 3]).pipe(tap(() => (now += 10)))).finally(() => Object.assign(globalThis, saved));
+    const result = await outcome(pull([1, 2, 3]).pipe(tap(() => (now += 10)))).finally(() =>
+      Object.assign(globalThis, saved),
+    );
     expect(result).toEqual({ items: [1, 2, 3] });
   });
 });

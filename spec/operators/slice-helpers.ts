@@ -1,7 +1,7 @@
 import { from, Subscription, type Observable } from 'rxjs';
-import { Demand, subscribeWithDemand } from '../../src/core/demand.js';
-import type { Range } from '../../src/core/range.js';
-import type { Slice } from '../../src/core/slice.js';
+import { Demand, subscribeWithDemand } from '../../src/core/demand/demand.js';
+import type { Range } from '../../src/core/ranges/policy.js';
+import type { Slice } from '../../src/core/ranges/slice.js';
 import { chopBy } from '../../src/operators/chop-by.js';
 
 export const upTo = (n: number): number[] => Array.from({ length: n }, (_, k) => k);
@@ -40,7 +40,9 @@ export function slicesOf<T>(items: readonly T[], range: Range<T> | number): Slic
 }
 
 /** An endless source for `pull` that counts what is read from it. */
-export function counted<T = number>(make = (n: number) => n as T): { read: number; closed: number; items: () => Generator<T> } {
+export function counted<T = number>(
+  make = (n: number) => n as T,
+): { read: number; closed: number; items: () => Generator<T> } {
   const source = {
     read: 0,
     closed: 0,

@@ -1,18 +1,25 @@
 import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { concat, NEVER, of, range, Subject, throwError } from 'rxjs';
-import { DEFAULT_BUFFER_LIMIT } from '../../src/core/limits.js';
+import { DEFAULT_BUFFER_LIMIT } from '../../src/core/pipe/limits.js';
 import { pull } from '../../src/operators/pull.js';
 import { toAsyncIterable } from '../../src/operators/to-async-iterable.js';
-import { Counter, turns, until } from '../core/hand-stage.js';
+import { Counter, turns, until } from '../core/demand/hand-stage.js';
 
 // The real limit takes 16 million items to reach.
-jest.mock('../../src/core/limits.js', () => ({ ...jest.requireActual('../../src/core/limits.js'), DEFAULT_BUFFER_LIMIT: 100 }));
+jest.mock('../../src/core/pipe/limits.js', () => ({
+  ...jest.requireActual('../../src/core/pipe/limits.js'),
+  DEFAULT_BUFFER_LIMIT: 100,
+}));
 
 const done = { done: true, value: undefined };
 
 describe('toAsyncIterable', () => {
-  it.each([[undefined, 16], [1, 1], [5, 5]])('with capacity %p runs %d ahead, and unsubscribes on leaving', async (capacity, ahead) => {
+  it.each([
+    [undefined, 16],
+    [1, 1],
+    [5, 5],
+  ])('with capacity %p runs %d ahead, and unsubscribes on leaving', async (capacity, ahead) => {
     const counter = new Counter();
     for await (const item of toAsyncIterable(pull(counter), { capacity })) {
       await until(() => counter.reads >= item + 1 + ahead);
@@ -24,7 +31,12 @@ describe('toAsyncIterable', () => {
   });
 
   it('gives an error once, after the items before it', async () => {
-    const iterator = toAsyncIterable(concat(of(1, 2), throwError(() => null)))[Symbol.asyncIterator]();
+    const iterator = toAsyncIterable(
+      concat(
+        of(1, 2),
+        throwError(() => null),
+      ),
+    )[Symbol.asyncIterator]();
     expect([(await iterator.next()).value, (await iterator.next()).value]).toEqual([1, 2]);
     await expect(iterator.next()).rejects.toBeNull();
     expect(await iterator.next()).toEqual(done);
@@ -37,7 +49,12 @@ describe('toAsyncIterable', () => {
     subject.next(1);
     subject.next(2);
     subject.error('bad');
-    expect(await results).toMatchObject([{ value: { value: 1 } }, { value: { value: 2 } }, { reason: 'bad' }, { value: done }]);
+    expect(await results).toMatchObject([
+      { value: { value: 1 } },
+      { value: { value: 2 } },
+      { reason: 'bad' },
+      { value: done },
+    ]);
   });
 
   it('ends a pending call on return', async () => {
@@ -56,7 +73,10 @@ describe('toAsyncIterable', () => {
 
   it('feeds stream.pipeline, and is closed when the writable fails', async () => {
     const counter = new Counter();
-    const sink = new Writable({ objectMode: true, write: (n, _, next) => setImmediate(next, n === 50 ? new Error('full') : null) });
+    const sink = new Writable({
+      objectMode: true,
+      write: (n, _, next) => setImmediate(next, n === 50 ? new Error('full') : null),
+    });
     await expect(pipeline(toAsyncIterable(pull(counter)), sink)).rejects.toThrow('full');
     await until(() => counter.closes === 1);
     expect(counter.reads).toBeLessThan(100);

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { fileURLToPath } from 'node:url';
-import { checkTask, type ModuleRef, type ModuleTask } from '../../src/core/task.js';
+import { checkTask, type ModuleRef, type ModuleTask } from '../../src/core/jobs/task.js';
 import { workerModule } from '../../src/operators/worker-module.js';
 
 interface Work {
@@ -53,12 +53,20 @@ describe('workerModule', () => {
     expect(refOf(workerModule<Work>(location).score).url).toBe(url);
   });
 
-  it.each([['./work.js'], ['work'], [''], ['x => x'], ['data:text/javascript,1'], [new URL('javascript:1')], ['node:fs'], ['http://'], [null], [{}]])(
-    'refuses %p',
-    (location) => {
-      expect(() => workerModule(location as string)).toThrow(/^workerModule: expected an absolute path/);
-    },
-  );
+  it.each([
+    ['./work.js'],
+    ['work'],
+    [''],
+    ['x => x'],
+    ['data:text/javascript,1'],
+    [new URL('javascript:1')],
+    ['node:fs'],
+    ['http://'],
+    [null],
+    [{}],
+  ])('refuses %p', (location) => {
+    expect(() => workerModule(location as string)).toThrow(/^workerModule: expected an absolute path/);
+  });
 
   it('keeps a function that makes a Worker, without calling it', () => {
     const spawn = jest.fn();

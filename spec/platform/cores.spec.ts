@@ -1,7 +1,10 @@
 import { cores } from '../../src/platform/cores.js';
 
 const ROOT = '/sys/fs/cgroup';
-const v1 = (quota: number) => ({ [`${ROOT}/cpu/cpu.cfs_quota_us`]: `${quota}\n`, [`${ROOT}/cpu/cpu.cfs_period_us`]: '100000\n' });
+const v1 = (quota: number) => ({
+  [`${ROOT}/cpu/cpu.cfs_quota_us`]: `${quota}\n`,
+  [`${ROOT}/cpu/cpu.cfs_period_us`]: '100000\n',
+});
 
 it.each<[string, Record<string, string>, number]>([
   ['no control groups', {}, 7],
@@ -9,7 +12,15 @@ it.each<[string, Record<string, string>, number]>([
   ['a quota', { [`${ROOT}/cpu.max`]: '250000 100000\n' }, 2],
   ['less than one core', { [`${ROOT}/cpu.max`]: '10000 100000\n' }, 1],
   ['a quota above the cores', { [`${ROOT}/cpu.max`]: '6400000 100000\n' }, 7],
-  ['a tighter enclosing group', { '/proc/self/cgroup': '0::/a/b\n', [`${ROOT}/a/b/cpu.max`]: '500000 100000', [`${ROOT}/a/cpu.max`]: '300000 100000' }, 3],
+  [
+    'a tighter enclosing group',
+    {
+      '/proc/self/cgroup': '0::/a/b\n',
+      [`${ROOT}/a/b/cpu.max`]: '500000 100000',
+      [`${ROOT}/a/cpu.max`]: '300000 100000',
+    },
+    3,
+  ],
   ['a group outside the namespace', { '/proc/self/cgroup': '0::/../..\n', [`${ROOT}/cpu.max`]: '400000 100000' }, 4],
   ['a version 1 quota', v1(350_000), 3],
   ['version 1 with no quota', v1(-1), 7],

@@ -1,8 +1,18 @@
 // One stream of the soak run: what it is, what goes wrong in it, and what it must give all the same.
 import { map, mergeAll } from 'rxjs';
 import {
-  parallelFilter, parallelFlatMap, parallelMap, parallelReduce, parallelTransform, pull,
-  rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen, toAsyncIterable,
+  parallelFilter,
+  parallelFlatMap,
+  parallelMap,
+  parallelReduce,
+  parallelTransform,
+  pull,
+  rangeAuto,
+  rangeJump,
+  rangeSize,
+  rangeStep,
+  rangeWhen,
+  toAsyncIterable,
 } from 'rxjs-parallel';
 
 /** The code with which tasks end their threads. */
@@ -19,7 +29,7 @@ export function randomOf(...keys) {
   return (below) => {
     state = (state + 0x6d2b79f5) | 0;
     const mixed = Math.imul(state ^ (state >>> 16), 0x45d9f3b);
-    return ((Math.imul(mixed ^ (mixed >>> 16), 0x45d9f3b) >>> 8) % below);
+    return (Math.imul(mixed ^ (mixed >>> 16), 0x45d9f3b) >>> 8) % below;
   };
 }
 
@@ -44,7 +54,11 @@ function task(...args) {
 
 /** Joins two polynomial hashes, each with its power of 31. It is associative, and any change of order shows. */
 const combine = (left, right) => [(left[0] * right[1] + right[0]) % MODULUS, (left[1] * right[1]) % MODULUS];
-const elements = (output) => output.pipe(map((all) => pull(all)), mergeAll());
+const elements = (output) =>
+  output.pipe(
+    map((all) => pull(all)),
+    mergeAll(),
+  );
 const numbers = (count, Memory = ArrayBuffer) => {
   const all = new Int32Array(new Memory(4 * count));
   for (let k = 0; k < count; k++) all[k] = k;
@@ -54,10 +68,26 @@ const numbers = (count, Memory = ArrayBuffer) => {
 /** For each kind: the stream over `count` numbers, what an item gives, and what `recover` gives for one that fails. */
 const KINDS = {
   map: [(count, options) => pull(numbers(count)).pipe(parallelMap(task, options)), (x) => [2 * x + 1], () => [-1]],
-  filter: [(count, options) => pull(numbers(count)).pipe(parallelFilter(task, options)), (x) => (x % 3 > 0 ? [x] : []), () => []],
-  flatMap: [(count, options) => pull(numbers(count)).pipe(parallelFlatMap(task, options)), (x) => [x, -x - 1].slice(0, x % 3), (x) => [x, x]],
-  reduce: [(count, options) => pull(numbers(count)).pipe(parallelReduce(task, [0, 1], combine, options)), (x) => [[x, 31]], () => [[7, 31]]],
-  transform: [(count, options) => elements(parallelTransform(numbers(count), new Int32Array(count), task, options)), (x) => [2 * x + 1], () => [-1]],
+  filter: [
+    (count, options) => pull(numbers(count)).pipe(parallelFilter(task, options)),
+    (x) => (x % 3 > 0 ? [x] : []),
+    () => [],
+  ],
+  flatMap: [
+    (count, options) => pull(numbers(count)).pipe(parallelFlatMap(task, options)),
+    (x) => [x, -x - 1].slice(0, x % 3),
+    (x) => [x, x],
+  ],
+  reduce: [
+    (count, options) => pull(numbers(count)).pipe(parallelReduce(task, [0, 1], combine, options)),
+    (x) => [[x, 31]],
+    () => [[7, 31]],
+  ],
+  transform: [
+    (count, options) => elements(parallelTransform(numbers(count), new Int32Array(count), task, options)),
+    (x) => [2 * x + 1],
+    () => [-1],
+  ],
   inPlace: [
     (count, options, all = numbers(count, SharedArrayBuffer)) => elements(parallelTransform(all, all, task, options)),
     (x) => [2 * x + 1],
@@ -86,7 +116,8 @@ export function scenarioOf(seed, number, { executor, itemsPerFault }) {
   const [recovers, leaves, awaitEvery] = [random(5) > 0, random(6) === 0, pick(NaN, NaN, 997, 50)];
 
   const faults = new Uint8Array(new SharedArrayBuffer(count));
-  for (let left = Math.floor((count + random(itemsPerFault)) / itemsPerFault); left > 0; left--) faults[random(count)] = pick(...FAULTS);
+  for (let left = Math.floor((count + random(itemsPerFault)) / itemsPerFault); left > 0; left--)
+    faults[random(count)] = pick(...FAULTS);
   if (count > 0 && random(12) === 0) {
     faults[random(count)] = pick(LOOP, HANG);
     settings.timeout = TIMEOUT_MS;
@@ -105,11 +136,19 @@ export function scenarioOf(seed, number, { executor, itemsPerFault }) {
 
   async function run() {
     // Deaths from outside are charged to whichever item is running, so a healthy item needs some retries.
-    const options = { ...settings, executor, range, retries: 6, recover: recovers ? recover : undefined, context: { kind, faults, awaitEvery } };
+    const options = {
+      ...settings,
+      executor,
+      range,
+      retries: 6,
+      recover: recovers ? recover : undefined,
+      context: { kind, faults, awaitEvery },
+    };
     const stream = streamOf(count, options);
     let seen = 0;
     const check = (value) => {
-      if ((kind === 'reduce' ? String(value) : value) !== expected[seen]) throw new Error(`value ${seen} is ${value}, not ${expected[seen]}`);
+      if ((kind === 'reduce' ? String(value) : value) !== expected[seen])
+        throw new Error(`value ${seen} is ${value}, not ${expected[seen]}`);
       seen++;
     };
     const leaveAt = leaves ? random(expected.length + 1) : -1;
@@ -129,5 +168,18 @@ export function scenarioOf(seed, number, { executor, itemsPerFault }) {
     if (seen !== expected.length) throw new Error(`${seen} values came, not ${expected.length}`);
     return count;
   }
-  return { run, description: JSON.stringify({ number, kind, count, range: rangeName, grain, ...settings, recovers, leaves, awaitEvery }) };
+  return {
+    run,
+    description: JSON.stringify({
+      number,
+      kind,
+      count,
+      range: rangeName,
+      grain,
+      ...settings,
+      recovers,
+      leaves,
+      awaitEvery,
+    }),
+  };
 }

@@ -15,7 +15,9 @@ const MB = 2 ** 20;
 function readFlags() {
   const defaults = { seed: Date.now() % 1_000_000, items: 10_000_000, deaths: 1000 };
   try {
-    const { values } = parseArgs({ options: Object.fromEntries(Object.keys(defaults).map((name) => [name, { type: 'string' }])) });
+    const { values } = parseArgs({
+      options: Object.fromEntries(Object.keys(defaults).map((name) => [name, { type: 'string' }])),
+    });
     for (const [name, text] of Object.entries(values)) {
       if (!/^\d+$/.test(text)) throw new Error(`--${name}: expected a whole number, got ${text}`);
       defaults[name] = Number(text);
@@ -45,7 +47,9 @@ process.on('worker', (worker) => {
     if (code === EXIT_CODE || killed.has(worker)) totals.deaths++;
   });
 });
-process.removeAllListeners('warning').on('warning', (warning) => /between items/.test(warning.message) || fail('a warning', warning));
+process
+  .removeAllListeners('warning')
+  .on('warning', (warning) => /between items/.test(warning.message) || fail('a warning', warning));
 process.on('uncaughtException', (error) => fail('an uncaught error', error));
 
 const random = randomOf(flags.seed);
@@ -90,11 +94,17 @@ await executor.close();
 
 // The streams under way weigh on each sample, so the lightest of a quarter is what shows a leak. The first quarter warms up.
 const leastOf = (quarter, key) =>
-  Math.min(...samples.slice(Math.floor((quarter * samples.length) / 4), Math.ceil(((quarter + 1) * samples.length) / 4)).map((sample) => sample[key]));
+  Math.min(
+    ...samples
+      .slice(Math.floor((quarter * samples.length) / 4), Math.ceil(((quarter + 1) * samples.length) / 4))
+      .map((sample) => sample[key]),
+  );
 const memory = Object.entries({ heap: 8, rss: 128 }).map(([key, allowedMb]) => {
   const report = `${key} ${leastOf(1, key).toFixed(0)} to ${leastOf(3, key).toFixed(0)} MB`;
   if (leastOf(3, key) > leastOf(1, key) + allowedMb) fail(`memory grows: ${report}`);
   return report;
 });
 const seconds = ((performance.now() - began) / 1000).toFixed(0);
-console.log(`Passed: ${totals.items} items, ${totals.streams} streams, ${totals.deaths} deaths, ${seconds} s; ${memory.join(', ')}`);
+console.log(
+  `Passed: ${totals.items} items, ${totals.streams} streams, ${totals.deaths} deaths, ${seconds} s; ${memory.join(', ')}`,
+);

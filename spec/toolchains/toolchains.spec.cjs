@@ -16,7 +16,8 @@ describe.each([
   ['the newest LTS', join(workspace.lts, 'bin')],
 ])('on %s', (_, node) => {
   const shell = (command, folder) => run(command, folder, [node, workspace.bin]);
-  const script = (folder, name) => shell(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).scripts[name], folder);
+  const script = (folder, name) =>
+    shell(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')).scripts[name], folder);
 
   it.each([
     ['tsx', 'start', BOTH],
@@ -68,7 +69,10 @@ describe.each([
     await script(built, command);
     const odd = workspace.emptyFolder('a b#é');
     cpSync(built, odd, { recursive: true });
-    expect(await shell(`node built/main.${command === 'esm' ? 'mjs' : 'cjs'}`, odd)).toEqual({ stdout: BOTH, stderr: '' });
+    expect(await shell(`node built/main.${command === 'esm' ? 'mjs' : 'cjs'}`, odd)).toEqual({
+      stdout: BOTH,
+      stderr: '',
+    });
   });
 
   it("a .ts module with no compiler uses Node's type stripping, or else says what to install", async () => {
@@ -83,11 +87,15 @@ describe.each([
 
 describe('the package', () => {
   it('is clean under publint', async () => {
-    expect((await run(`publint run --strict "${workspace.tarball}"`, workspace.root, [workspace.bin])).stdout).toMatch(/All good/);
+    expect((await run(`publint run --strict "${workspace.tarball}"`, workspace.root, [workspace.bin])).stdout).toMatch(
+      /All good/,
+    );
   });
 
   it('is clean under arethetypeswrong', async () => {
-    expect((await run(`attw "${workspace.tarball}"`, workspace.root, [workspace.bin])).stdout).toMatch(/No problems found/);
+    expect((await run(`attw "${workspace.tarball}"`, workspace.root, [workspace.bin])).stdout).toMatch(
+      /No problems found/,
+    );
   });
 
   it('installs from a git URL', async () => {

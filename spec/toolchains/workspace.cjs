@@ -1,5 +1,15 @@
 const { execFile } = require('node:child_process');
-const { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync, existsSync } = require('node:fs');
+const {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+  existsSync,
+} = require('node:fs');
 const { tmpdir } = require('node:os');
 const { delimiter, dirname, join } = require('node:path');
 
@@ -8,7 +18,11 @@ const repository = join(__dirname, '../..');
 /** Runs a shell command, with `folders` first on the PATH. Rejects, with all that it printed, unless it exits with 0 by itself. */
 function run(command, cwd, folders = []) {
   // Nothing of this jest, or of the npm that started it, may reach the application.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(JEST_|NODE_ENV$|NODE_PATH$|npm_config_local_prefix$)/.test(name)));
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(
+      ([name]) => !/^(JEST_|NODE_ENV$|NODE_PATH$|npm_config_local_prefix$)/.test(name),
+    ),
+  );
   Object.assign(env, { PATH: [...folders, env.PATH].join(delimiter), NO_COLOR: '1', FORCE_COLOR: undefined });
   return new Promise((resolve, reject) => {
     execFile('sh', ['-c', command], { cwd, env, timeout: 500_000 }, (error, stdout, stderr) => {
@@ -30,8 +44,12 @@ class Workspace {
 
   async install() {
     const files = (await run('git ls-files -z --cached --others --exclude-standard', repository)).stdout.split('\0');
-    for (const file of files) if (file && existsSync(join(repository, file))) cpSync(join(repository, file), join(this.source, file));
-    await run('git init -q && git add -A && git -c user.name=spec -c user.email=spec@example.com -c commit.gpgsign=false commit -qm copy', this.source);
+    for (const file of files)
+      if (file && existsSync(join(repository, file))) cpSync(join(repository, file), join(this.source, file));
+    await run(
+      'git init -q && git add -A && git -c user.name=spec -c user.email=spec@example.com -c commit.gpgsign=false commit -qm copy',
+      this.source,
+    );
     symlinkSync(join(repository, 'node_modules'), join(this.source, 'node_modules'));
     cpSync(join(__dirname, 'package.json'), join(this.root, 'tools/package.json'));
     await Promise.all([

@@ -12,7 +12,10 @@ import {
 } from '../../src/index.js';
 
 type Same<A, B> = (<X>() => X extends A ? 1 : 2) extends <X>() => X extends B ? 1 : 2 ? true : false;
-declare function is<Wanted>(): <Got>(source: Observable<Got>, ...proof: Same<Got, Wanted> extends true ? [] : [never]) => void;
+declare function is<Wanted>(): <Got>(
+  source: Observable<Got>,
+  ...proof: Same<Got, Wanted> extends true ? [] : [never]
+) => void;
 declare const numbers: Observable<number>;
 declare const lines: Observable<string>;
 declare const mixed: Observable<string | number>;
@@ -27,11 +30,25 @@ is<string>()(numbers as Observable<any>);
 is<string>()(numbers.pipe(parallelMap((x) => x.toFixed())));
 is<number>()(lines.pipe(parallelMap(async (line, index) => line.length + index)));
 is<{ x: number }>()(numbers.pipe(parallelMap((x) => ({ x }), { range: rangeStep(2), ordered: false })));
-is<number>()(lines.pipe(parallelMap((line) => line.length, { range: rangeWhen((line, previous) => line[0] !== previous[0]) })));
+is<number>()(
+  lines.pipe(parallelMap((line) => line.length, { range: rangeWhen((line, previous) => line[0] !== previous[0]) })),
+);
 is<string>()(lines.pipe(parallelFlatMap((line) => line.split(' '), { outputCapacity: 1 })));
 is<string>()(lines.pipe(parallelFlatMap(async (line) => new Set(line))));
-is<number>()(numbers.pipe(parallelFlatMap(function* (x) { yield x; })));
-is<number>()(numbers.pipe(parallelFlatMap(async function* (x) { yield x; })));
+is<number>()(
+  numbers.pipe(
+    parallelFlatMap(function* (x) {
+      yield x;
+    }),
+  ),
+);
+is<number>()(
+  numbers.pipe(
+    parallelFlatMap(async function* (x) {
+      yield x;
+    }),
+  ),
+);
 // @ts-expect-error: not iterable
 numbers.pipe(parallelFlatMap((x) => x));
 // @ts-expect-error: only parallelFlatMap has it
@@ -48,7 +65,16 @@ is<number>()(numbers.pipe(parallelMap((x) => x, { context: 'unused' })));
 is<number>()(numbers.pipe(parallelMap((x, _, factor?: number) => x * (factor ?? 1))));
 is<number>()(numbers.pipe(parallelFilter((x, _, allowed) => allowed.has(x), { context: new Set([1]) })));
 is<string>()(lines.pipe(parallelFlatMap((line, _, { by }) => line.split(by), { context: { by: ' ' } })));
-is<number>()(numbers.pipe(parallelReduce((sum, x, _, weight) => sum + x * weight, 0, (a, b) => a + b, { context: 2 })));
+is<number>()(
+  numbers.pipe(
+    parallelReduce(
+      (sum, x, _, weight) => sum + x * weight,
+      0,
+      (a, b) => a + b,
+      { context: 2 },
+    ),
+  ),
+);
 is<number[]>()(parallelTransform([1], [0], (x, _, { factor }) => x * factor, { context: { factor: 2 } }));
 // @ts-expect-error: the task needs a context
 numbers.pipe(parallelMap((x, _, factor: number) => x * factor));
@@ -64,16 +90,31 @@ numbers.pipe(parallelMap((x, _, context) => x * context.factor));
 numbers.pipe(parallelFilter((x, _, least: number) => x > least));
 // @ts-expect-error: the task needs a context
 numbers.pipe(parallelFlatMap((x, _, other: number) => [x, other]));
-// @ts-expect-error: the task needs a context
-numbers.pipe(parallelReduce((sum, x, _, weight: number) => sum + x * weight, 0, (a, b) => a + b));
+numbers.pipe(
+  // @ts-expect-error: the task needs a context
+  parallelReduce(
+    (sum, x, _, weight: number) => sum + x * weight,
+    0,
+    (a, b) => a + b,
+  ),
+);
 // @ts-expect-error: the task needs a context
 parallelTransform([1], [0], work.scale);
 
 // recover
 is<number>()(lines.pipe(parallelMap((line) => line.length, { recover: () => [] })));
-is<number>()(lines.pipe(parallelMap(async (line) => line.length, { recover: (_, line, index) => [line.length, index] })));
+is<number>()(
+  lines.pipe(parallelMap(async (line) => line.length, { recover: (_, line, index) => [line.length, index] })),
+);
 is<number | null>()(lines.pipe(parallelMap((line): number | null => line.length, { recover: () => [null] })));
-is<number>()(lines.pipe(parallelMap((line, _, { base }) => parseInt(line, base), { context: { base: 2 }, recover: (_, line) => [line.length] })));
+is<number>()(
+  lines.pipe(
+    parallelMap((line, _, { base }) => parseInt(line, base), {
+      context: { base: 2 },
+      recover: (_, line) => [line.length],
+    }),
+  ),
+);
 // @ts-expect-error: not the type of a result
 lines.pipe(parallelMap((line) => line.length, { recover: () => ['none'] }));
 // @ts-expect-error: not an array
@@ -87,18 +128,96 @@ is<string | number>()(mixed.pipe(parallelFilter(async (x) => x !== '')));
 is<number>()(numbers.pipe(parallelFilter((x) => x > 0, { recover: (_, x) => [x] })));
 
 // Folds
-is<number>()(lines.pipe(parallelReduce((sum, line) => sum + line.length, 0, (a, b) => a + b)));
+is<number>()(
+  lines.pipe(
+    parallelReduce(
+      (sum, line) => sum + line.length,
+      0,
+      (a, b) => a + b,
+    ),
+  ),
+);
 is<number>()(numbers.pipe(parallelReduce(async (most, x) => Math.max(most, x), 0, Math.max)));
-is<string>()(numbers.pipe(parallelReduce((text, x) => text + x, '', (a, b) => a + b)));
-is<boolean>()(numbers.pipe(parallelReduce((any, x) => any || x > 0, false, (a, b) => a || b)));
-is<number[]>()(numbers.pipe(parallelReduce((list, x) => [...list, x], [] as number[], (a, b) => a.concat(b))));
-is<Map<string, number>>()(lines.pipe(parallelReduce((seen, line, index) => seen.set(line, index), new Map<string, number>(), (a, b) => new Map([...a, ...b]))));
-is<{ n: number }>()(numbers.pipe(parallelReduce(({ n }) => ({ n: n + 1 }), { n: 0 }, (a, b) => ({ n: a.n + b.n }))));
-is<number>()(numbers.pipe(parallelReduce((sum: number, x: number) => sum + x, 0, (a: number, b: number) => a + b)));
-is<number>()(numbers.pipe(parallelReduce(async (sum: number, x: number) => sum + x, 0, (a, b) => a + b)));
-is<number[]>()(numbers.pipe(parallelReduce((list: number[], x: number) => [...list, x], [], (a, b) => a.concat(b))));
-// @ts-expect-error: the fold changes type
-numbers.pipe(parallelReduce((sum, x) => `${sum}${x}`, 0, (a, b) => a + b));
+is<string>()(
+  numbers.pipe(
+    parallelReduce(
+      (text, x) => text + x,
+      '',
+      (a, b) => a + b,
+    ),
+  ),
+);
+is<boolean>()(
+  numbers.pipe(
+    parallelReduce(
+      (any, x) => any || x > 0,
+      false,
+      (a, b) => a || b,
+    ),
+  ),
+);
+is<number[]>()(
+  numbers.pipe(
+    parallelReduce(
+      (list, x) => [...list, x],
+      [] as number[],
+      (a, b) => a.concat(b),
+    ),
+  ),
+);
+is<Map<string, number>>()(
+  lines.pipe(
+    parallelReduce(
+      (seen, line, index) => seen.set(line, index),
+      new Map<string, number>(),
+      (a, b) => new Map([...a, ...b]),
+    ),
+  ),
+);
+is<{ n: number }>()(
+  numbers.pipe(
+    parallelReduce(
+      ({ n }) => ({ n: n + 1 }),
+      { n: 0 },
+      (a, b) => ({ n: a.n + b.n }),
+    ),
+  ),
+);
+is<number>()(
+  numbers.pipe(
+    parallelReduce(
+      (sum: number, x: number) => sum + x,
+      0,
+      (a: number, b: number) => a + b,
+    ),
+  ),
+);
+is<number>()(
+  numbers.pipe(
+    parallelReduce(
+      async (sum: number, x: number) => sum + x,
+      0,
+      (a, b) => a + b,
+    ),
+  ),
+);
+is<number[]>()(
+  numbers.pipe(
+    parallelReduce(
+      (list: number[], x: number) => [...list, x],
+      [],
+      (a, b) => a.concat(b),
+    ),
+  ),
+);
+numbers.pipe(
+  parallelReduce(
+    // @ts-expect-error: the fold changes type
+    (sum, x) => `${sum}${x}`,
+    0,
+    (a, b) => a + b,
+  ),
+);
 // @ts-expect-error: no combine
 numbers.pipe(parallelReduce((sum, x) => sum + x, 0));
 

@@ -1,6 +1,6 @@
 import { tagOf } from './copier.js';
 import type { FastCodec, PackedBuffers } from './pack.js';
-import { recordCodec } from './records.js';
+import { recordCodec } from './records/records.js';
 
 /** Each Buffer starts at a multiple of 8, so that a task can lay any typed array over it. */
 const padded = (length: number): number => Math.ceil(length / 8) * 8;
@@ -8,14 +8,25 @@ const padded = (length: number): number => Math.ceil(length / 8) * 8;
 /** A shorter Buffer costs less to copy again than to look up. */
 const MIN_WATCHED_BYTES = 256;
 
-function packBuffers(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[]): PackedBuffers | undefined {
+function packBuffers(
+  values: ArrayLike<unknown>,
+  from: number,
+  to: number,
+  transfer: ArrayBuffer[],
+): PackedBuffers | undefined {
   const lengths: number[] = [];
   const seen = new Set<Buffer>();
   let bytes = 0;
   for (let index = from; index < to; index++) {
     const value = values[index] as Buffer;
     // An empty one may be detached, which the general path reports.
-    if (!ArrayBuffer.isView(value) || Object.getPrototypeOf(value) !== Buffer.prototype || value.length === 0 || tagOf(value.buffer) !== 'ArrayBuffer') return undefined;
+    if (
+      !ArrayBuffer.isView(value) ||
+      Object.getPrototypeOf(value) !== Buffer.prototype ||
+      value.length === 0 ||
+      tagOf(value.buffer) !== 'ArrayBuffer'
+    )
+      return undefined;
     // The general path copies a repeated one only once.
     if (value.length >= MIN_WATCHED_BYTES && seen.size === seen.add(value).size) return undefined;
     lengths.push(value.length);
@@ -45,6 +56,7 @@ function unpackBuffers({ joined, lengths }: PackedBuffers): Buffer[] {
 
 /** The fast paths between Node's threads: a slice of Buffers, or one of records. */
 export const threadCodec: FastCodec = {
-  pack: (values, from, to, transfer) => packBuffers(values, from, to, transfer) ?? recordCodec.pack(values, from, to, transfer),
+  pack: (values, from, to, transfer) =>
+    packBuffers(values, from, to, transfer) ?? recordCodec.pack(values, from, to, transfer),
   unpack: (packed) => ('joined' in packed ? unpackBuffers(packed) : recordCodec.unpack(packed)),
 };

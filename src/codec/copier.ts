@@ -23,7 +23,7 @@ export class Refusal extends Error {}
 /** A built-in's class name, which unlike `instanceof` holds in every realm. */
 export const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
 
-export const globalClass = (name: string): (new (...args: unknown[]) => object) => (globalThis as never)[name];
+export const globalClass = (name: string): new (...args: unknown[]) => object => (globalThis as never)[name];
 
 /** Only Node can tell a Proxy from its target. Elsewhere one is read through, as the object that it presents. */
 export const isProxy: (value: unknown) => boolean = /* @__PURE__ */ (() =>

@@ -33,7 +33,13 @@ export function doublesOf(values: ArrayLike<unknown>, from: number, to: number):
 }
 
 /** Copies the run of numbers from `values[from]` on, short of `values[to]`, to `doubles[at]` on. Returns the next index. */
-export function copyNumbers(values: ArrayLike<unknown>, from: number, to: number, doubles: Float64Array, at: number): number {
+export function copyNumbers(
+  values: ArrayLike<unknown>,
+  from: number,
+  to: number,
+  doubles: Float64Array,
+  at: number,
+): number {
   for (; from < to; from++) {
     const value = values[from];
     if (typeof value !== 'number') break;

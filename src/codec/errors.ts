@@ -2,7 +2,11 @@ import { type Copier, define, globalClass, tagOf } from './copier.js';
 import { ParallelError, type ParallelErrorCode } from './parallel-error.js';
 
 /** An error as it crosses: the empty object that stands in for it, its class ('' for a ParallelError), and its properties. */
-export type PackedError = [standIn: object, type: string, properties: [key: string, value: unknown, enumerable: boolean][]];
+export type PackedError = [
+  standIn: object,
+  type: string,
+  properties: [key: string, value: unknown, enumerable: boolean][],
+];
 
 const BUILT_IN = /^((Eval|Range|Reference|Syntax|Type|URI|Aggregate)?Error|DOMException)$/;
 

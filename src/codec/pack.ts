@@ -51,7 +51,13 @@ function notCloneable(cause: unknown, itemIndex: number, path: string): Parallel
  * Packs `values[from..to)`, and adds to `transfer` the buffers that it made for them.
  * Throws `ERR_NOT_CLONEABLE` for the first value that cannot cross, with its position in `values` as `itemIndex`.
  */
-export function pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[], codec?: FastCodec): Packed {
+export function pack(
+  values: ArrayLike<unknown>,
+  from: number,
+  to: number,
+  transfer: ArrayBuffer[],
+  codec?: FastCodec,
+): Packed {
   const doubles = to - from >= MIN_DOUBLES && doublesOf(values, from, to);
   if (doubles) {
     transfer.push(doubles.buffer);

@@ -21,7 +21,10 @@ export class ParallelError extends Error {
 
   constructor(code: ParallelErrorCode, message: string, details: { cause?: unknown; itemIndex?: number } = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);
-    Object.defineProperties(this, { name: { value: 'ParallelError', writable: true, configurable: true }, [BRAND]: { value: true } });
+    Object.defineProperties(this, {
+      name: { value: 'ParallelError', writable: true, configurable: true },
+      [BRAND]: { value: true },
+    });
     this.code = code;
     if (details.itemIndex !== undefined) this.itemIndex = details.itemIndex;
   }

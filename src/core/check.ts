@@ -1,6 +1,7 @@
 /** A short account of a value, for "expected ..., got ..." messages. */
 export function describe(value: unknown): string {
-  if (typeof value === 'string') return `the string ${JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value)}`;
+  if (typeof value === 'string')
+    return `the string ${JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value)}`;
   if (typeof value === 'function') return 'a function';
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value !== 'object' || value === null) return String(value);
@@ -10,13 +11,24 @@ export function describe(value: unknown): string {
 }
 
 /** `name` says where the value came from, as in "parallelMap: capacity". */
-export function expected(name: string, what: string, value: unknown, Kind: new (message: string) => Error = TypeError): Error {
+export function expected(
+  name: string,
+  what: string,
+  value: unknown,
+  Kind: new (message: string) => Error = TypeError,
+): Error {
   return new Kind(`${name}: expected ${what}, got ${describe(value)}`);
 }
 
 export function checkInteger(name: string, value: unknown, min = 1, max: number = Number.MAX_SAFE_INTEGER): number {
-  if (typeof value === 'number' && value >= min && value <= max && (Number.isInteger(value) || value === Infinity)) return value;
-  const what = max === Infinity ? `of at least ${min}, or Infinity` : max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
+  if (typeof value === 'number' && value >= min && value <= max && (Number.isInteger(value) || value === Infinity))
+    return value;
+  const what =
+    max === Infinity
+      ? `of at least ${min}, or Infinity`
+      : max === Number.MAX_SAFE_INTEGER
+        ? `of at least ${min}`
+        : `from ${min} to ${max}`;
   throw expected(name, `a whole number ${what}`, value, typeof value === 'number' ? RangeError : TypeError);
 }
 
@@ -40,11 +52,17 @@ export function checkBoolean(name: string, value: unknown): boolean {
 }
 
 /** Refuses anything but an object whose keys are all `known`, so that a misspelt option is never ignored. */
-export function checkOptions<O extends object>(caller: string, options: O | undefined, known: readonly string[]): Partial<O> {
+export function checkOptions<O extends object>(
+  caller: string,
+  options: O | undefined,
+  known: readonly string[],
+): Partial<O> {
   if (options === undefined) return {};
-  if (typeof options !== 'object' || options === null || Array.isArray(options)) throw expected(`${caller}: options`, 'an object', options);
+  if (typeof options !== 'object' || options === null || Array.isArray(options))
+    throw expected(`${caller}: options`, 'an object', options);
   for (const [key, value] of Object.entries(options)) {
-    if (value !== undefined && !known.includes(key)) throw expected(`${caller}: options`, `only ${known.join(', ')}`, key);
+    if (value !== undefined && !known.includes(key))
+      throw expected(`${caller}: options`, `only ${known.join(', ')}`, key);
   }
   return options;
 }

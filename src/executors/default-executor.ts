@@ -1,6 +1,6 @@
-import { checkExecutor, makeExecutor, type Executor } from '../core/executor.js';
+import { checkExecutor, makeExecutor, type Executor } from '../core/jobs/executor.js';
 import { cores } from '../platform/cores.js';
-import { threadBackend } from './threads.js';
+import { threadBackend } from './threads/backend.js';
 
 // On the global object, so that the ESM and the CommonJS build share one pool and one choice.
 const CHOSEN = /* @__PURE__ */ Symbol.for('rxjs-parallel.chosenExecutor');

@@ -1,7 +1,7 @@
 import { Observable, type OperatorFunction } from 'rxjs';
-import { ChopStage } from '../core/chop-stage.js';
-import { policyOf, type Range } from '../core/range.js';
-import type { Slice } from '../core/slice.js';
+import { ChopStage } from '../core/stages/chop-stage.js';
+import { policyOf, type Range } from '../core/ranges/policy.js';
+import type { Slice } from '../core/ranges/slice.js';
 import { cores } from '../platform/cores.js';
 
 /**
@@ -23,5 +23,5 @@ export function chopBy<T>(range: Range<T> | number): OperatorFunction<T, Slice<T
       'chopBy: range: expected a number, rangeStep, rangeSize, rangeJump or rangeWhen, got rangeAuto, which needs workers to measure',
     );
   }
-  return (source) => new Observable((subscriber) => new ChopStage(subscriber, policy.chopper(cores())).run(source));
+  return (source) => new Observable((subscriber) => new ChopStage(subscriber, policy.cutRule(cores())).run(source));
 }

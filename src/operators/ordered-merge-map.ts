@@ -1,7 +1,7 @@
 import { Observable, type ObservableInput, type ObservedValueOf, type OperatorFunction } from 'rxjs';
 import { checkFunction, checkInteger, checkOptions } from '../core/check.js';
-import { checkLimits, LIMIT_OPTIONS, type CapacityOptions, type OverflowOptions } from '../core/limits.js';
-import { MergeMapStage } from '../core/merge-map-stage.js';
+import { checkLimits, LIMIT_OPTIONS, type CapacityOptions, type OverflowOptions } from '../core/pipe/limits.js';
+import { MergeMapStage } from '../core/stages/merge-map-stage.js';
 
 export interface OrderedMergeMapOptions extends CapacityOptions, OverflowOptions {
   /** Most inners subscribed at once. Default 16. */
@@ -22,9 +22,13 @@ export function orderedMergeMap<T, O extends ObservableInput<unknown>>(
 ): OperatorFunction<T, ObservedValueOf<O>> {
   checkFunction('orderedMergeMap: project', project);
   const given = typeof options === 'number' ? { concurrency: options } : options;
-  const { concurrency = 16, ...rest } = checkOptions<OrderedMergeMapOptions>('orderedMergeMap', given, ['concurrency', ...LIMIT_OPTIONS]);
+  const { concurrency = 16, ...rest } = checkOptions<OrderedMergeMapOptions>('orderedMergeMap', given, [
+    'concurrency',
+    ...LIMIT_OPTIONS,
+  ]);
   checkInteger('orderedMergeMap: concurrency', concurrency, 1, Infinity);
   const limits = checkLimits('orderedMergeMap', rest);
   const toInner = project as (value: T, index: number) => ObservableInput<ObservedValueOf<O>>;
-  return (source) => new Observable((subscriber) => new MergeMapStage(subscriber, toInner, concurrency, limits).run(source));
+  return (source) =>
+    new Observable((subscriber) => new MergeMapStage(subscriber, toInner, concurrency, limits).run(source));
 }

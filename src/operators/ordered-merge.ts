@@ -1,8 +1,8 @@
 import { Observable, type OperatorFunction } from 'rxjs';
 import { checkMs, checkOptions } from '../core/check.js';
-import { checkLimits, type CapacityOptions } from '../core/limits.js';
-import { MergeStage } from '../core/merge-stage.js';
-import type { Slice } from '../core/slice.js';
+import { checkLimits, type CapacityOptions } from '../core/pipe/limits.js';
+import { MergeStage } from '../core/stages/merge-stage.js';
+import type { Slice } from '../core/ranges/slice.js';
 
 export interface OrderedMergeOptions extends CapacityOptions {
   /** Milliseconds that a later slice, or a paused source, may wait for one seqnum before `ERR_SEQUENCE`. Default none. */
@@ -22,7 +22,11 @@ export interface OrderedMergeOptions extends CapacityOptions {
  * );
  */
 export function orderedMerge<T>(options?: OrderedMergeOptions): OperatorFunction<Slice<T>, T> {
-  const { gapTimeout, ...capacities } = checkOptions('orderedMerge', options, ['capacity', 'capacityBytes', 'gapTimeout']);
+  const { gapTimeout, ...capacities } = checkOptions('orderedMerge', options, [
+    'capacity',
+    'capacityBytes',
+    'gapTimeout',
+  ]);
   const limits = checkLimits('orderedMerge', capacities);
   if (gapTimeout !== undefined) checkMs('orderedMerge: gapTimeout', gapTimeout);
   return (source) => new Observable((subscriber) => new MergeStage(subscriber, limits, gapTimeout).run(source));

@@ -1,7 +1,7 @@
 import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
-import { checkSettings, type OptionsArgument, type ParallelOptions } from '../core/options.js';
-import type { Kernel } from '../core/settlement.js';
-import { checkTask, type Task } from '../core/task.js';
+import { checkSettings, type OptionsArgument, type ParallelOptions } from '../core/engine/options.js';
+import type { Kernel } from '../core/engine/outcome-reader.js';
+import { checkTask, type Task } from '../core/jobs/task.js';
 import { parallel } from './parallel.js';
 
 /** The worker sends the indexes of the items that pass. */

@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkSettings, optionNames, type OptionsArgument, type ParallelOptions } from '../core/options.js';
-import { checkTask, type Task } from '../core/task.js';
+import { checkSettings, optionNames, type OptionsArgument, type ParallelOptions } from '../core/engine/options.js';
+import { checkTask, type Task } from '../core/jobs/task.js';
 import { parallel } from './parallel.js';
 
 export interface ParallelFlatMapOptions<T = unknown, R = unknown> extends ParallelOptions<T, R> {
@@ -23,6 +23,9 @@ export function parallelFlatMap<T, R, C = undefined>(
 ): OperatorFunction<T, R>;
 export function parallelFlatMap(task: unknown, options?: object): OperatorFunction<unknown, unknown> {
   const caller = 'parallelFlatMap';
-  const work = { task: checkTask(caller, task), settings: checkSettings(caller, options, [...optionNames(), 'outputCapacity']) };
+  const work = {
+    task: checkTask(caller, task),
+    settings: checkSettings(caller, options, [...optionNames(), 'outputCapacity']),
+  };
   return (input) => parallel({ ...work, input, kernel: { name: 'flatMap' } });
 }

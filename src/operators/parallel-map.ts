@@ -1,6 +1,6 @@
 import type { OperatorFunction } from 'rxjs';
-import { checkSettings, type OptionsArgument, type ParallelOptions } from '../core/options.js';
-import { checkTask, type Task } from '../core/task.js';
+import { checkSettings, type OptionsArgument, type ParallelOptions } from '../core/engine/options.js';
+import { checkTask, type Task } from '../core/jobs/task.js';
 import { parallel } from './parallel.js';
 
 /**

@@ -1,9 +1,9 @@
 import { defaultIfEmpty, defer, reduce, type OperatorFunction } from 'rxjs';
 import { copyIdentity } from '../codec/identity.js';
 import { checkFunction } from '../core/check.js';
-import { checkSettings, type OptionsArgument, type ParallelOptions } from '../core/options.js';
-import type { Kernel } from '../core/settlement.js';
-import { checkTask, type Task } from '../core/task.js';
+import { checkSettings, type OptionsArgument, type ParallelOptions } from '../core/engine/options.js';
+import type { Kernel } from '../core/engine/outcome-reader.js';
+import { checkTask, type Task } from '../core/jobs/task.js';
 import { parallel } from './parallel.js';
 
 /**
@@ -28,14 +28,20 @@ export function parallelReduce(
   const work = { task: checkTask('parallelReduce', task), settings: checkSettings('parallelReduce', options) };
   checkFunction('parallelReduce: combine', combine);
   if (work.settings.policy.kind === 'jump' && work.settings.ordered) {
-    throw new TypeError('parallelReduce: expected a contiguous range, got rangeJump, which folds items out of order. Set ordered: false if that is harmless.');
+    throw new TypeError(
+      'parallelReduce: expected a contiguous range, got rangeJump, which folds items out of order. Set ordered: false if that is harmless.',
+    );
   }
   // `recover` may well give the identity itself, which must not become a `left`.
-  const recovered: Kernel['recovered'] = (partials) => partials.map((partial) => (partial === identity ? copyIdentity(identity) : partial));
+  const recovered: Kernel['recovered'] = (partials) =>
+    partials.map((partial) => (partial === identity ? copyIdentity(identity) : partial));
   const kernel: Kernel = { name: 'reduce', operands: [identity], recovered };
   return (input) =>
     defer(() => {
       const empty = copyIdentity(identity);
-      return parallel({ ...work, input, kernel }).pipe(reduce((left, right) => combine(left, right)), defaultIfEmpty(empty));
+      return parallel({ ...work, input, kernel }).pipe(
+        reduce((left, right) => combine(left, right)),
+        defaultIfEmpty(empty),
+      );
     });
 }

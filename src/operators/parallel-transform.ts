@@ -1,8 +1,8 @@
 import { defer, endWith, type Observable } from 'rxjs';
 import { expected } from '../core/check.js';
-import { isContainer, isShared, overlaps, placesOf, writingKernel, type Container } from '../core/containers.js';
-import { checkSettings, optionNames, type OptionsArgument, type ParallelOptions } from '../core/options.js';
-import { checkTask, type Task } from '../core/task.js';
+import { isContainer, isShared, overlaps, placesOf, writingKernel, type Container } from '../core/engine/containers.js';
+import { checkSettings, optionNames, type OptionsArgument, type ParallelOptions } from '../core/engine/options.js';
+import { checkTask, type Task } from '../core/jobs/task.js';
 import { parallel } from './parallel.js';
 import { pull } from './pull.js';
 
@@ -30,22 +30,32 @@ export function parallelTransform(
 ): Observable<Container<unknown>> {
   const caller = 'parallelTransform';
   const iterable = Object(input) as Partial<Iterable<unknown> & AsyncIterable<unknown>>;
-  if (!iterable[Symbol.iterator] && !iterable[Symbol.asyncIterator]) throw expected(`${caller}: input`, 'an array, a typed array or an iterable', input);
+  if (!iterable[Symbol.iterator] && !iterable[Symbol.asyncIterator])
+    throw expected(`${caller}: input`, 'an array, a typed array or an iterable', input);
   if (!isContainer(output)) throw expected(`${caller}: output`, 'an array or a typed array', output);
   const { length, size } = iterable as { length?: unknown; size?: unknown };
   const needed = isContainer(input) ? length : size;
   if (typeof needed === 'number' && output.length < needed) {
-    throw new RangeError(`${caller}: expected an output of at least ${needed} elements, as the input has, got one of ${output.length}`);
+    throw new RangeError(
+      `${caller}: expected an output of at least ${needed} elements, as the input has, got one of ${output.length}`,
+    );
   }
   if (overlaps(input, output)) {
-    throw new RangeError(`${caller}: expected an output that is the input itself or apart from it, got one that partly overlaps it`);
+    throw new RangeError(
+      `${caller}: expected an output that is the input itself or apart from it, got one that partly overlaps it`,
+    );
   }
-  const settings = checkSettings(caller, options, optionNames().filter((name) => name !== 'ordered' && name !== 'overflow'));
+  const settings = checkSettings(
+    caller,
+    options,
+    optionNames().filter((name) => name !== 'ordered' && name !== 'overflow'),
+  );
   const work = { task: checkTask(caller, task), settings };
   const items = pull(typeof input === 'string' ? [...(input as string)] : input);
 
   return defer(() => {
-    if (!isShared(input) || !isShared(output)) return parallel<never>({ ...work, input: items, kernel: writingKernel(output) });
+    if (!isShared(input) || !isShared(output))
+      return parallel<never>({ ...work, input: items, kernel: writingKernel(output) });
     const { recover } = settings;
     const inPlace: typeof settings = {
       ...settings,
@@ -53,6 +63,11 @@ export function parallelTransform(
       capacity: (options as ParallelOptions | undefined)?.capacity ?? Infinity,
       recover: recover && ((error, _, index) => recover(error, input[index], index)),
     };
-    return parallel<never>({ ...work, settings: inPlace, input: placesOf(input), kernel: writingKernel(output, input) });
+    return parallel<never>({
+      ...work,
+      settings: inPlace,
+      input: placesOf(input),
+      kernel: writingKernel(output, input),
+    });
   }).pipe(endWith(output));
 }

@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { checkInteger, checkOptions, expected } from '../core/check.js';
-import { lineReader } from '../core/lines/line-reader.js';
-import { pump } from '../core/pump.js';
-import { openReader, type Reader, type WebStream } from '../core/reader.js';
+import { lineReader } from '../core/text/line-reader.js';
+import { readOnDemand } from '../core/demand/read-on-demand.js';
+import { openReader, type Reader, type WebStream } from '../core/demand/reader.js';
 import { makeInflater, openLocation } from '../platform/files.js';
 
 type Piece = ArrayBufferView | ArrayBuffer | string;
@@ -30,14 +30,17 @@ const LONGEST_LINE = 2 ** 29 - 32;
  * pullLines('requests.ndjson.gz').pipe(parallelMap((line) => JSON.parse(line).ms));
  */
 export function pullLines(source: LineSource | (() => LineSource), options?: PullLinesOptions): Observable<string> {
-  const { encoding = 'utf-8', maxLineLength = 64 * 2 ** 20 } = checkOptions('pullLines', options, ['encoding', 'maxLineLength']);
+  const { encoding = 'utf-8', maxLineLength = 64 * 2 ** 20 } = checkOptions('pullLines', options, [
+    'encoding',
+    'maxLineLength',
+  ]);
   const format = {
     encoding: checkEncoding(encoding),
     maxLineLength: Math.min(checkInteger('pullLines: maxLineLength', maxLineLength, 1, Infinity), LONGEST_LINE),
     makeInflater,
   };
   const open = typeof source === 'function' ? (): Reader<unknown> => opener(source())() : opener(source);
-  return pump(() => lineReader(open(), format));
+  return readOnDemand(() => lineReader(open(), format));
 }
 
 function opener(source: LineSource): () => Reader<unknown> {
@@ -60,5 +63,10 @@ function checkEncoding(label: unknown): string {
   } catch {
     // Refused below, in the words of every other check.
   }
-  throw expected('pullLines: encoding', "a TextDecoder label such as 'windows-1252'", label, typeof label === 'string' ? RangeError : TypeError);
+  throw expected(
+    'pullLines: encoding',
+    "a TextDecoder label such as 'windows-1252'",
+    label,
+    typeof label === 'string' ? RangeError : TypeError,
+  );
 }

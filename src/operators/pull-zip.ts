@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { expected } from '../core/check.js';
-import { pump } from '../core/pump.js';
-import { checkSource, openReader, type PullSource } from '../core/reader.js';
-import { ZipReader } from '../core/zip-reader.js';
+import { readOnDemand } from '../core/demand/read-on-demand.js';
+import { checkSource, openReader, type PullSource } from '../core/demand/reader.js';
+import { ZipReader } from '../core/demand/zip-reader.js';
 
 /**
  * Reads several sources in lockstep, as `pull` reads one, and emits tuples until the shortest ends. Unlike `zip`,
@@ -18,5 +18,5 @@ export function pullZip<A extends readonly unknown[]>(...sources: { [K in keyof 
     checkSource(name, source);
     return () => openReader(name, source);
   });
-  return pump(() => new ZipReader(opens)) as Observable<unknown> as Observable<A>;
+  return readOnDemand(() => new ZipReader(opens)) as Observable<unknown> as Observable<A>;
 }

@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
-import { pump } from '../core/pump.js';
-import { checkSource, openReader, type PullSource } from '../core/reader.js';
+import { readOnDemand } from '../core/demand/read-on-demand.js';
+import { checkSource, openReader, type PullSource } from '../core/demand/reader.js';
 
 /**
  * Like `from`, but reads only as fast as this library's stages after it allow. It takes an array, typed array, iterable,
@@ -14,5 +14,5 @@ import { checkSource, openReader, type PullSource } from '../core/reader.js';
  */
 export function pull<T>(source: PullSource<T>): Observable<T> {
   checkSource('pull: the source', source);
-  return pump(() => openReader('pull: the source', source));
+  return readOnDemand(() => openReader('pull: the source', source));
 }

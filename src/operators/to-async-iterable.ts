@@ -1,9 +1,9 @@
 import { Subscription, type Observable } from 'rxjs';
 import { ParallelError } from '../codec/parallel-error.js';
 import { checkInteger, checkOptions, expected } from '../core/check.js';
-import { Demand, subscribeWithDemand } from '../core/demand.js';
-import { DEFAULT_BUFFER_LIMIT, MAX_CAPACITY } from '../core/limits.js';
-import { Ring } from '../core/ring.js';
+import { Demand, subscribeWithDemand } from '../core/demand/demand.js';
+import { DEFAULT_BUFFER_LIMIT, MAX_CAPACITY } from '../core/pipe/limits.js';
+import { Ring } from '../core/pipe/ring.js';
 
 /**
  * The sink with demand: a pulled source upstream runs at most `capacity` items (default 16) ahead of the loop.
@@ -52,7 +52,11 @@ class Sink<T> implements AsyncIterableIterator<T> {
       this.requests.push(resolve);
       if (this.started) return;
       this.started = true;
-      const observer = { next: (item: T) => this.receive(item), error: (error: unknown) => this.end({ error }), complete: () => this.end() };
+      const observer = {
+        next: (item: T) => this.receive(item),
+        error: (error: unknown) => this.end({ error }),
+        complete: () => this.end(),
+      };
       subscribeWithDemand(this.source, observer, this.demand, this.subscription);
     });
   }

@@ -1,5 +1,5 @@
 import { expected } from '../core/check.js';
-import { makeModuleTask, type ModuleRef, type ModuleTask } from '../core/task.js';
+import { makeModuleTask, type ModuleRef, type ModuleTask } from '../core/jobs/task.js';
 
 type AnyFunction = (...args: never[]) => unknown;
 
@@ -22,7 +22,8 @@ export type WorkerModule<M> = {
 export function workerModule<M = Record<string, (...args: unknown[]) => never>>(
   location: string | { readonly href: string } | (() => object),
 ): WorkerModule<M> {
-  const place: Omit<ModuleRef, 'name'> = typeof location === 'function' ? { url: '', spawn: location } : { url: urlOf(location) };
+  const place: Omit<ModuleRef, 'name'> =
+    typeof location === 'function' ? { url: '', spawn: location } : { url: urlOf(location) };
   const tasks = new Map<string, unknown>();
   return new Proxy(Object.freeze({}), {
     get(_, name): unknown {

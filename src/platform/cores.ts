@@ -11,7 +11,8 @@ export function cores(read: Read = readOrEmpty, available: number = availablePar
 
 // Node 20's availableParallelism knows the affinity mask but not the quota, which any enclosing control group may set.
 function quota(read: Read): number {
-  const share = (limit: string, period: string): number => (Number(limit) > 0 && Number(period) > 0 ? Number(limit) / Number(period) : Infinity);
+  const share = (limit: string, period: string): number =>
+    Number(limit) > 0 && Number(period) > 0 ? Number(limit) / Number(period) : Infinity;
   let least = share(read('/sys/fs/cgroup/cpu/cpu.cfs_quota_us'), read('/sys/fs/cgroup/cpu/cpu.cfs_period_us'));
   for (let group = /^0::(\/.*)$/m.exec(read('/proc/self/cgroup'))?.[1] ?? '/'; ; group = posix.dirname(group)) {
     const [limit, period] = read(posix.join('/sys/fs/cgroup', group, 'cpu.max')).split(' ');

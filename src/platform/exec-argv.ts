@@ -17,7 +17,8 @@ export function workerExecArgv(execArgv: readonly string[]): string[] {
   for (let k = 0; k < execArgv.length; k++) {
     const argument = execArgv[k];
     const flag = /^--?([\w-]+)(=|$)/.exec(argument)?.[1].replace(/_/g, '-') ?? '';
-    if (WITH_VALUE.split(/\s+/).includes(flag)) kept.push(...(argument.includes('=') ? [argument] : [argument, execArgv[++k]]));
+    if (WITH_VALUE.split(/\s+/).includes(flag))
+      kept.push(...(argument.includes('=') ? [argument] : [argument, execArgv[++k]]));
     else if (SWITCHES.split(/\s+/).includes(flag.replace(/^(no-)?(experimental-)?/, ''))) kept.push(argument);
   }
   return kept;

@@ -1,7 +1,7 @@
-import { fetchReader } from '../core/lines/fetch-reader.js';
-import type { Inflater } from '../core/lines/gunzip.js';
-import type { Reader } from '../core/reader.js';
-import { nextTurn } from '../core/time-box.js';
+import { fetchReader } from '../core/text/fetch-reader.js';
+import type { Inflater } from '../core/text/gunzip.js';
+import type { Reader } from '../core/demand/reader.js';
+import { nextTurn } from '../core/demand/time-box.js';
 
 /** Reads the bytes at a URL. A string is a URL, which may be relative to the page. */
 export function openLocation(location: string | { href: string }): Reader<unknown> {

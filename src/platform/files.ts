@@ -1,9 +1,9 @@
 import { open, type FileHandle } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
-import { fetchReader } from '../core/lines/fetch-reader.js';
-import type { Inflater } from '../core/lines/gunzip.js';
-import type { Reader } from '../core/reader.js';
+import { fetchReader } from '../core/text/fetch-reader.js';
+import type { Inflater } from '../core/text/gunzip.js';
+import type { Reader } from '../core/demand/reader.js';
 
 const READ_BYTES = 512 * 1024;
 
@@ -25,7 +25,11 @@ function fileReader(path: string): Reader<Uint8Array> {
       return bytesRead > 0 ? [buffer.subarray(0, bytesRead)] : undefined;
     },
     // A failure to open has been reported by the read.
-    close: () => file?.then((handle) => handle.close(), () => {}),
+    close: () =>
+      file?.then(
+        (handle) => handle.close(),
+        () => {},
+      ),
   };
 }
 
@@ -42,7 +46,8 @@ export function makeInflater(onData: (bytes: Uint8Array) => void): Inflater {
     });
   return {
     async write(bytes) {
-      if (zlib.bytesWritten === written) await run((done) => zlib.write(bytes, (error) => (error ? fail(error) : done())));
+      if (zlib.bytesWritten === written)
+        await run((done) => zlib.write(bytes, (error) => (error ? fail(error) : done())));
       written += bytes.length;
       // zlib takes a zero after a member for padding, and would drop all that follows without a word.
       const unread = bytes.subarray(Math.max(0, bytes.length - (written - zlib.bytesWritten)));

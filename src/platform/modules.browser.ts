@@ -1,6 +1,6 @@
 import { ParallelError } from '../codec/parallel-error.js';
-import type { ModuleRef, TaskFunction } from '../core/task.js';
-import { exportOf, loadFailure } from '../worker/module-task.js';
+import type { ModuleRef, TaskFunction } from '../core/jobs/task.js';
+import { exportOf, loadFailure } from '../worker/load/modules/module-task.js';
 
 /** Loads a module task on the calling thread. */
 export function importTask({ url, name, spawn }: ModuleRef): TaskFunction | Promise<TaskFunction> {

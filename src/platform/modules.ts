@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { runInThisContext } from 'node:vm';
-import type { ModuleRef, TaskFunction } from '../core/task.js';
-import { exportOf, loadFailure } from '../worker/module-task.js';
-import { fileOf, loadModuleTask } from '../worker/node-modules.js';
+import type { ModuleRef, TaskFunction } from '../core/jobs/task.js';
+import { exportOf, loadFailure } from '../worker/load/modules/module-task.js';
+import { fileOf, loadModuleTask } from '../worker/load/modules/node-modules.js';
 import { applicationBase } from './application.js';
 
 /** Loads a module task on the calling thread. */

@@ -2,10 +2,10 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { workerData, type MessagePort } from 'node:worker_threads';
 import { threadCodec } from '../codec/buffers.js';
-import { notSelfContained } from './inline-task.js';
-import { loadTask } from './node-tasks.js';
-import type { Reply, Request } from './protocol.js';
-import { createServer } from './server.js';
+import { notSelfContained } from './load/inline/inline-task.js';
+import { loadTask } from './load/node-tasks.js';
+import type { Reply, Request } from './run/protocol.js';
+import { createServer } from './run/server.js';
 
 // The entry point of a Node worker. The build bundles it, with all that it imports, into one script.
 
@@ -20,7 +20,9 @@ function serveAndFlush(request: Request, respond: (reply: Reply) => void): void 
   if (request.type !== 'close') return serve(request, respond);
   serve(request, (reply) => {
     const behind = [process.stdout, process.stderr].filter((stream) => stream.writableLength > 0);
-    void Promise.all(behind.map((stream) => new Promise((resolve) => stream.write('', resolve)))).then(() => respond(reply));
+    void Promise.all(behind.map((stream) => new Promise((resolve) => stream.write('', resolve)))).then(() =>
+      respond(reply),
+    );
   });
 }
 

@@ -1,7 +1,7 @@
-import { standIn } from './helpers.js';
-import { compileInline, notSelfContained } from './inline-task.js';
-import { exportOf, loadFailure } from './module-task.js';
-import { serveWeb } from './web-server.js';
+import { standIn } from './load/inline/helpers.js';
+import { compileInline, notSelfContained } from './load/inline/inline-task.js';
+import { exportOf, loadFailure } from './load/modules/module-task.js';
+import { serveWeb } from './web/web-server.js';
 
 // The entry point of the Web Worker that runs inline tasks, and modules that are given by URL. The build embeds it as text.
 

@@ -5,7 +5,12 @@ import { parallelFlatMap, parallelMap, pull } from 'rxjs-parallel';
 const ITEMS = [1, 2, 3];
 
 async function sameAsSerial(task: (x: number) => unknown): Promise<void> {
-  const serial = await lastValueFrom(from(ITEMS).pipe(concatMap(async (x) => task(x)), toArray()));
+  const serial = await lastValueFrom(
+    from(ITEMS).pipe(
+      concatMap(async (x) => task(x)),
+      toArray(),
+    ),
+  );
   deepStrictEqual(await lastValueFrom(pull(ITEMS).pipe(parallelMap(task), toArray())), serial);
 }
 
@@ -26,7 +31,9 @@ export async function checkInlineTasks(): Promise<void> {
   await sameAsSerial(async (x) => {
     const { createHash } = await import('node:crypto');
     try {
-      return createHash('sha1').update(`${await x}`).digest('hex');
+      return createHash('sha1')
+        .update(`${await x}`)
+        .digest('hex');
     } finally {
       await null;
     }

@@ -1,6 +1,6 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import type { Backend, Client, Session } from '../../core/executor.js';
-import type { Plan } from '../../core/job.js';
+import type { Backend, Client, Session } from '../../core/jobs/executor.js';
+import type { Plan } from '../../core/jobs/job.js';
 import { warn } from '../../core/warn.js';
 import { cores } from '../../platform/cores.js';
 import { countThreads } from './census.js';
@@ -46,7 +46,8 @@ export class Cluster implements Backend, LinkOwner {
     if (this.link) this.resume(this.link, [stream]);
     else void this.connect();
     const threads = (): number => this.concurrency ?? Math.max(1, this.threads);
-    const targetMs = (): number => Math.min(TARGET_MS.most, this.roundTripMs < Infinity ? TARGET_MS.roundTrips * this.roundTripMs : 0);
+    const targetMs = (): number =>
+      Math.min(TARGET_MS.most, this.roundTripMs < Infinity ? TARGET_MS.roundTrips * this.roundTripMs : 0);
     return {
       get threads(): number {
         return threads();
@@ -116,12 +117,19 @@ export class Cluster implements Backend, LinkOwner {
 
   private beat(link: Link): void {
     const limit = this.roundTripMs < Infinity ? OUTAGE_BEATS : CONNECT_BEATS;
-    if (++this.silentBeats >= limit) return this.broken(`no answer for ${(limit * BEAT_MS) / 1000} s${link.fault ? ` (${link.fault})` : ''}`);
+    if (++this.silentBeats >= limit)
+      return this.broken(`no answer for ${(limit * BEAT_MS) / 1000} s${link.fault ? ` (${link.fault})` : ''}`);
     link.listen();
     if (this.threads > 0) this.lonelyBeats = 0;
-    else if (this.silentBeats === 1 && [...this.streams.values()].some(({ waiting }) => waiting) && ++this.lonelyBeats === LONELY_BEATS) {
+    else if (
+      this.silentBeats === 1 &&
+      [...this.streams.values()].some(({ waiting }) => waiting) &&
+      ++this.lonelyBeats === LONELY_BEATS
+    ) {
       const { queue } = this.keys;
-      warn(`No worker is connected to the queue "${queue}" at ${link.address}, so the stream waits. Start one with rxjs-parallel-worker.`);
+      warn(
+        `No worker is connected to the queue "${queue}" at ${link.address}, so the stream waits. Start one with rxjs-parallel-worker.`,
+      );
     }
     void this.check(link);
   }

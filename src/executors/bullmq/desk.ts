@@ -1,11 +1,11 @@
 import type { Redis } from 'ioredis';
 import { unpack } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
-import { recordCodec } from '../../codec/records.js';
+import { recordCodec } from '../../codec/records/records.js';
 import { packThrown } from '../../codec/thrown.js';
 import { expected } from '../../core/check.js';
-import type { Executor } from '../../core/executor.js';
-import type { Job, Plan } from '../../core/job.js';
+import type { Executor } from '../../core/jobs/executor.js';
+import type { Job, Plan } from '../../core/jobs/job.js';
 import { Gate } from './gate.js';
 import { GONE, LocalStream } from './local-stream.js';
 import { checkOrder, checkPlan, checkTicket, isId, LEASE_MS, moduleName, PLAN_FIELD } from './protocol.js';
@@ -59,7 +59,9 @@ export class Desk {
     const reply = async (bytes: Buffer): Promise<unknown> => {
       if (!isId(client) || !isId(stream) || !isId(id)) return undefined;
       const key = this.keys.replies(client);
-      return execute(this.redis.multi().hdel(this.keys.stream(stream), id, `${id}:at`).rpush(key, bytes).pexpire(key, LEASE_MS));
+      return execute(
+        this.redis.multi().hdel(this.keys.stream(stream), id, `${id}:at`).rpush(key, bytes).pexpire(key, LEASE_MS),
+      );
     };
     let bytes: Buffer;
     try {
@@ -69,7 +71,13 @@ export class Desk {
     } catch (error) {
       // If the client is still there after all, it sends the job again.
       if (error === GONE) return;
-      await reply(toBytes(error instanceof Refusal ? { id, refusal: error.message } : { id, failure: portableThrown(packThrown(error)) }));
+      await reply(
+        toBytes(
+          error instanceof Refusal
+            ? { id, refusal: error.message }
+            : { id, failure: portableThrown(packThrown(error)) },
+        ),
+      );
       throw error;
     }
     await reply(bytes);
@@ -87,7 +95,9 @@ export class Desk {
   private async run(id: string, ticket: Ticket, stalls: number): Promise<Result> {
     const served = moduleName(this.url);
     if (ticket.module !== served) {
-      throw new Refusal(`It serves the module "${served}", not ${JSON.stringify(ticket.module.slice(0, 80))}. Give each module a queue of its own.`);
+      throw new Refusal(
+        `It serves the module "${served}", not ${JSON.stringify(ticket.module.slice(0, 80))}. Give each module a queue of its own.`,
+      );
     }
     const key = this.keys.stream(ticket.stream);
     const mark = `${id}:at`;
@@ -96,7 +106,13 @@ export class Desk {
     const { job, deadly } = read(() => readOrder(stored));
     const at = Number(String(marked));
     if (Number.isInteger(at) && at >= 0 && at < job.count) {
-      return { segments: [], ms: 0, lost: { at, thrown: packThrown(processDied('while it ran this item')) }, suspect: false, deadly: true };
+      return {
+        segments: [],
+        ms: 0,
+        lost: { at, thrown: packThrown(processDied('while it ran this item')) },
+        suspect: false,
+        deadly: true,
+      };
     }
     if (stalls >= MAX_STALLS) throw processDied(`each of the ${stalls} times that one slice was taken`);
 
@@ -106,7 +122,9 @@ export class Desk {
     try {
       // A search runs alone and notes each item in Redis first, so that the next worker knows which one was fatal.
       return await this.gate.pass(search, async () => {
-        const searched = search ? await runSingly(stream, job, (next) => store(this.redis, key, mark, next)) : undefined;
+        const searched = search
+          ? await runSingly(stream, job, (next) => store(this.redis, key, mark, next))
+          : undefined;
         if (search) await this.redis.hdel(key, mark);
         return resultOf(stream, job, searched && !job.whole ? searched : await runSlice(stream, job));
       });
@@ -140,7 +158,9 @@ function read<T>(parse: () => T): T {
   try {
     return parse();
   } catch (error) {
-    throw new Refusal(`It cannot be read (${messageOf(error)}). Run the same versions of rxjs-parallel and Node on clients and workers.`);
+    throw new Refusal(
+      `It cannot be read (${messageOf(error)}). Run the same versions of rxjs-parallel and Node on clients and workers.`,
+    );
   }
 }
 
@@ -154,12 +174,41 @@ function readPlan(bytes: Buffer): Omit<Plan, 'task'> {
 }
 
 function readOrder(bytes: Buffer): { job: Job; deadly: boolean } {
-  const { start, stride, count, items: packed, budgetMs, budgetBytes, whole, suspect, deadly } = checkOrder(fromBytes(bytes));
+  const {
+    start,
+    stride,
+    count,
+    items: packed,
+    budgetMs,
+    budgetBytes,
+    whole,
+    suspect,
+    deadly,
+  } = checkOrder(fromBytes(bytes));
   const items = unpack(packed, recordCodec) as unknown[];
   if (items.length !== count) throw expected("the slice's items", `${count}`, items.length);
-  return { job: { seqnum: 0, start, stride, count, items, offset: 0, itemBytes: 0, budgetMs, budgetBytes, whole, suspect, skip: 0 }, deadly };
+  return {
+    job: {
+      seqnum: 0,
+      start,
+      stride,
+      count,
+      items,
+      offset: 0,
+      itemBytes: 0,
+      budgetMs,
+      budgetBytes,
+      whole,
+      suspect,
+      skip: 0,
+    },
+    deadly,
+  };
 }
 
 function processDied(when: string): ParallelError {
-  return new ParallelError('ERR_WORKER_DIED', `A worker's whole process was lost ${when}. Look in the workers' logs for what kills it.`);
+  return new ParallelError(
+    'ERR_WORKER_DIED',
+    `A worker's whole process was lost ${when}. Look in the workers' logs for what kills it.`,
+  );
 }

@@ -54,7 +54,11 @@ export class Link {
       });
     }
     // Nobody reads BullMQ's events, so few are kept.
-    const options = { connection: this.redis, streams: { events: { maxLen: 100 } }, defaultJobOptions: { removeOnComplete: true, removeOnFail: true } };
+    const options = {
+      connection: this.redis,
+      streams: { events: { maxLen: 100 } },
+      defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+    };
     this.queue = new peers.bullmq.Queue(keys.queue, options).on('error', this.note);
     for (let k = 0; k < READS; k++) void this.read();
   }
@@ -110,7 +114,10 @@ export class Link {
     this.redis.disconnect();
     this.reader.disconnect();
     // BullMQ 5 throws an uncaught error if a queue's set-up fails after it is closed. Until it is ready, it holds nothing.
-    this.queue.waitUntilReady().then(() => this.queue.close()).catch(this.note);
+    this.queue
+      .waitUntilReady()
+      .then(() => this.queue.close())
+      .catch(this.note);
   }
 
   private async read(): Promise<void> {

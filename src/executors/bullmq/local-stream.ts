@@ -1,5 +1,5 @@
-import { openSession, type Executor, type Session } from '../../core/executor.js';
-import type { Job, Outcome, Plan } from '../../core/job.js';
+import { openSession, type Executor, type Session } from '../../core/jobs/executor.js';
+import type { Job, Outcome, Plan } from '../../core/jobs/job.js';
 
 interface Waiter {
   resolve(outcome: Outcome): void;
@@ -26,7 +26,12 @@ export class LocalStream {
       this.waiters.get(job)?.resolve(outcome);
       this.waiters.delete(job);
     };
-    this.session = openSession(pool, plan, { concurrency, settle, fail: (error) => this.close(error), wake: () => undefined });
+    this.session = openSession(pool, plan, {
+      concurrency,
+      settle,
+      fail: (error) => this.close(error),
+      wake: () => undefined,
+    });
   }
 
   run(job: Job): Promise<Outcome> {

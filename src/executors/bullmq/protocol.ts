@@ -1,8 +1,8 @@
 import type { Packed } from '../../codec/pack.js';
 import type { PackedThrown } from '../../codec/thrown.js';
 import { checkBoolean, checkInteger, checkMs, expected } from '../../core/check.js';
-import type { Job, KernelName } from '../../core/job.js';
-import type { WireSegment } from '../../worker/protocol.js';
+import type { Job, KernelName } from '../../core/jobs/job.js';
+import type { WireSegment } from '../../worker/run/protocol.js';
 
 // What clients and workers keep in Redis. BullMQ carries only tickets, because its jobs are JSON, which is slow for bytes.
 // A stream's plan and orders are the fields of one hash, and replies go to one list for each client.
@@ -79,7 +79,8 @@ export class Keys {
 export function checkQueue(name: string, queue: unknown): string {
   if (typeof queue === 'string' && queue !== '' && !queue.includes(':')) return queue;
   // It is not quoted, because it may be a misplaced URL with a password.
-  if (typeof queue === 'string' && queue !== '') throw new TypeError(`${name}: expected a name with no ":", got one that has it`);
+  if (typeof queue === 'string' && queue !== '')
+    throw new TypeError(`${name}: expected a name with no ":", got one that has it`);
   throw expected(name, "the queue's name", queue);
 }
 
@@ -99,14 +100,21 @@ function checkField(name: string, what: string, value: unknown, valid: boolean):
 export function checkTicket(data: unknown): Ticket {
   const ticket = Object(data) as Ticket;
   checkField("the job's format version", `${VERSION}`, ticket.version, ticket.version === VERSION);
-  for (const key of ['client', 'stream'] as const) checkField(`the job's ${key}`, 'an id', ticket[key], isId(ticket[key]));
-  for (const key of ['module', 'export'] as const) checkField(`the job's ${key}`, 'a name', ticket[key], typeof ticket[key] === 'string');
+  for (const key of ['client', 'stream'] as const)
+    checkField(`the job's ${key}`, 'an id', ticket[key], isId(ticket[key]));
+  for (const key of ['module', 'export'] as const)
+    checkField(`the job's ${key}`, 'a name', ticket[key], typeof ticket[key] === 'string');
   return ticket;
 }
 
 export function checkPlan(data: unknown): StoredPlan {
   const plan = Object(data) as StoredPlan;
-  checkField("the plan's kernel", 'map, filter, flatMap or reduce', plan.kernel, ['map', 'filter', 'flatMap', 'reduce'].includes(plan.kernel));
+  checkField(
+    "the plan's kernel",
+    'map, filter, flatMap or reduce',
+    plan.kernel,
+    ['map', 'filter', 'flatMap', 'reduce'].includes(plan.kernel),
+  );
   checkField("the plan's data", 'packed values', plan.data, Object(plan.data) === plan.data);
   checkBoolean("the plan's recovers", plan.recovers);
   if (plan.timeout !== undefined) checkMs("the plan's timeout", plan.timeout);
@@ -119,7 +127,12 @@ export function checkOrder(data: unknown): Order {
   for (const key of ['stride', 'count'] as const) checkInteger(`the slice's ${key}`, order[key]);
   for (const key of ['whole', 'suspect', 'deadly'] as const) checkBoolean(`the slice's ${key}`, order[key]);
   for (const key of ['budgetMs', 'budgetBytes'] as const) {
-    checkField(`the slice's ${key}`, 'a number of at least 0', order[key], typeof order[key] === 'number' && order[key] >= 0);
+    checkField(
+      `the slice's ${key}`,
+      'a number of at least 0',
+      order[key],
+      typeof order[key] === 'number' && order[key] >= 0,
+    );
   }
   checkField("the slice's items", 'packed values', order.items, Object(order.items) === order.items);
   return order;

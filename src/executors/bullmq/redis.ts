@@ -16,7 +16,11 @@ export async function loadPeers(): Promise<Peers> {
     return { bullmq, Redis: client.Redis ?? client.default };
   } catch (cause) {
     const reason = messageOf(cause).split('\n')[0];
-    throw new ParallelError('ERR_CONNECTION', `A cluster needs two more packages. Run: npm install bullmq ioredis (${reason})`, { cause });
+    throw new ParallelError(
+      'ERR_CONNECTION',
+      `A cluster needs two more packages. Run: npm install bullmq ioredis (${reason})`,
+      { cause },
+    );
   }
 }
 
@@ -28,16 +32,21 @@ const isClient = (connection: object): connection is Redis => typeof (connection
 /** Never quotes a URL, which may hold a password. */
 export function checkConnection(name: string, connection: unknown): Connection {
   if (typeof connection === 'string') {
-    if (/^rediss?:\/\/[^/]/.test(connection) && URL.canParse(connection) && !/%(?![\da-f]{2})/i.test(connection)) return connection;
-    throw new TypeError(`${name}: expected a URL such as redis://host:6379 or rediss://user:password@host, with any password percent-encoded`);
+    if (/^rediss?:\/\/[^/]/.test(connection) && URL.canParse(connection) && !/%(?![\da-f]{2})/i.test(connection))
+      return connection;
+    throw new TypeError(
+      `${name}: expected a URL such as redis://host:6379 or rediss://user:password@host, with any password percent-encoded`,
+    );
   }
   const what = 'a Redis URL, ioredis options or an ioredis client';
-  if (typeof connection !== 'object' || connection === null || Array.isArray(connection)) throw expected(name, what, connection);
+  if (typeof connection !== 'object' || connection === null || Array.isArray(connection))
+    throw expected(name, what, connection);
   if (isClient(connection) && (connection.isCluster || typeof connection.defineCommand !== 'function')) {
     throw expected(name, `${what} of one server or of Sentinel`, connection);
   }
   const options: RedisOptions & { url?: string } = isClient(connection) ? connection.options : connection;
-  if (options.keyPrefix) throw expected(`${name}: keyPrefix`, 'none, as BullMQ cannot work with one', options.keyPrefix);
+  if (options.keyPrefix)
+    throw expected(`${name}: keyPrefix`, 'none, as BullMQ cannot work with one', options.keyPrefix);
   if (options.url !== undefined) checkConnection(`${name}: url`, String(options.url));
   return connection as Connection;
 }
@@ -86,7 +95,9 @@ type Batch = ReturnType<Redis['pipeline']>;
 
 /** Runs a pipeline or a transaction. Unlike `exec`, it rejects if any command fails. */
 export async function execute(batch: Batch): Promise<unknown[]> {
-  const replies = await batch.exec().catch((error: { previousErrors?: Error[] }) => Promise.reject(error.previousErrors?.[0] ?? error));
+  const replies = await batch
+    .exec()
+    .catch((error: { previousErrors?: Error[] }) => Promise.reject(error.previousErrors?.[0] ?? error));
   return (replies ?? []).map(([error, value]) => {
     if (error) throw error;
     return value;

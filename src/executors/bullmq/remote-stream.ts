@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { unpackThrown } from '../../codec/thrown.js';
-import type { Client } from '../../core/executor.js';
-import type { Job, Outcome, Plan } from '../../core/job.js';
+import type { Client } from '../../core/jobs/executor.js';
+import type { Job, Outcome, Plan } from '../../core/jobs/job.js';
 import { failedOutcome } from '../wire.js';
 import type { Link } from './link.js';
 import { LEASE_MS, PLAN_FIELD, VERSION, type Reply, type Ticket } from './protocol.js';
@@ -68,7 +68,8 @@ export class RemoteStream {
     const parcel = this.parcels.get(reply.id);
     if (!parcel) return;
     this.parcels.delete(reply.id);
-    if ('refusal' in reply) this.client.fail(new ParallelError('ERR_TASK_LOAD', `A worker refused the job. ${reply.refusal}`));
+    if ('refusal' in reply)
+      this.client.fail(new ParallelError('ERR_TASK_LOAD', `A worker refused the job. ${reply.refusal}`));
     else if ('failure' in reply) this.client.fail(unpackThrown(reply.failure));
     else this.client.settle(parcel.job, this.translation.decode(parcel.job, reply));
   }
@@ -91,8 +92,14 @@ export class RemoteStream {
       // Its reply may be on the way, so it gets more time with each sending.
       if (++parcel.misses <= parcel.sends) return;
       if (parcel.sends < MAX_SENDS) return this.send(link, parcel);
-      const cause = link.fault ?? 'Check that only rxjs-parallel-worker reads this queue, and that Redis evicts no keys';
-      this.client.fail(new ParallelError('ERR_CONNECTION', `Jobs vanish from the queue "${link.keys.queue}" at ${link.address} with no reply. ${cause}`));
+      const cause =
+        link.fault ?? 'Check that only rxjs-parallel-worker reads this queue, and that Redis evicts no keys';
+      this.client.fail(
+        new ParallelError(
+          'ERR_CONNECTION',
+          `Jobs vanish from the queue "${link.keys.queue}" at ${link.address} with no reply. ${cause}`,
+        ),
+      );
     });
   }
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Executor } from '../../core/executor.js';
-import { threadPool } from '../thread-pool.js';
+import type { Executor } from '../../core/jobs/executor.js';
+import { threadPool } from '../threads/thread-pool.js';
 import { announce, withdraw } from './census.js';
 import { Desk } from './desk.js';
 import { LocalStream } from './local-stream.js';
@@ -27,7 +27,10 @@ const LOCKS = { lockDuration: 6000, lockRenewTime: 2000, stalledInterval: 1000, 
 const PARTING_BEATS = 5;
 
 /** Serves a queue until `stopped` resolves, then finishes its slices. Rejects if the module does not load, or Redis turns it away. */
-export async function serve({ url, connection, queue, threads, concurrency, log }: ServiceOptions, stopped: Promise<void>): Promise<void> {
+export async function serve(
+  { url, connection, queue, threads, concurrency, log }: ServiceOptions,
+  stopped: Promise<void>,
+): Promise<void> {
   const pool = threadPool({ threads });
   const [peers] = await Promise.all([loadPeers(), preload(pool, url, threads)]);
   const keys = new Keys(queue);
@@ -56,7 +59,9 @@ export async function serve({ url, connection, queue, threads, concurrency, log 
     removeOnComplete: { count: 0 },
     removeOnFail: { count: 0 },
   });
-  worker.on('error', report).on('failed', (job, error) => log(`Job ${JSON.stringify(job?.id)} failed. ${reasonOf(redis, error)}`));
+  worker
+    .on('error', report)
+    .on('failed', (job, error) => log(`Job ${JSON.stringify(job?.id)} failed. ${reasonOf(redis, error)}`));
   // Run on a connection whose set-up has failed, BullMQ's loop would spin and never yield.
   const running = worker.waitUntilReady().then(() => worker.run());
   running.catch((error) => stopping || turnAway(new Error(describe(error))));
@@ -70,13 +75,18 @@ export async function serve({ url, connection, queue, threads, concurrency, log 
     if (++silentBeats > PARTING_BEATS && stopping) giveUp();
     if (beating) return;
     beating = true;
-    await Promise.all([stopping || announce(redis, keys, id, concurrency), desk.sweep(), renew()]).then(() => (silentBeats = 0), report);
+    await Promise.all([stopping || announce(redis, keys, id, concurrency), desk.sweep(), renew()]).then(
+      () => (silentBeats = 0),
+      report,
+    );
     beating = false;
   };
   const heart = setInterval(beat, BEAT_MS);
   redis.on('error', report).on('ready', () => {
     lastReport = '';
-    void beat().then(() => log(`Serving "${moduleName(url)}" on the queue "${queue}" at ${addressOf(redis)}, threads: ${threads}.`));
+    void beat().then(() =>
+      log(`Serving "${moduleName(url)}" on the queue "${queue}" at ${addressOf(redis)}, threads: ${threads}.`),
+    );
   });
 
   try {
@@ -99,7 +109,11 @@ export async function serve({ url, connection, queue, threads, concurrency, log 
 async function preload(pool: Executor, url: string, threads: number): Promise<void> {
   // `then` is never a task, so nothing runs. Only the failure of a module that did not load has a cause.
   const task = { url, name: 'then' };
-  const stream = new LocalStream(pool, { kernel: 'map', task, context: undefined, operands: [], outputCapacity: 1, recovers: false }, threads);
+  const stream = new LocalStream(
+    pool,
+    { kernel: 'map', task, context: undefined, operands: [], outputCapacity: 1, recovers: false },
+    threads,
+  );
   const job = { seqnum: 0, start: 0, stride: 1, count: 1, items: [0], offset: 0, itemBytes: 0, whole: false, skip: 0 };
   const load = async (): Promise<void> => {
     const [segment] = (await stream.run({ ...job, budgetMs: Infinity, budgetBytes: Infinity })).segments;

@@ -1,8 +1,8 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import { recordCodec } from '../../codec/records.js';
+import { recordCodec } from '../../codec/records/records.js';
 import { packThrown } from '../../codec/thrown.js';
-import { itemsIn, portion, type Job, type Outcome, type Segment } from '../../core/job.js';
-import { packSegments } from '../../worker/results.js';
+import { countFinished, subJob, type Job, type Outcome, type Segment } from '../../core/jobs/job.js';
+import { packSegments } from '../../worker/run/results.js';
 import type { LocalStream } from './local-stream.js';
 import type { Result } from './protocol.js';
 import { findStray, portableThrown, strictCodec } from './values.js';
@@ -20,12 +20,12 @@ export async function runSlice(stream: LocalStream, job: Job): Promise<Outcome> 
   let { cursor, bytes } = outcome;
   if (cursor === undefined) return outcome;
   const values = Array.from((outcome.segments.pop() as Segment).values);
-  const at = itemsIn(outcome.segments);
+  const at = countFinished(outcome.segments);
   outcome.cursor = undefined;
   // Of the first part, only what is known to be this item's counts towards its limit.
   if (at > 0) bytes = 0;
   for (;;) {
-    const sequel: Job = { ...portion(job, at, 1), cursor, skip: values.length };
+    const sequel: Job = { ...subJob(job, at, 1), cursor, skip: values.length };
     const part = await stream.run(sequel);
     const [segment] = part.segments;
     outcome.ms += part.ms;
@@ -48,22 +48,31 @@ export async function runSlice(stream: LocalStream, job: Job): Promise<Outcome> 
 
 function tooManyOutputs(): ParallelError {
   const limit = 'more than 1,000,000 outputs or 64 MiB, and a generator cannot stay paused on a cluster';
-  return new ParallelError('ERR_OVERFLOW', `An item of parallelFlatMap gave ${limit}. Split the item, or run this stage on a threadPool.`);
+  return new ParallelError(
+    'ERR_OVERFLOW',
+    `An item of parallelFlatMap gave ${limit}. Split the item, or run this stage on a threadPool.`,
+  );
 }
 
 /** Runs a job's items one by one, each after `before`, for as long as each comes to an end that lets the next begin. */
-export async function runSingly(stream: LocalStream, job: Job, before?: (at: number) => Promise<unknown>): Promise<Outcome> {
+export async function runSingly(
+  stream: LocalStream,
+  job: Job,
+  before?: (at: number) => Promise<unknown>,
+): Promise<Outcome> {
   const outcome: Outcome = { segments: [], ms: 0, bytes: 0 };
   for (let at = 0; at < job.count; at++) {
     await before?.(at);
-    const single = portion(job, at, 1);
+    const single = subJob(job, at, 1);
     const part = await runSlice(stream, single);
     job.suspect = single.suspect;
     outcome.ms += part.ms;
     outcome.lost = part.lost && { ...part.lost, at };
     const [segment] = part.segments;
     if (!segment) break;
-    outcome.segments.push(stream.plan.kernel === 'flatMap' && segment.count > 0 ? { ...segment, ends: [segment.values.length] } : segment);
+    outcome.segments.push(
+      stream.plan.kernel === 'flatMap' && segment.count > 0 ? { ...segment, ends: [segment.values.length] } : segment,
+    );
     if (segment.failure && (segment.failure.fatal || !stream.plan.recovers)) break;
   }
   return outcome;
@@ -75,7 +84,8 @@ export async function resultOf(stream: LocalStream, job: Job, outcome: Outcome):
   let packed = packSegments(outcome.segments, plan, job.stride > 1, [], recordCodec);
   if (packed.segments.some(({ values }) => findStray(values))) {
     // The pool has not said which outputs are whose.
-    if (plan.kernel === 'flatMap' && outcome.segments.some(({ count, ends }) => count > 0 && !ends)) outcome = await runSingly(stream, job);
+    if (plan.kernel === 'flatMap' && outcome.segments.some(({ count, ends }) => count > 0 && !ends))
+      outcome = await runSingly(stream, job);
     packed = packSegments(outcome.segments, plan, job.stride > 1, [], strictCodec);
     for (const { values } of packed.segments) findStray(values);
   }

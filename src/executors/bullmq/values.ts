@@ -1,7 +1,7 @@
 import { Deserializer, Serializer } from 'node:v8';
 import { pack, type Packed } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
-import { recordCodec } from '../../codec/records.js';
+import { recordCodec } from '../../codec/records/records.js';
 import { packThrown, type PackedThrown } from '../../codec/thrown.js';
 
 // Values cross machines as they cross threads, but for those that only refer to something in their process.
@@ -16,7 +16,10 @@ export function toBytes(message: object): Buffer {
   serializer.writeValue(message);
   const bytes = serializer.releaseBuffer();
   if (bytes.length <= MAX_BYTES) return bytes;
-  throw new ParallelError('ERR_NOT_CLONEABLE', `Cannot send ${bytes.length} bytes through Redis at once: the limit is 500 MiB. Use smaller slices or values.`);
+  throw new ParallelError(
+    'ERR_NOT_CLONEABLE',
+    `Cannot send ${bytes.length} bytes through Redis at once: the limit is 500 MiB. Use smaller slices or values.`,
+  );
 }
 
 export function fromBytes(bytes: Buffer): unknown {
@@ -31,7 +34,12 @@ function strayIn(value: unknown, seen: Set<unknown>): string | undefined {
   seen.add(value);
   // A pack holds a view only where its memory is shared.
   const name: string = ArrayBuffer.isView(value) ? 'SharedArrayBuffer' : Object.getPrototypeOf(value).constructor.name;
-  const parts = name === 'Object' || name === 'Array' ? Object.values(value) : name === 'Map' || name === 'Set' ? (value as Set<unknown>) : undefined;
+  const parts =
+    name === 'Object' || name === 'Array'
+      ? Object.values(value)
+      : name === 'Map' || name === 'Set'
+        ? (value as Set<unknown>)
+        : undefined;
   if (!parts) return PORTABLE_LEAF.test(name) ? undefined : name;
   for (const part of parts) {
     const stray = strayIn(part, seen);
@@ -48,8 +56,15 @@ export function findStray(packed: Packed): string | undefined {
 }
 
 export function strayError(stray: string, where: string, itemIndex?: number): ParallelError {
-  const remedy = stray === 'SharedArrayBuffer' ? 'Memory is not shared between machines: send a copy' : 'Send plain data in its place';
-  return new ParallelError('ERR_NOT_CLONEABLE', `Cannot send an instance of ${stray} to another machine, in ${where}. ${remedy}.`, { itemIndex });
+  const remedy =
+    stray === 'SharedArrayBuffer'
+      ? 'Memory is not shared between machines: send a copy'
+      : 'Send plain data in its place';
+  return new ParallelError(
+    'ERR_NOT_CLONEABLE',
+    `Cannot send an instance of ${stray} to another machine, in ${where}. ${remedy}.`,
+    { itemIndex },
+  );
 }
 
 /** Makes `pack` throw for the first value that cannot leave the process. It is slow, so it is for values known to hold one. */

@@ -1,13 +1,13 @@
-import type { Backend, Client, Session } from '../../core/executor.js';
-import type { Job, Outcome, Plan } from '../../core/job.js';
+import type { Backend, Client, Session } from '../../core/jobs/executor.js';
+import type { Job, Outcome, Plan } from '../../core/jobs/job.js';
 import { warn } from '../../core/warn.js';
-import { outsideZone } from '../../core/zone.js';
-import { CONDEMNED, QUEUED, STATE, STOP } from '../../worker/signals.js';
+import { outsideZone } from '../../core/async-context.js';
+import { CANCELLED, QUEUED, STATE, STOP } from '../../worker/run/signals.js';
 import { encodePlan } from '../wire.js';
-import { Flights } from './flights.js';
-import { inquest } from './inquest.js';
-import { Seat, type Loss, type SeatOwner } from './seat.js';
-import type { Cursor, Flight, Lane, Platform, Stream } from './types.js';
+import { JobSender } from './job-sender.js';
+import { inquest } from './culprit.js';
+import { WorkerSlot, type Loss, type SeatOwner } from './worker-slot.js';
+import type { Cursor, SentJob, Lane, Platform, Stream } from './types.js';
 import { inspect, shareOut, TICK_MS } from './watchdog.js';
 
 /** A job that runs, and one that is ready behind it. */
@@ -20,8 +20,8 @@ const STUCK_LOAD = 2 ** 30;
  * jobs as they came, so streams take turns with no queue between them. Threads start when a job needs one.
  */
 export class Pool implements Backend, SeatOwner {
-  private readonly seats = new Set<Seat>();
-  private readonly flights: Flights;
+  private readonly seats = new Set<WorkerSlot>();
+  private readonly flights: JobSender;
   /** The streams with jobs in their queues. */
   private readonly waiting = new Set<Stream>();
   private readonly retirements = new Set<Promise<void>>();
@@ -35,17 +35,30 @@ export class Pool implements Backend, SeatOwner {
     private readonly platform: Platform,
     private readonly threads: number,
   ) {
-    this.flights = new Flights(platform, (flight, outcome) => this.landed(flight, outcome));
+    this.flights = new JobSender(platform, (flight, outcome) => this.landed(flight, outcome));
   }
 
   open(plan: Plan, client: Client): Session {
     const { threads } = this;
     const concurrency = client.concurrency ?? threads;
     const stream: Stream = {
-      id: this.ids++, plan: encodePlan(plan), client, concurrency, timeout: plan.timeout,
-      queue: [], lanes: new Set(), strikes: 0, paused: 0, closed: false,
+      id: this.ids++,
+      plan: encodePlan(plan),
+      client,
+      concurrency,
+      timeout: plan.timeout,
+      queue: [],
+      lanes: new Set(),
+      strikes: 0,
+      paused: 0,
+      closed: false,
     };
-    return { threads, depth: DEPTH, submit: (job) => outsideZone(() => this.enqueue(stream, job)), close: () => outsideZone(() => this.close(stream)) };
+    return {
+      threads,
+      depth: DEPTH,
+      submit: (job) => outsideZone(() => this.enqueue(stream, job)),
+      close: () => outsideZone(() => this.close(stream)),
+    };
   }
 
   async shutDown(): Promise<void> {
@@ -56,14 +69,14 @@ export class Pool implements Backend, SeatOwner {
     await Promise.all(this.retirements);
   }
 
-  retiring(seat: Seat): void {
+  retiring(seat: WorkerSlot): void {
     const gone = seat.gone as Promise<void>;
     this.seats.delete(seat);
     this.retirements.add(gone);
     void gone.then(() => this.retirements.delete(gone));
   }
 
-  lost(seat: Seat, loss: Loss): void {
+  lost(seat: WorkerSlot, loss: Loss): void {
     const outcomes = [...inquest(seat, loss, () => this.warnOf(loss))].filter(([flight]) => !flight.dropped);
     for (const [flight] of outcomes) this.flights.drop(flight);
     // A paused generator's cursor may outlive its seat, and should not keep these too.
@@ -76,7 +89,9 @@ export class Pool implements Backend, SeatOwner {
   private warnOf({ reason }: Loss): void {
     if (reason === this.warnedOf) return;
     this.warnedOf = reason;
-    warn(`A worker ${reason} between items, and is replaced. No result is lost. Look for a timer or a promise that a task left behind.`);
+    warn(
+      `A worker ${reason} between items, and is replaced. No result is lost. Look for a timer or a promise that a task left behind.`,
+    );
   }
 
   private enqueue(stream: Stream, job: Job): void {
@@ -91,7 +106,7 @@ export class Pool implements Backend, SeatOwner {
     this.placing = true;
     for (const stream of this.waiting) {
       try {
-        for (let lane; stream.queue.length > 0 && (lane = this.laneFor(stream, stream.queue[0])); ) {
+        for (let lane; stream.queue.length > 0 && (lane = this.laneFor(stream, stream.queue[0]));) {
           const job = stream.queue.shift() as Job;
           const failed = this.flights.launch(stream, job, lane);
           if (failed) stream.client.settle(job, failed);
@@ -116,13 +131,20 @@ export class Pool implements Backend, SeatOwner {
     let best: Lane | undefined;
     for (const lane of pinned || job.suspect ? [] : stream.lanes) {
       const { flights, seat } = lane;
-      if (flights.length < DEPTH && !seat.tenant && !seat.gone && !seat.stuck && !(best && best.flights[0].id < flights[0].id)) best = lane;
+      if (
+        flights.length < DEPTH &&
+        !seat.tenant &&
+        !seat.gone &&
+        !seat.stuck &&
+        !(best && best.flights[0].id < flights[0].id)
+      )
+        best = lane;
     }
     return best;
   }
 
-  private leastBusySeat(): Seat {
-    let best: Seat | undefined;
+  private leastBusySeat(): WorkerSlot {
+    let best: WorkerSlot | undefined;
     let count = 0;
     for (const seat of this.seats) {
       if (seat.tenant) continue;
@@ -133,18 +155,20 @@ export class Pool implements Backend, SeatOwner {
   }
 
   /** Suspects get threads of their own beside the pool's, so that they wait for nobody and nobody waits for them. */
-  private solitarySeat(stream: Stream): Seat | undefined {
+  private solitarySeat(stream: Stream): WorkerSlot | undefined {
     const own = [...this.seats].filter(({ tenant }) => tenant === stream);
-    return own.find(({ flights }) => flights.size === 0) ?? (own.length < this.threads ? this.addSeat(stream) : undefined);
+    return (
+      own.find(({ flights }) => flights.size === 0) ?? (own.length < this.threads ? this.addSeat(stream) : undefined)
+    );
   }
 
-  private addSeat(tenant?: Stream): Seat {
-    const seat = new Seat(this.platform, this, tenant);
+  private addSeat(tenant?: Stream): WorkerSlot {
+    const seat = new WorkerSlot(this.platform, this, tenant);
     this.seats.add(seat);
     return seat;
   }
 
-  private landed({ stream, job, lane }: Flight, outcome?: Outcome): void {
+  private landed({ stream, job, lane }: SentJob, outcome?: Outcome): void {
     if (outcome) stream.client.settle(job, outcome);
     // A lane has fallen free with nothing to fill it, so a job that waits behind another can have it.
     for (const { flights } of stream.lanes) {
@@ -157,7 +181,7 @@ export class Pool implements Backend, SeatOwner {
   }
 
   /** Finds another lane for those of the flights that have not begun. All leave first, or one could rejoin the lane. */
-  private move(...flights: Flight[]): void {
+  private move(...flights: SentJob[]): void {
     const recalled = flights.filter((flight) => flight.job.cursor === undefined && this.flights.recall(flight));
     for (const { stream, job } of recalled) if (!stream.closed) this.enqueue(stream, job);
   }
@@ -166,11 +190,11 @@ export class Pool implements Backend, SeatOwner {
     stream.closed = true;
     stream.queue.length = 0;
     clearTimeout(stream.sharing);
-    const running = new Set<Seat>();
+    const running = new Set<WorkerSlot>();
     // Last first, so that a job that stops does not let the one behind it begin.
     for (const flight of [...stream.lanes].flatMap(({ flights }) => flights).reverse()) {
       if (this.flights.recall(flight)) continue;
-      flight.signals[STOP] = CONDEMNED;
+      flight.signals[STOP] = CANCELLED;
       running.add(flight.lane.seat);
       this.flights.drop(flight);
     }
@@ -207,7 +231,8 @@ export class Pool implements Backend, SeatOwner {
       if (seat.gone || !(seat.stuck || someIdle)) continue;
       for (const flight of [...seat.flights.values()].slice(seat.stuck ? 0 : 1)) {
         const { flights } = flight.lane;
-        if (flights[0] === flight && flight.signals[STATE] === QUEUED && lightest() < (seat.stuck ? STUCK_LOAD : 1)) this.move(...flights);
+        if (flights[0] === flight && flight.signals[STATE] === QUEUED && lightest() < (seat.stuck ? STUCK_LOAD : 1))
+          this.move(...flights);
       }
     }
     this.rest();
@@ -222,6 +247,6 @@ export class Pool implements Backend, SeatOwner {
   }
 }
 
-function loadOf({ flights, stuck }: Seat): number {
+function loadOf({ flights, stuck }: WorkerSlot): number {
   return flights.size + (stuck ? STUCK_LOAD : 0);
 }

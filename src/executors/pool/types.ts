@@ -1,8 +1,8 @@
 import type { FastCodec } from '../../codec/pack.js';
-import type { Client } from '../../core/executor.js';
-import type { Job } from '../../core/job.js';
-import type { Request, RunReply, WirePlan } from '../../worker/protocol.js';
-import type { Seat } from './seat.js';
+import type { Client } from '../../core/jobs/executor.js';
+import type { Job } from '../../core/jobs/job.js';
+import type { Request, RunReply, WirePlan } from '../../worker/run/protocol.js';
+import type { WorkerSlot } from './worker-slot.js';
 
 /** One worker, on any platform. It is never restarted: a seat that loses its thread is replaced. */
 export interface Thread {
@@ -51,19 +51,19 @@ export interface Stream {
 /** A stream's place at one worker: a job that may run, and perhaps one that waits behind it. */
 export interface Lane {
   readonly id: number;
-  readonly seat: Seat;
-  readonly flights: Flight[];
+  readonly seat: WorkerSlot;
+  readonly flights: SentJob[];
 }
 
 /** A paused generator: where it is, and how long its item has run. */
 export interface Cursor {
-  readonly seat: Seat;
+  readonly seat: WorkerSlot;
   readonly job: number;
   readonly spentMs: number;
 }
 
 /** A job that a worker has been sent, until its reply comes. */
-export interface Flight {
+export interface SentJob {
   readonly id: number;
   readonly job: Job;
   readonly stream: Stream;

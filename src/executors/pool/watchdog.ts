@@ -1,7 +1,7 @@
 import { warn } from '../../core/warn.js';
-import { AWAITING, CALLING, LOADING, PROGRESS, QUEUED, STATE, STOP, YIELD } from '../../worker/signals.js';
-import type { Seat } from './seat.js';
-import type { Flight, Stream } from './types.js';
+import { AWAITING, CALLING, LOADING, PROGRESS, QUEUED, STATE, STOP, YIELD } from '../../worker/run/signals.js';
+import type { WorkerSlot } from './worker-slot.js';
+import type { SentJob, Stream } from './types.js';
 
 export const TICK_MS = 16;
 /** A longer gap between two looks may mean that the whole process stood still, so no more of it counts. */
@@ -21,10 +21,10 @@ const SHARE_MS = 2;
 const LOOK_MS = 1;
 
 /** Looks at a busy seat, `sinceMs` after the last look: asks long jobs to yield, and enforces timeouts and the grace. */
-export function inspect(seat: Seat, sinceMs: number, someIdle: boolean): void {
+export function inspect(seat: WorkerSlot, sinceMs: number, someIdle: boolean): void {
   const elapsedMs = Math.min(sinceMs, LONGEST_TICK_MS);
   const flights = [...seat.flights.values()];
-  const inState = (...states: number[]): Flight[] => flights.filter(({ signals }) => states.includes(signals[STATE]));
+  const inState = (...states: number[]): SentJob[] => flights.filter(({ signals }) => states.includes(signals[STATE]));
   const started = inState(CALLING, AWAITING);
   const loading = inState(LOADING);
   const holder = started.find(({ signals }) => signals[STATE] === CALLING);
@@ -44,7 +44,12 @@ export function inspect(seat: Seat, sinceMs: number, someIdle: boolean): void {
     if (flight.dropped) continue;
 
     const budgetMs = job.budgetMs < Infinity ? job.budgetMs / (someIdle ? 8 : 1) : TURN_MS;
-    if (flight.runMs >= (flights.some((other) => other.stream !== stream && other.signals[STATE] === QUEUED) ? Math.min(budgetMs, TURN_MS) : budgetMs)) {
+    if (
+      flight.runMs >=
+      (flights.some((other) => other.stream !== stream && other.signals[STATE] === QUEUED)
+        ? Math.min(budgetMs, TURN_MS)
+        : budgetMs)
+    ) {
       signals[STOP] = YIELD;
       flight.runMs = 0;
     }
@@ -59,7 +64,8 @@ export function inspect(seat: Seat, sinceMs: number, someIdle: boolean): void {
   watchStarving(seat, wanted(flights), elapsedMs);
   watchQuestions(seat, elapsedMs, holder?.dropped === false || wanted(loading).length > 0, wanted(started));
   // An abandon for no stream does nothing but get an answer.
-  const unclear = !holder && flights[0] && flights[0].id === seat.oldest && (flights.length > 1 || started.length === 0);
+  const unclear =
+    !holder && flights[0] && flights[0].id === seat.oldest && (flights.length > 1 || started.length === 0);
   if (unclear && seat.questions.size === 0) seat.ask({ type: 'abandon', stream: -1, job: -1, at: 0 }, false);
   seat.oldest = flights[0]?.id;
 }
@@ -82,15 +88,20 @@ export function shareOut(stream: Stream): void {
   }, LOOK_MS);
 }
 
-function wanted(flights: Flight[]): Flight[] {
+function wanted(flights: SentJob[]): SentJob[] {
   return flights.filter(({ dropped }) => !dropped);
 }
 
 /** Replaces a thread that does not answer, unless it is `excused` by work that somebody waits for. */
-function watchQuestions(seat: Seat, elapsedMs: number, excused: boolean, awaiting: Flight[]): void {
+function watchQuestions(seat: WorkerSlot, elapsedMs: number, excused: boolean, awaiting: SentJob[]): void {
   const unexplained = awaiting.length === 0 && wanted([...seat.flights.values()]).length > 0;
   // Any item that awaits may be the one that holds the thread, and it may do so until its timeout.
-  const allowedMs = awaiting.length > 0 ? Math.min(...awaiting.map(({ stream }) => stream.timeout ?? Infinity)) : unexplained ? SILENCE_MS : 0;
+  const allowedMs =
+    awaiting.length > 0
+      ? Math.min(...awaiting.map(({ stream }) => stream.timeout ?? Infinity))
+      : unexplained
+        ? SILENCE_MS
+        : 0;
   for (const question of seat.questions) {
     question.ageMs += elapsedMs;
     question.waitedMs = excused ? 0 : question.waitedMs + elapsedMs;
@@ -99,16 +110,20 @@ function watchQuestions(seat: Seat, elapsedMs: number, excused: boolean, awaitin
   }
 }
 
-function watchStarving(seat: Seat, flights: Flight[], elapsedMs: number): void {
+function watchStarving(seat: WorkerSlot, flights: SentJob[], elapsedMs: number): void {
   if (!seat.stuck || flights.every(({ stream }) => stream === flights[0].stream)) seat.starvedMs = 0;
   else if (seat.starvedMs < WARN_MS && (seat.starvedMs += elapsedMs) >= WARN_MS) {
-    warn(`One item has held a worker for ${WARN_MS / 1000} s while another stream waits. Give its stream a timeout, or its own threadPool.`);
+    warn(
+      `One item has held a worker for ${WARN_MS / 1000} s while another stream waits. Give its stream a timeout, or its own threadPool.`,
+    );
   }
 }
 
-function watchLoad(flight: Flight, elapsedMs: number): void {
+function watchLoad(flight: SentJob, elapsedMs: number): void {
   const { task } = flight.stream.plan;
   if (flight.runMs < WARN_MS && (flight.runMs += elapsedMs) >= WARN_MS && 'url' in task) {
-    warn(`A worker has been loading ${task.url || 'its module'} for ${WARN_MS / 1000} s. Check that the module's top level finishes.`);
+    warn(
+      `A worker has been loading ${task.url || 'its module'} for ${WARN_MS / 1000} s. Check that the module's top level finishes.`,
+    );
   }
 }

@@ -5,7 +5,10 @@ import * as esm from 'rxjs-parallel';
 
 const commonjs = createRequire(import.meta.url)('rxjs-parallel');
 
-for (const [one, other] of [[esm, commonjs], [commonjs, esm]]) {
+for (const [one, other] of [
+  [esm, commonjs],
+  [commonjs, esm],
+]) {
   let read = 0;
   function* endless() {
     for (;;) yield read++;

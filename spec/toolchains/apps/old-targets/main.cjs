@@ -4,8 +4,10 @@ const { lastValueFrom, toArray } = require('rxjs');
 const { parallelMap, pull } = require('rxjs-parallel');
 
 const COMPILERS = {
-  babel: () => require('@babel/core').transformFileSync('tasks.mjs', { presets: [['@babel/preset-env', { targets: 'ie 11' }]] }),
-  swc: () => require('@swc/core').transformFileSync('tasks.mjs', { jsc: { target: 'es5' }, module: { type: 'commonjs' } }),
+  babel: () =>
+    require('@babel/core').transformFileSync('tasks.mjs', { presets: [['@babel/preset-env', { targets: 'ie 11' }]] }),
+  swc: () =>
+    require('@swc/core').transformFileSync('tasks.mjs', { jsc: { target: 'es5' }, module: { type: 'commonjs' } }),
 };
 
 async function main(compiler) {
@@ -15,7 +17,8 @@ async function main(compiler) {
   for (const task of tasks) assert.deepEqual(await results(task), [await task(1), await task(2)]);
 
   // Babel moves an async function's body out of the function.
-  if (compiler === 'babel') await assert.rejects(results(awaits), { code: 'ERR_NOT_SELF_CONTAINED', message: /compiler.*use a module task/ });
+  if (compiler === 'babel')
+    await assert.rejects(results(awaits), { code: 'ERR_NOT_SELF_CONTAINED', message: /compiler.*use a module task/ });
   else assert.deepEqual(await results(awaits), [2, 4]);
   console.log('inline tasks hold');
 }

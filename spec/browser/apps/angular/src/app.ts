@@ -30,13 +30,22 @@ export class App {
       .subscribe((scores) => (this.scores = scores));
 
     pull([1, 2, 3])
-      .pipe(parallelMap((x) => x * x), toArray())
+      .pipe(
+        parallelMap((x) => x * x),
+        toArray(),
+      )
       .subscribe((squares) => (this.squares = squares));
 
     // For zone.js, Angular turns async functions into calls of a helper.
     pull([1, 2, 3])
-      .pipe(parallelMap(async (x) => -(await Promise.resolve(x))), toArray())
-      .subscribe({ next: (values) => (this.negated = String(values)), error: (error) => (this.negated = String(error)) });
+      .pipe(
+        parallelMap(async (x) => -(await Promise.resolve(x))),
+        toArray(),
+      )
+      .subscribe({
+        next: (values) => (this.negated = String(values)),
+        error: (error) => (this.negated = String(error)),
+      });
 
     // A stream that stays open, and idle.
     NEVER.pipe(startWith(1), parallelMap(work.score, { onStats: () => undefined })).subscribe();
@@ -48,9 +57,14 @@ export class App {
     const watch = (): Promise<boolean[]> => {
       const seen = new Set<boolean>();
       const note = (): void => void seen.add(NgZone.isInAngularZone());
-      const results: Observable<number> = pull(new Float64Array(5000)).pipe(parallelMap(work.score), tap({ next: note, complete: note }));
+      const results: Observable<number> = pull(new Float64Array(5000)).pipe(
+        parallelMap(work.score),
+        tap({ next: note, complete: note }),
+      );
       return firstValueFrom(results.pipe(toArray())).then(() => [...seen]);
     };
-    forkJoin({ outside: this.zone.runOutsideAngular(watch), inside: watch() }).subscribe((seen) => (this.zones = JSON.stringify(seen)));
+    forkJoin({ outside: this.zone.runOutsideAngular(watch), inside: watch() }).subscribe(
+      (seen) => (this.zones = JSON.stringify(seen)),
+    );
   }
 }

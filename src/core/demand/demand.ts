@@ -1,0 +1,95 @@
+import { Subscriber, type Observable, type Observer, type Subscription } from 'rxjs';
+
+// Registered, so that stages of the ESM build and of the CommonJS build find each other.
+const MARK = /* @__PURE__ */ Symbol.for('rxjs-parallel.demand');
+const DETOUR = /* @__PURE__ */ Symbol.for('rxjs-parallel.detour');
+
+/** A stage that can take a run of items in one call, when nothing stands between it and the source. */
+export interface BulkWriter<T> {
+  /** Takes items from `items[from]` on, at least one and none from `to` on, while there is demand. Returns the next index. */
+  writeMany(items: ArrayLike<T>, from: number, to: number): number;
+}
+
+/**
+ * Whether a stage has room. The stage sets it, and whatever emits into the stage reads it before each item.
+ * No deadlock arises as long as a stage withholds demand only while it can go on without more input.
+ */
+export class Demand {
+  /** Read it freely; change it only through `set`. */
+  open = true;
+  /** True while the stage cannot go on without more input, as when it holds only part of a slice. */
+  starved = false;
+  /** Where the stage emits, for a search that has to look past it. */
+  output?: Subscriber<never>;
+  bulk?: BulkWriter<unknown>;
+  private readonly waiters = new Set<() => void>();
+
+  set(open: boolean): void {
+    this.open = open;
+    if (!open || this.waiters.size === 0) return;
+    // One that waits again goes to the back, so that merged sources take turns, and is not called twice here.
+    let turns = this.waiters.size;
+    for (const waiter of this.waiters) {
+      if (!this.open || turns-- === 0) break;
+      this.waiters.delete(waiter);
+      waiter();
+    }
+  }
+
+  /** Calls `waiter` once, when the stage next has room. Waiting twice with one function counts once. */
+  wait(waiter: () => void): void {
+    this.waiters.add(waiter);
+  }
+
+  cancel(waiter: () => void): void {
+    this.waiters.delete(waiter);
+  }
+}
+
+/** The only place that knows RxJS's protected `destination`, which leads from a subscriber to the next one downstream. */
+interface Link {
+  destination?: Link | null;
+  [MARK]?: Demand;
+  /** Where the search goes on if `destination` leads to no stage. */
+  [DETOUR]?: Link;
+}
+
+/** The demand of the nearest stage downstream of `subscriber`, or one that is always open if there is none. */
+export function findDemand(subscriber: Subscriber<never>): Demand {
+  const detours = [subscriber as unknown as Link];
+  while (detours.length > 0) {
+    for (let link: Link | null | undefined = detours.pop(); link; link = link.destination) {
+      if (link[MARK]) return link[MARK];
+      if (link[DETOUR]) detours.push(link[DETOUR]);
+    }
+  }
+  return new Demand();
+}
+
+/** A subscriber that feeds `input`, and finds the demand of `output` unless a stage comes after `input` itself. */
+export function relayDemand<T>(input: Subscriber<T>, output: Subscriber<never>): Subscriber<T> {
+  const relay = new Subscriber<T>(input);
+  (relay as unknown as Link)[DETOUR] = output as unknown as Link;
+  return relay;
+}
+
+/** The stage that `subscriber` itself belongs to, if it takes items in bulk. */
+export function findBulkWriter<T>(subscriber: Subscriber<T>): BulkWriter<T> | undefined {
+  return (subscriber as unknown as Link)[MARK]?.bulk;
+}
+
+/**
+ * Subscribes a stage to its source, so that pulled sources upstream obey `demand`. The subscription joins `owner`
+ * before the source runs, so that unsubscribing also stops a source that emits during `subscribe`.
+ */
+export function subscribeWithDemand<T>(
+  source: Observable<T>,
+  observer: Observer<T>,
+  demand: Demand,
+  owner: Subscription,
+): Subscription {
+  const subscriber = new Subscriber<T>(observer);
+  (subscriber as unknown as Link)[MARK] = demand;
+  owner.add(subscriber);
+  return source.subscribe(subscriber);
+}

@@ -1,0 +1,28 @@
+import { ParallelError } from '../../codec/parallel-error.js';
+import type { TaskFunction, TaskRef } from './task.js';
+
+/** A task as it is sent to a worker: an inline task's text, or where to find a module task. */
+export type TaskSource = { source: string } | { url: string; name: string };
+
+/** Throws `ERR_NOT_SELF_CONTAINED` for a function whose text is not what it does. */
+export function sourceOf(task: TaskRef): TaskSource {
+  if (typeof task !== 'function') return { url: task.url, name: task.name };
+  const source = Function.prototype.toString.call(task);
+  const reason = whyUnsendable(task, source);
+  if (!reason) return { source };
+  throw new ParallelError(
+    'ERR_NOT_SELF_CONTAINED',
+    `The task${task.name && ` "${task.name}"`} cannot be sent to a worker, because it is ${reason}.`,
+  );
+}
+
+function whyUnsendable(task: TaskFunction, source: string): string | undefined {
+  if (/\{\s*\[native code\]\s*\}$/.test(source)) {
+    return /^bound /.test(task.name)
+      ? 'a bound function, which has no source text. Pass its data as context, or use a module task (workerModule)'
+      : 'a native function, which has no source text. Wrap it, as in (x) => Math.sqrt(x), or use a module task (workerModule)';
+  }
+  if (/^class\b(?!\$|\s*\()/.test(source)) return 'a class. Pass a function, or use a module task (workerModule)';
+  if ('_isMockFunction' in task) return 'a mock, which records its calls on this thread. Run it with inlineExecutor()';
+  return undefined;
+}

@@ -1,0 +1,38 @@
+import { expected } from '../check.js';
+
+/** Any task, as the engine and the workers see it. */
+export type TaskFunction = (...args: unknown[]) => unknown;
+
+/** An export of a module. `url` is absolute. */
+export interface ModuleRef {
+  readonly url: string;
+  readonly name: string;
+  /** Starts a Web Worker that serves the module, where a bundler has to see `new Worker(...)`. */
+  readonly spawn?: () => unknown;
+}
+
+export type TaskRef = TaskFunction | ModuleRef;
+
+declare const opaque: unique symbol;
+
+/** An exported function of a worker module, with the type `F`. Only `workerModule` makes one. */
+export interface ModuleTask<F> {
+  readonly [opaque]: F;
+}
+
+/** The user's function in a form that a worker can load: a self-contained function, or an export of a module. */
+export type Task<F> = F | ModuleTask<F>;
+
+const MODULE = /* @__PURE__ */ Symbol.for('rxjs-parallel.task');
+
+export function makeModuleTask<F>(ref: ModuleRef): ModuleTask<F> {
+  return Object.freeze({ [MODULE]: ref }) as unknown as ModuleTask<F>;
+}
+
+export function checkTask(caller: string, task: unknown): TaskRef {
+  if (typeof task === 'function') return task as TaskFunction;
+  const ref = (task as { [MODULE]?: ModuleRef } | null | undefined)?.[MODULE];
+  // Every property of a whole module is a task, but only under a string key.
+  if (!ref) throw expected(`${caller}: task`, 'a function, or an export of a workerModule such as work.default', task);
+  return ref;
+}

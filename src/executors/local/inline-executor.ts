@@ -1,0 +1,19 @@
+import { makeExecutor, type Executor } from '../../core/jobs/executor.js';
+import { LocalSession } from './local-session.js';
+
+/**
+ * An executor that runs tasks on the calling thread, at once and with no copies, so that closures, breakpoints,
+ * mocks and marble tests work.
+ *
+ * @example
+ * beforeAll(() => setDefaultExecutor(inlineExecutor()));
+ */
+export function inlineExecutor(): Executor {
+  return makeExecutor({
+    open(plan, client) {
+      const local = new LocalSession(plan, client);
+      return { threads: 1, depth: 1, local: true, submit: (job) => local.run(job), close: () => local.close() };
+    },
+    shutDown: () => Promise.resolve(),
+  });
+}

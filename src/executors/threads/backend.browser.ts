@@ -1,0 +1,50 @@
+import type { Backend } from '../../core/jobs/executor.js';
+import { outsideZone } from '../../core/async-context.js';
+import { script } from '../../worker/bundled/web-script.js';
+import { webPool } from '../web/web-pool.js';
+
+type Spawn = () => unknown;
+
+let scriptUrl: string | undefined;
+
+function startEmbedded(): Worker {
+  return new Worker((scriptUrl ??= URL.createObjectURL(new Blob([script], { type: 'text/javascript' }))));
+}
+
+/** Pools of Web Workers: one of the embedded script, and one for each worker file. The browser build has this for `threads.ts`. */
+export function threadBackend(threads: number): Backend {
+  const embedded = webPool(
+    threads,
+    startEmbedded,
+    'If a Content-Security-Policy forbids blob: workers, use a module task: workerModule(() => new Worker(...)).',
+  );
+  const pools = new Set([embedded]);
+  const bySpawn = new WeakMap<Spawn, Backend>();
+  // A component may call workerModule each time that it is made. The workers of a module go when nothing can name it.
+  const forgotten = new FinalizationRegistry<Backend>((pool) => pools.delete(pool) && void pool.shutDown());
+
+  const poolOf = (spawn: Spawn): Backend => {
+    let pool = bySpawn.get(spawn);
+    if (!pool) {
+      pool = filePool(threads, new WeakRef(spawn));
+      pools.add(pool);
+      bySpawn.set(spawn, pool);
+      forgotten.register(spawn, pool);
+    }
+    return pool;
+  };
+  return {
+    open: (plan, client) =>
+      (typeof plan.task === 'object' && plan.task.spawn ? poolOf(plan.task.spawn) : embedded).open(plan, client),
+    shutDown: () => outsideZone(() => Promise.all([...pools].map((pool) => pool.shutDown())).then(() => undefined)),
+  };
+}
+
+/** While a stream runs, its task keeps `spawn` alive. */
+function filePool(threads: number, spawn: WeakRef<Spawn>): Backend {
+  return webPool(
+    threads,
+    () => spawn.deref()?.(),
+    "Check that its file loads, and calls serveTasks from 'rxjs-parallel/worker'.",
+  );
+}

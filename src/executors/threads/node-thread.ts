@@ -1,0 +1,153 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { setImmediate } from 'node:timers';
+import { fileURLToPath } from 'node:url';
+import { MessageChannel, Worker, type WorkerOptions } from 'node:worker_threads';
+import type { Piscina } from 'piscina';
+import { ParallelError } from '../../codec/parallel-error.js';
+import { script } from '../../worker/bundled/node-script.js';
+import { oneATurn } from '../../worker/run/one-a-turn.js';
+import type { RunReply } from '../../worker/run/protocol.js';
+import type { Thread, ThreadEvents } from '../pool/types.js';
+
+export type NodeThreadOptions = Pick<WorkerOptions, 'resourceLimits' | 'execArgv' | 'env'>;
+
+interface Started extends Pick<Thread, 'call'> {
+  worker: Worker;
+  dispose?(): void;
+}
+
+/** A thread that is blocked in a system call ends only when the call returns. It runs no more of its task either way. */
+const EXIT_WAIT_MS = 100;
+
+export function spawnNodeThread(options: NodeThreadOptions, events: ThreadEvents): Thread {
+  const { worker, call, dispose } = start(options);
+  // Looked up at each use, because the thread may outlive a test's fake timers.
+  const deliver = oneATurn((work) => setImmediate(work));
+  // Ahead of piscina's own listeners, which reject the thread's tasks.
+  worker.prependListener('error', (error: unknown) => events.died(reasonOf(error), error));
+  worker.prependListener('exit', (code: number) => events.died(`exited with code ${code}`));
+  return {
+    call: (request, transfer) =>
+      new Promise(
+        (resolve, reject) => void call(request, transfer).then((reply) => deliver(() => resolve(reply)), reject),
+      ),
+    kill: () =>
+      new Promise((resolve) => {
+        const timer = setTimeout(resolve, EXIT_WAIT_MS);
+        void worker.terminate().then(() => {
+          clearTimeout(timer);
+          dispose?.();
+          resolve();
+        });
+      }),
+  };
+}
+
+function start(options: NodeThreadOptions): Started {
+  const files = (installed ??= findFiles());
+  try {
+    return files ? startPiscina(files, options) : startBare(options);
+  } catch (cause) {
+    throw new ParallelError(
+      'ERR_WORKER_DIED',
+      `A worker could not start (${(cause as Error).message}). Check the pool's options.`,
+      { cause },
+    );
+  }
+}
+
+function reasonOf(error: unknown): string {
+  const { code, message } = Object(error) as { code?: unknown; message?: unknown };
+  return code === 'ERR_WORKER_OUT_OF_MEMORY'
+    ? 'ran out of heap memory'
+    : `died of an uncaught error (${String(message ?? error)})`;
+}
+
+/**
+ * One piscina for each thread: a shared one could not keep a paused generator's next job to its thread, and would
+ * replace a dead thread before the pool had read which item it was on.
+ */
+function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): Started {
+  const pool = new (createRequire(entry)(piscina) as typeof Piscina)({
+    ...(options as ConstructorParameters<typeof Piscina>[0]),
+    filename: entry,
+    name: 'piscinaTask',
+    workerData: piscina,
+    minThreads: 1,
+    maxThreads: 1,
+    idleTimeout: Infinity,
+    concurrentTasksPerWorker: 2 ** 30,
+    // Any other setting freezes the worker's timers between tasks, and holds replies back.
+    atomics: 'disabled',
+    recordTiming: false,
+  });
+  // Or it would replace the thread when that dies.
+  pool.options.minThreads = 0;
+  // The worker's own listener has reported it.
+  pool.on('error', () => undefined);
+  return {
+    worker: pool.threads[0],
+    // If a thread dies of a thrown null, piscina resolves its tasks with null. No reply is ever that.
+    call: (request, transferList) =>
+      pool.run(request, { transferList }).then((reply) => (reply === null ? Promise.reject(null) : reply)),
+    dispose: () => void pool.destroy(),
+  };
+}
+
+/** For an application that is bundled into one file, where piscina has no worker file to start. */
+function startBare(options: NodeThreadOptions): Started {
+  const { port1: port, port2 } = new MessageChannel();
+  const program = `(function (module, require) {${script}\nmodule.exports.serveParent();})({}, require)`;
+  const worker = new Worker(program, { ...options, eval: true, workerData: port2, transferList: [port2] });
+  const calls = new Map<number, (reply?: RunReply) => void>();
+  let ids = 0;
+  port.on('message', ({ id, value }: { id: number; value?: RunReply }) => {
+    calls.get(id)?.(value);
+    calls.delete(id);
+  });
+  // The pool's watchdog keeps the process alive while a reply is due.
+  worker.unref();
+  port.unref();
+  return {
+    worker,
+    dispose: () => port.close(),
+    call: (request, transfer) =>
+      new Promise((resolve) => {
+        port.postMessage({ id: ids, request }, transfer);
+        calls.set(ids++, resolve);
+      }),
+  };
+}
+
+interface Files {
+  piscina: string;
+  entry: string;
+}
+
+let installed: Files | false | undefined;
+
+function findFiles(): Files | false {
+  try {
+    const entry = join(dirname(thisFile()), '../worker/bundled/node-worker.cjs');
+    return existsSync(entry) && { entry, piscina: createRequire(entry).resolve('piscina') };
+  } catch {
+    return false;
+  }
+}
+
+/** From the stack, because `import.meta` and `__filename` each break some build or bundler that the other suits. */
+function thisFile(): string {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  try {
+    Object.assign(Error, {
+      stackTraceLimit: 1,
+      prepareStackTrace: (_: Error, [site]: NodeJS.CallSite[]) => site.getFileName(),
+    });
+    const file = String(new Error().stack);
+    return file.startsWith('file:') ? fileURLToPath(file) : file;
+  } finally {
+    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  }
+}

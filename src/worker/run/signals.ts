@@ -1,0 +1,30 @@
+/**
+ * What a job and the calling thread tell each other while it runs: three integers, in shared memory where there is any.
+ * They are how a slice is stopped at its next item, and how a death or a stall is charged to one item.
+ */
+export interface Signals {
+  [cell: number]: number;
+}
+
+/** Written by the worker, but for the change from `QUEUED` to `RECALLED`. */
+export const STATE = 0;
+/** Written by the worker: the item that it is on. In place, all before it are written. */
+export const PROGRESS = 1;
+/** Written by the calling thread: 0, `YIELD` or `CANCELLED`. */
+export const STOP = 2;
+
+export const QUEUED = 0;
+export const RECALLED = 1;
+export const LOADING = 2;
+/** In the task, and holding the thread. */
+export const CALLING = 3;
+/** Waiting for the task's promise, so other code may be what holds the thread. */
+export const AWAITING = 4;
+/** Between two items, letting other jobs have the thread. */
+export const RESTING = 5;
+export const DONE = 6;
+
+/** Stop at the next item: to hand the rest back, or else to let other jobs run. */
+export const YIELD = 1;
+/** Its stream has left, or its worker is being stopped and its items will run elsewhere: it must write nothing more. */
+export const CANCELLED = 2;
