@@ -1,7 +1,7 @@
 // Builds dist/: CommonJS, ES modules, and ES modules for browsers, in which each `x.browser.ts` takes the place of `x.ts`.
 // With --workers it stops after the workers' scripts, which is all that the source needs in order to run.
-import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import ts from 'typescript';
@@ -40,6 +40,14 @@ async function bundle(entry, options) {
 /** A worker is embedded as text, so that no bundler can leave its file behind. */
 function embed(name, script) {
   writeFileSync(`${BUNDLED}/${name}.js`, `exports.script = ${JSON.stringify(script)};\n`);
+}
+
+/** Each `NAME.embedded.ts` is bundled into the text of a CommonJS module, which `NAME-script.js` exports. */
+async function buildEmbeddedModules() {
+  for (const file of readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.embedded.ts'))) {
+    const options = { format: 'cjs', minify: true, platform: 'browser', external: ['node:*'] };
+    embed(`${basename(file, '.embedded.ts')}-script`, await bundle(join('src', file), options));
+  }
 }
 
 async function buildWorkers() {
@@ -134,6 +142,7 @@ function emitTypes(entries) {
   });
 }
 
+await buildEmbeddedModules();
 await buildWorkers();
 if (!process.argv.includes('--workers')) {
   const portable = ['src/index.ts', 'src/testing.ts'];

@@ -29,5 +29,7 @@ export function serveTasks(tasks: object | PromiseLike<object>): void {
   const loaded = Promise.resolve(tasks).catch((cause) => Promise.reject(loadFailure(href, cause)));
   // Each stream hears of the failure, so it must not also end the worker.
   loaded.catch(() => undefined);
-  serveWeb({ load: (task) => loaded.then((exported) => exportOf(exported, href, (task as { name: string }).name)) });
+  serveWeb({
+    load: (task) => loaded.then((exported) => ({ call: exportOf(exported, href, (task as { name: string }).name) })),
+  });
 }

@@ -2,15 +2,14 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { workerData, type MessagePort } from 'node:worker_threads';
 import { threadCodec } from '../codec/buffers.js';
-import { notSelfContained } from './load/inline/inline-task.js';
-import { loadTask } from './load/node-tasks.js';
+import { nodeLoader } from './load/node-loader.js';
 import type { Reply, Request } from './run/protocol.js';
 import { createServer } from './run/server.js';
 
 // The entry point of a Node worker. The build bundles it, with all that it imports, into one script.
 
 const serve = createServer({
-  load: (task, base, onCapture) => loadTask(task, base, (name) => onCapture(notSelfContained(name))),
+  load: nodeLoader,
   defer: setImmediate,
   codec: threadCodec,
 });

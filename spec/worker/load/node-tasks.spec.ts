@@ -45,7 +45,7 @@ const FILES = {
 
 const SERVE = `
   import { parentPort, workerData } from 'node:worker_threads';
-  import { loadTask } from './src/worker/node-tasks.ts';
+  import { loadTask } from './src/worker/load/node-tasks.ts';
   (async () => {
     const outcomes = [];
     for (const task of workerData.tasks) {

@@ -26,3 +26,14 @@ function whyUnsendable(task: TaskFunction, source: string): string | undefined {
   if ('_isMockFunction' in task) return 'a mock, which records its calls on this thread. Run it with inlineExecutor()';
   return undefined;
 }
+
+/** An inline task, read on the calling thread when its stage gets its first item. */
+export interface PreparedTask {
+  /** Plain data, which each worker is sent once. */
+  readonly source: TaskSource;
+  /**
+   * Throws `ERR_NOT_SELF_CONTAINED` if the calling thread has changed a value that the task captured. It is called as
+   * each job comes back, when it may skip a comparison that costs too much, and with `final` before completion.
+   */
+  checkUnchanged?(final: boolean): void;
+}

@@ -117,6 +117,7 @@ export class JobSender {
   private read({ id, job, stream, lane, overdueAt }: SentJob, reply: RunReply | undefined): Outcome {
     const { segments = [], ms = 0, paused, abandoned } = reply ?? {};
     const outcome = decodeOutcome(segments, ms, this.platform.codec);
+    stream.prepared?.checkUnchanged?.(true);
     const done = countFinished(segments);
     if (paused) {
       stream.paused++;

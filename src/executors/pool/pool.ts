@@ -41,9 +41,11 @@ export class Pool implements Backend, SeatOwner {
   open(plan: Plan, client: Client): Session {
     const { threads } = this;
     const concurrency = client.concurrency ?? threads;
+    const prepared = typeof plan.task === 'function' ? this.platform.capture?.(plan.task) : undefined;
     const stream: Stream = {
       id: this.ids++,
-      plan: encodePlan(plan),
+      plan: { ...encodePlan(plan), ...(prepared && { task: prepared.source }) },
+      prepared,
       client,
       concurrency,
       timeout: plan.timeout,

@@ -1,5 +1,7 @@
 import type { FastCodec } from '../../codec/pack.js';
 import type { Client } from '../../core/jobs/executor.js';
+import type { PreparedTask } from '../../core/jobs/task-source.js';
+import type { TaskFunction } from '../../core/jobs/task.js';
 import type { Job } from '../../core/jobs/job.js';
 import type { Request, RunReply, WirePlan } from '../../worker/run/protocol.js';
 import type { WorkerSlot } from './worker-slot.js';
@@ -26,12 +28,15 @@ export interface Platform {
   /** Where inline tasks find the application's packages. */
   readonly base: string;
   readonly codec?: FastCodec;
+  /** Reads an inline task with its closure. Without it, only the task's text is sent. */
+  readonly capture?: (task: TaskFunction) => PreparedTask;
 }
 
 /** A session, as the pool sees it. */
 export interface Stream {
   readonly id: number;
   readonly plan: WirePlan;
+  readonly prepared?: PreparedTask;
   readonly client: Client;
   readonly concurrency: number;
   readonly timeout?: number;

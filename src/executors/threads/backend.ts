@@ -1,3 +1,4 @@
+import { captureTask } from '../../capture/capture-task.js';
 import { threadCodec } from '../../codec/buffers.js';
 import type { Backend } from '../../core/jobs/executor.js';
 import { applicationBase } from '../../platform/application.js';
@@ -14,6 +15,7 @@ export function threadBackend(threads: number, { resourceLimits, execArgv, env }
       sharesMemory: true,
       base: applicationBase(),
       codec: threadCodec,
+      capture: captureTask,
     },
     threads,
   );

@@ -1,9 +1,7 @@
 import { asIntegersIfAllWhole, recycle } from '../../codec/doubles.js';
 import { unpack, type FastCodec } from '../../codec/pack.js';
 import type { Failure, Plan, Segment } from '../../core/jobs/job.js';
-import type { TaskSource } from '../../core/jobs/task-source.js';
-import type { TaskFunction } from '../../core/jobs/task.js';
-import { shelve, unshelve, type Compiled } from '../load/inline/compiled.js';
+import type { LoadedTask, TaskLoader } from '../load/loaded-task.js';
 import { oneATurn } from './one-a-turn.js';
 import type { OpenRequest, Reply, Request, RunRequest } from './protocol.js';
 import { packSegments } from './results.js';
@@ -12,8 +10,7 @@ import { CANCELLED, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from './
 
 /** What differs between a Node worker and a Web Worker. */
 export interface Host {
-  /** `onCapture` is given the error for a variable that the task cannot see. */
-  load(task: TaskSource, base: string, onCapture: (error: unknown) => void): TaskFunction | Promise<TaskFunction>;
+  load: TaskLoader;
   /** Calls `work` after the messages that have arrived. */
   defer(work: () => void): void;
   /** Makes the signals of a job that has no shared memory. */
@@ -45,12 +42,6 @@ export function createServer(host: Host): (request: Request, respond: Respond) =
   };
 }
 
-/** The task keeps this, so it is made where it can reach nothing of a stream. */
-const captureHandler =
-  (compiled: Compiled) =>
-  (error: unknown): void =>
-    compiled.onCapture?.(error);
-
 /** All that a worker keeps for one stream. */
 class ServedStream {
   private plan!: Omit<Plan, 'task'>;
@@ -58,7 +49,7 @@ class ServedStream {
   private runner?: Runner;
   private loading?: Promise<void>;
   private fault?: Failure;
-  private compiled?: Compiled;
+  private task?: LoadedTask;
   /** True once an item has been given up, and so may still be running. */
   private abandoned = false;
   private closed = false;
@@ -104,7 +95,7 @@ class ServedStream {
     this.endLoading?.();
     const runs = [...this.runs.values()];
     // An item that is still under way could report a capture to the next stream.
-    if (this.compiled && runs.length === 0 && !this.fault && !this.abandoned) shelve(this.compiled);
+    if (runs.length === 0 && !this.fault && !this.abandoned) this.task?.release?.();
     const closings = runs.map(closeIterator);
     for (const run of runs) this.runner?.abandon(run);
     let timer: ReturnType<typeof setTimeout> | undefined;
@@ -134,19 +125,16 @@ class ServedStream {
       // A task that awaits gives no sign of which run it is, so all that are under way end at the item that they are on.
       for (const run of this.runner?.runs ?? []) this.runner?.abandon(run, this.fault);
     };
-    const compiled = (this.compiled = unshelve(JSON.stringify([plan.task, base])));
-    compiled.onCapture = fail;
-    const ready = (task: TaskFunction): void => {
-      this.runner = new Runner(this.plan, (compiled.task = task));
+    const ready = (task: LoadedTask): void => {
+      this.task = task;
+      this.runner = new Runner(this.plan, task.call);
     };
     try {
       this.plan = { ...plan, context: undefined, operands: [] };
       const [context, ...operands] = Array.from(unpack(plan.data, this.host.codec));
       this.plan = { ...plan, context, operands };
-      // A module may have changed what it exports.
-      const task =
-        ('source' in plan.task && compiled.task) || this.host.load(plan.task, base, captureHandler(compiled));
-      if (typeof task === 'function') return ready(task);
+      const task = this.host.load(plan.task, base, fail);
+      if ('call' in task) return ready(task);
       this.loading = new Promise<void>((resolve) => {
         this.endLoading = resolve;
         void task.then(ready, fail).then(resolve);
@@ -162,6 +150,11 @@ class ServedStream {
     const began = performance.now();
     const answer = (results: Segment[], run?: Run): void => {
       const transfer: ArrayBuffer[] = [];
+      try {
+        this.task?.checkUnchanged?.(true);
+      } catch (error) {
+        results = [{ count: 0, values: [], failure: { error, fatal: true } }];
+      }
       if (run && !run.iterator) recycle(run.items);
       const { segments, cutShort } = packSegments(results, this.plan, request.stride > 1, transfer, host.codec);
       if (run && cutShort) void closeIterator(run);

@@ -1,0 +1,16 @@
+import type { TaskFunction } from '../../core/jobs/task.js';
+import { compileOrReuse } from './inline/compiled.js';
+import { notSelfContained } from './inline/inline-task.js';
+import type { TaskLoader } from './loaded-task.js';
+import { loadModuleTask } from './modules/node-modules.js';
+import { loadTask } from './node-tasks.js';
+
+/** Loads tasks in a Node worker. */
+export const nodeLoader: TaskLoader = (task, base, onFault) => {
+  if ('url' in task) return loadModuleTask(task.url, task.name, base).then((call) => ({ call }));
+  return compileOrReuse(
+    JSON.stringify([task.source, base]),
+    (report) => loadTask(task, base, (name) => report(notSelfContained(name))) as TaskFunction,
+    onFault,
+  );
+};

@@ -1,0 +1,18 @@
+import { compileOrReuse } from './inline/compiled.js';
+import { standIn } from './inline/helpers.js';
+import { compileInline, notSelfContained } from './inline/inline-task.js';
+import type { TaskLoader } from './loaded-task.js';
+import { exportOf, loadFailure } from './modules/module-task.js';
+
+/** Loads inline tasks, and modules that are given by URL, in a Web Worker. */
+export const webLoader: TaskLoader = (task, _base, onFault) =>
+  'source' in task
+    ? compileOrReuse(
+        task.source,
+        (report) => compileInline(task.source, { standIn }, (name) => report(notSelfContained(name))),
+        onFault,
+      )
+    : import(task.url).then(
+        (exported) => ({ call: exportOf(exported, task.url, task.name) }),
+        (cause) => Promise.reject(loadFailure(task.url, cause)),
+      );
