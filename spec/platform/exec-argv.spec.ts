@@ -47,7 +47,8 @@ describe('workerExecArgv', () => {
       (flag) => workerExecArgv([flag, 'value']).length === 1,
     );
     expect(kept).toContain('--enable-source-maps');
-    // The constructor checks every flag, and names those that it refuses. The last one here keeps the thread from starting.
+    // The constructor checks every flag, and names those that it refuses.
+    // The last one here keeps the thread from starting.
     expect(() => new Worker('', { eval: true, execArgv: [...kept, '--title=x'] })).toThrow(/flags: --title=x$/);
     expect(
       await once(new Worker('', { eval: true, execArgv: workerExecArgv(['--expose-gc', '--no-warnings']) }), 'exit'),
