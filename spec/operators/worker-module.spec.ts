@@ -25,6 +25,18 @@ describe('workerModule', () => {
     expect(work.then).toBeUndefined();
   });
 
+  it('types a promised export, and a promised module.exports, as the task', () => {
+    type Score = (line: string) => number;
+    const tasks: ModuleTask<Score>[] = [
+      workerModule<{ score: Promise<Score> }>('/app/work.js').score,
+      workerModule<Promise<{ score: Score }>>('/app/work.js').score,
+      workerModule<Promise<Score>>('/app/work.js').default,
+    ];
+    expect(tasks.map((task) => refOf(task).name)).toEqual(['score', 'score', 'default']);
+    // @ts-expect-error: not a promise of a function
+    void workerModule<{ limit: Promise<number> }>('/app/work.js').limit;
+  });
+
   it('can be awaited, and is not itself a task', async () => {
     const work = workerModule<Work>('/app/work.js');
     expect((await Promise.resolve(work)) === work).toBe(true);

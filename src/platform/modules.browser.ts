@@ -1,17 +1,18 @@
 import { ParallelError } from '../codec/parallel-error.js';
 import type { ModuleRef, TaskFunction } from '../core/jobs/task.js';
-import { exportOf, loadFailure } from '../worker/load/modules/module-task.js';
+import { loadFailure, taskOf } from '../worker/load/modules/module-task.js';
 
 /** Loads a module task on the calling thread. */
 export function importTask({ url, name, spawn }: ModuleRef): TaskFunction | Promise<TaskFunction> {
   if (spawn) {
     throw new ParallelError(
       'ERR_TASK_LOAD',
-      `The task "${name}" belongs to a module that only a Web Worker can load. Use threadPool, or import the function and pass it.`,
+      `The task "${name}" belongs to a module that only a Web Worker can load. ` +
+        'Use threadPool, or import the function and pass it.',
     );
   }
   return import(/* @vite-ignore */ /* webpackIgnore: true */ url).then(
-    (exported) => exportOf(exported, url, name),
+    (exported) => taskOf(exported, url, name),
     (cause) => Promise.reject(loadFailure(url, cause)),
   );
 }

@@ -1,5 +1,6 @@
 import Module from 'node:module';
 
+/** `_compile` is the method through which every `require` hook runs a file's code. */
 export type CompilableModule = Module & { _compile(code: string, file: string): void };
 
 /** `import()` as it is in the file `from`. No compiler can rewrite this one, and it needs no experimental flag. */

@@ -1,52 +1,58 @@
 import { createRequire } from 'node:module';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { pathToFileURL } from 'node:url';
 import type { TaskFunction } from '../../../core/jobs/task.js';
-import { resolveSource } from './import-hooks.js';
+import { fileOf, isTypeScript } from './files.js';
 import { importerAt } from './importer.js';
-import { exportOf, loadFailure } from './module-task.js';
-import { enableTypeScript, isCommonJs, isTypeScript } from './typescript-loader.js';
+import { isCommonJs } from './module-format.js';
+import { loadFailure, taskOf } from './module-task.js';
+import { loadRefusingSelfUse } from './self-use.js';
+import { enableTypeScript } from './typescript-loader.js';
 
-/** The file that a module's URL means: `work.js` is `work.ts` where only that exists. */
-export function fileOf(url: string): string {
-  if (!url.startsWith('file:'))
-    throw new Error('Node loads modules only from files. Give workerModule a file: URL or an absolute path.');
-  const path = fileURLToPath(url);
-  const file = resolveSource(path) ?? path;
-  try {
-    return createRequire(file).resolve(file);
-  } catch (cause) {
-    throw new Error(
-      `there is no file ${path}. Correct the path; a bundler must be given the module as an entry of its own.`,
-      { cause },
-    );
-  }
+export { fileOf };
+
+/** The exports are wrapped in an object, so that awaiting the load does not call a `then` of theirs. */
+export interface LoadedModule {
+  /** The module's namespace, or its `module.exports`. */
+  exported: unknown;
 }
 
-/** Each module's exports, by URL. */
-const modules = /* @__PURE__ */ new Map<string, Promise<{ exported: unknown }>>();
+const modulesByUrl = /* @__PURE__ */ new Map<string, Promise<LoadedModule>>();
 
+/** Loads the export `name` of a module. `base` is the file from which the application's packages are found. */
 export async function loadModuleTask(url: string, name: string, base: string): Promise<TaskFunction> {
-  if (!modules.has(url)) modules.set(url, loadModule(url, base));
-  const { exported } = await modules.get(url)!.catch((cause) => {
-    // The next stream tries again, since the file may be there by then.
-    modules.delete(url);
-    throw loadFailure(url, cause);
-  });
-  return exportOf(exported, url, name);
+  const { exported } = await loadModule(url, base);
+  return taskOf(exported, url, name);
 }
 
-/** The exports come boxed, because a module that exports `then` would be taken for a promise. */
-async function loadModule(url: string, base: string): Promise<{ exported: unknown }> {
+/** Loads a module once on this thread, whether it is ESM or CommonJS, JavaScript or TypeScript. */
+export function loadModule(url: string, base: string): Promise<LoadedModule> {
+  let loading = modulesByUrl.get(url);
+  if (!loading) {
+    loading = findAndLoad(url, base).catch((cause) => {
+      // The next stream tries again, since the file may be there by then.
+      modulesByUrl.delete(url);
+      throw loadFailure(url, cause);
+    });
+    modulesByUrl.set(url, loading);
+  }
+  return loading;
+}
+
+async function findAndLoad(url: string, base: string): Promise<LoadedModule> {
   const file = fileOf(url);
-  const require = createRequire(file);
-  // Imported, a CommonJS module that throws would also raise an unhandled rejection.
-  if (isTypeScript(file) ? (await enableTypeScript(file, base)) === 'commonjs' : isCommonJs(file))
-    return { exported: require(file) };
+  const needsRequire = isTypeScript(file) ? (await enableTypeScript(file, base)) === 'commonjs' : isCommonJs(file);
+  return loadRefusingSelfUse(file, base, async () =>
+    // If it were imported, a CommonJS module that throws would also raise an unhandled rejection.
+    needsRequire ? { exported: createRequire(file)(file) } : importFile(file, url),
+  );
+}
+
+async function importFile(file: string, url: string): Promise<LoadedModule> {
   const { search, hash } = new URL(url);
-  const box = `export * as namespace from ${JSON.stringify(pathToFileURL(file).href + search + hash)};`;
-  const { namespace } = (await importerAt(file)(`data:text/javascript,${encodeURIComponent(box)}`)) as {
-    namespace: unknown;
-  };
-  // For CommonJS, the namespace has only those exports that Node can find without running the module.
-  return { exported: require.cache[file]?.loaded ? require.cache[file].exports : namespace };
+  // A direct `import()` would take a namespace that has `then` for a promise.
+  const wrapper = `export * as exported from ${JSON.stringify(pathToFileURL(file).href + search + hash)};`;
+  const { exported } = (await importerAt(file)(`data:text/javascript,${encodeURIComponent(wrapper)}`)) as LoadedModule;
+  // If the file was CommonJS after all, its namespace has only the exports that Node finds without running it.
+  const asCommonJs = createRequire(file).cache[file];
+  return { exported: asCommonJs?.loaded ? asCommonJs.exports : exported };
 }

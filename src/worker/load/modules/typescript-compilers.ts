@@ -1,22 +1,47 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { nearestFile } from './files.js';
 
 export type Format = 'module' | 'commonjs';
-/** Turns one TypeScript file into JavaScript, without checking types. One that cannot make CommonJS gives an ES module. */
+
+/** Turns one TypeScript file into JavaScript, without checking types. Rolldown's ignores `format`, and keeps ESM. */
 export type Compile = (source: string, file: string, format: Format) => string;
 
-/** The nearest file called `name`, in the folder of `from` or above it. */
-export function nearest(name: string, from: string): string | undefined {
-  const folder = dirname(from);
-  if (folder === from) return undefined;
-  return existsSync(join(folder, name)) ? join(folder, name) : nearest(name, folder);
+/** Loads a compiler with `require`. It throws, or gives undefined, if a usable version is not installed. */
+type LoadCompiler = (require: NodeJS.Require) => Compile | undefined;
+
+/** The compilers, quickest to start first. `via` is the chain of packages through which an application has one. */
+const COMPILERS: { load: LoadCompiler; via: string[] }[] = [
+  { load: loadEsbuild, via: [] },
+  { load: loadEsbuild, via: ['tsx'] },
+  { load: loadEsbuild, via: ['vite'] },
+  { load: loadEsbuild, via: ['vitest', 'vite'] },
+  { load: loadRolldown, via: ['vite'] },
+  { load: loadRolldown, via: ['vitest', 'vite'] },
+  { load: loadTypeScript, via: [] },
+  { load: loadBabel, via: [] },
+];
+
+/** A compiler that is installed for one of `files`. */
+export function findCompiler(...files: string[]): Compile | undefined {
+  for (const file of files) {
+    for (const { load, via } of COMPILERS) {
+      try {
+        const dependent = via.reduce((from, name) => createRequire(from).resolve(`${name}/package.json`), file);
+        const compile = load(createRequire(dependent));
+        if (compile) return compile;
+      } catch {
+        // This one is not installed, or not for this version of Node. The next may be.
+      }
+    }
+  }
+  return undefined;
 }
 
-function esbuild(require: NodeJS.Require): Compile {
+function loadEsbuild(require: NodeJS.Require): Compile {
   const { transformSync } = require('esbuild');
   return (source, file, format) => {
-    const config = nearest('tsconfig.json', file);
+    const config = nearestFile('tsconfig.json', file);
     return transformSync(source, {
       loader: file.endsWith('x') ? 'tsx' : 'ts',
       format: format === 'module' ? 'esm' : 'cjs',
@@ -28,7 +53,7 @@ function esbuild(require: NodeJS.Require): Compile {
   };
 }
 
-function rolldown(require: NodeJS.Require): Compile | undefined {
+function loadRolldown(require: NodeJS.Require): Compile | undefined {
   const { transformSync } = require('rolldown/utils');
   if (!transformSync) return undefined;
   return (source, file) => {
@@ -38,20 +63,21 @@ function rolldown(require: NodeJS.Require): Compile | undefined {
   };
 }
 
-function typescript(require: NodeJS.Require): Compile | undefined {
+function loadTypeScript(require: NodeJS.Require): Compile | undefined {
   const ts = require('typescript');
   if (!ts.transpileModule) return undefined;
+  // Only the options of tsconfig.json are wanted, so its list of files is not worked out.
   const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => undefined };
   return (source, file, format) => {
-    const config = nearest('tsconfig.json', file);
-    const own = (config && ts.getParsedCommandLineOfConfigFile(config, {}, host)?.options) || {};
-    const { experimentalDecorators, emitDecoratorMetadata, jsx, jsxFactory, jsxImportSource } = own;
+    const config = nearestFile('tsconfig.json', file);
+    const configured = (config && ts.getParsedCommandLineOfConfigFile(config, {}, host)?.options) || {};
+    const { experimentalDecorators, emitDecoratorMetadata, jsx, jsxFactory, jsxImportSource } = configured;
     const { outputText, diagnostics } = ts.transpileModule(source, {
       fileName: file,
       reportDiagnostics: true,
       compilerOptions: {
         ...{ experimentalDecorators, emitDecoratorMetadata, jsx, jsxFactory, jsxImportSource },
-        useDefineForClassFields: own.useDefineForClassFields ?? !(own.target < ts.ScriptTarget.ES2022),
+        useDefineForClassFields: configured.useDefineForClassFields ?? !(configured.target < ts.ScriptTarget.ES2022),
         module: format === 'module' ? ts.ModuleKind.ESNext : ts.ModuleKind.CommonJS,
         target: ts.ScriptTarget.ES2022,
         esModuleInterop: true,
@@ -66,7 +92,7 @@ function typescript(require: NodeJS.Require): Compile | undefined {
   };
 }
 
-function babel(require: NodeJS.Require): Compile {
+function loadBabel(require: NodeJS.Require): Compile {
   const preset = require.resolve('@babel/preset-typescript');
   const toCommonJs = createRequire(preset).resolve('@babel/plugin-transform-modules-commonjs');
   const { transformSync } = require('@babel/core');
@@ -81,32 +107,4 @@ function babel(require: NodeJS.Require): Compile {
       sourceMaps: 'inline',
     }).code;
   };
-}
-
-/** Each compiler, quickest to start first, after the packages through which an application may have it. */
-const COMPILERS: [through: string[], adapt: (require: NodeJS.Require) => Compile | undefined][] = [
-  [[], esbuild],
-  [['tsx'], esbuild],
-  [['vite'], esbuild],
-  [['vitest', 'vite'], esbuild],
-  [['vite'], rolldown],
-  [['vitest', 'vite'], rolldown],
-  [[], typescript],
-  [[], babel],
-];
-
-/** A compiler that is installed for one of the files `from`. */
-export function findCompiler(...from: string[]): Compile | undefined {
-  for (const start of from) {
-    for (const [through, adapt] of COMPILERS) {
-      try {
-        const owner = through.reduce((file, name) => createRequire(file).resolve(`${name}/package.json`), start);
-        const compile = adapt(createRequire(owner));
-        if (compile) return compile;
-      } catch {
-        // Not installed, or not for this version of Node: the next may be.
-      }
-    }
-  }
-  return undefined;
 }
