@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { threadCodec } from '../../src/codec/buffers.js';
+import { MAX_JOINED_BYTES } from '../../src/codec/graph/binary.js';
 import { pack, unpack } from '../../src/codec/pack.js';
 import { byPort, cross, thrownBy } from './helpers.js';
 
@@ -31,6 +32,18 @@ describe('a slice of Buffers', () => {
     const crossed = cross(new Array(50).fill(large), byPort, threadCodec);
     expect(crossed).toStrictEqual(new Array(50).fill(large));
     expect(crossed[49].buffer.byteLength).toBe(4096);
+  });
+
+  it('is spread over several buffers once it is large, so that no size is too much for a typed array', () => {
+    const length = 2 ** 20 + 1;
+    const count = Math.ceil(MAX_JOINED_BYTES / length) + 2;
+    const source = Buffer.from(Uint8Array.from({ length: length + count }, (_, index) => index % 251));
+    const values = Array.from({ length: count }, (_, index) => source.subarray(index, index + length));
+    const crossed = cross(values, byPort, threadCodec);
+    const sizes = [...new Set(crossed.map(({ buffer }) => buffer))].map(({ byteLength }) => byteLength);
+    expect(sizes).toHaveLength(2);
+    expect(Math.max(...sizes)).toBeLessThanOrEqual(MAX_JOINED_BYTES);
+    expect(crossed.filter((buffer, index) => buffer.equals(values[index])).length).toBe(count);
   });
 
   it('goes on sharing the memory of one that is shared', () => {

@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import { serialize } from 'node:v8';
-import { MAX_DEPTH } from '../../src/codec/copier.js';
+import { MAX_DEPTH } from '../../src/codec/graph/copier.js';
 import { pack, unpack } from '../../src/codec/pack.js';
 import { ParallelError } from '../../src/codec/parallel-error.js';
 import { recordCodec } from '../../src/codec/records/records.js';

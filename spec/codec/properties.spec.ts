@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import fc from 'fast-check';
 import { threadCodec } from '../../src/codec/buffers.js';
@@ -16,6 +17,21 @@ function freshCodec(): typeof recordCodec {
   return codec;
 }
 
+/** What `structuredClone` gives, except that an object with no prototype keeps none. */
+function cloneOf(values: unknown): unknown {
+  const objects = new Set<any>([values]);
+  for (const object of objects) {
+    const parts = types.isMap(object) || types.isSet(object) ? [...object.entries()].flat() : Object.values(object);
+    for (const part of parts) if (typeof part === 'object' && part !== null) objects.add(part);
+  }
+  const [clone, withoutPrototype] = structuredClone([
+    values,
+    [...objects].filter((one) => !Object.getPrototypeOf(one)),
+  ]);
+  for (const object of withoutPrototype as object[]) Object.setPrototypeOf(object, null);
+  return clone;
+}
+
 describe.each(carriers)('through %s', (_, carrier) => {
   it.each<[string, () => typeof recordCodec | undefined]>([
     ['no record codec', () => undefined],
@@ -25,9 +41,7 @@ describe.each(carriers)('through %s', (_, carrier) => {
     fc.assert(
       fc.property(slices, (values) => {
         const before = JSON.stringify(spell(values));
-        expect(JSON.stringify(spell(cross(values, carrier, codec())))).toBe(
-          JSON.stringify(spell(structuredClone(values))),
-        );
+        expect(JSON.stringify(spell(cross(values, carrier, codec())))).toBe(JSON.stringify(spell(cloneOf(values))));
         expect(JSON.stringify(spell(values))).toBe(before);
       }),
       { seed, numRuns: 400 },
@@ -51,7 +65,7 @@ describe('a damaged pack gives an error or values, and runs nothing', () => {
   }));
   const mixed = [
     Buffer.from('ab'),
-    new Map([[1, new Int32Array(2)]]),
+    new Map([[Object.create(null), new Int32Array(2)]]),
     new DOMException('x'),
     new AggregateError([new TypeError('y')]),
   ];

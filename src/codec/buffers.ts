@@ -1,12 +1,27 @@
-import { tagOf } from './copier.js';
-import type { FastCodec, PackedBuffers } from './pack.js';
+import { aligned, ALIGNMENT, MAX_JOINED_BYTES } from './graph/binary.js';
+import { tagOf } from './graph/classes.js';
+import type { FastCodec, PackedBuffers } from './packed.js';
 import { recordCodec } from './records/records.js';
 
-/** Each Buffer starts at a multiple of 8, so that a task can lay any typed array over it. */
-const padded = (length: number): number => Math.ceil(length / 8) * 8;
+/** A shorter Buffer costs less to copy again than to look up among those already met. */
+const MIN_LOOKED_UP_BYTES = 256;
 
-/** A shorter Buffer costs less to copy again than to look up. */
-const MIN_WATCHED_BYTES = 256;
+/** The fast paths between Node's threads: a slice of Buffers, or one of records. */
+export const threadCodec: FastCodec = {
+  pack: (values, from, to, transfer) =>
+    packBuffers(values, from, to, transfer) ?? recordCodec.pack(values, from, to, transfer),
+  unpack: (packed) => ('joined' in packed ? unpackBuffers(packed) : recordCodec.unpack(packed)),
+};
+
+/** An empty Buffer may be detached, which the general path reports. One on shared memory must stay there. */
+function isJoinable(value: unknown): value is Buffer {
+  return (
+    ArrayBuffer.isView(value) &&
+    Object.getPrototypeOf(value) === Buffer.prototype &&
+    (value as Buffer).length > 0 &&
+    tagOf(value.buffer) === 'ArrayBuffer'
+  );
+}
 
 function packBuffers(
   values: ArrayLike<unknown>,
@@ -18,26 +33,26 @@ function packBuffers(
   const seen = new Set<Buffer>();
   let bytes = 0;
   for (let index = from; index < to; index++) {
-    const value = values[index] as Buffer;
-    // An empty one may be detached, which the general path reports.
-    if (
-      !ArrayBuffer.isView(value) ||
-      Object.getPrototypeOf(value) !== Buffer.prototype ||
-      value.length === 0 ||
-      tagOf(value.buffer) !== 'ArrayBuffer'
-    )
-      return undefined;
-    // The general path copies a repeated one only once.
-    if (value.length >= MIN_WATCHED_BYTES && seen.size === seen.add(value).size) return undefined;
+    const value = values[index];
+    if (!isJoinable(value)) return undefined;
+    if (value.length >= MIN_LOOKED_UP_BYTES) {
+      const sizeBefore = seen.size;
+      // The general path copies a repeated one only once.
+      if (seen.add(value).size === sizeBefore) return undefined;
+    }
     lengths.push(value.length);
-    bytes += padded(value.length);
+    bytes += aligned(value.length);
   }
-  if (bytes === 0) return undefined;
-  // Clearing it first would cost as much as the copy. Every byte is written below.
+  // The general path spreads a larger slice over several buffers.
+  if (bytes === 0 || bytes > MAX_JOINED_BYTES) return undefined;
+
+  // Clearing it first would cost as much as the copy. Every byte is written below, the padding too.
   const joined = Buffer.allocUnsafeSlow(bytes);
-  for (let index = from, at = 0; index < to; index++) {
-    joined.set(values[index] as Buffer, at);
-    for (at += lengths[index - from]; at % 8 > 0; at++) joined[at] = 0;
+  let offset = 0;
+  for (let index = from; index < to; index++) {
+    joined.set(values[index] as Buffer, offset);
+    offset += lengths[index - from];
+    while (offset % ALIGNMENT > 0) joined[offset++] = 0;
   }
   transfer.push(joined.buffer);
   return { joined: joined.buffer, lengths, bytes };
@@ -45,18 +60,15 @@ function packBuffers(
 
 function unpackBuffers({ joined, lengths }: PackedBuffers): Buffer[] {
   const buffers: Buffer[] = [];
+  // DataView takes nothing but a buffer, whatever a damaged pack holds.
   const { buffer } = new DataView(joined);
-  for (let k = 0, at = 0; k < lengths.length; at += padded(lengths[k++])) {
+  let offset = 0;
+  for (let index = 0; index < lengths.length; index++) {
+    const length = lengths[index];
     // Each uses up some bytes, so the work done is in step with the pack's size, whatever it claims.
-    if (!(lengths[k] >= 1)) throw new TypeError('Damaged pack');
-    buffers.push(Buffer.from(buffer, at, lengths[k]));
+    if (!(length >= 1)) throw new TypeError('Damaged pack');
+    buffers.push(Buffer.from(buffer, offset, length));
+    offset += aligned(length);
   }
   return buffers;
 }
-
-/** The fast paths between Node's threads: a slice of Buffers, or one of records. */
-export const threadCodec: FastCodec = {
-  pack: (values, from, to, transfer) =>
-    packBuffers(values, from, to, transfer) ?? recordCodec.pack(values, from, to, transfer),
-  unpack: (packed) => ('joined' in packed ? unpackBuffers(packed) : recordCodec.unpack(packed)),
-};

@@ -11,14 +11,15 @@ const spares: Doubles[] = [];
 
 /** An array that the caller must fill: it may hold old numbers. */
 export function newDoubles(count: number): Doubles {
-  const spare = spares.findIndex(({ length }) => length === count);
-  return spare < 0 ? new Float64Array(count) : spares.splice(spare, 1)[0];
+  const index = spares.findIndex(({ length }) => length === count);
+  return index < 0 ? new Float64Array(count) : spares.splice(index, 1)[0];
 }
 
-/** Offers the items or the results of a slice for use again, once nothing will read them. Never give it a user's array. */
+/** Offers a slice's items or results for use again, once nothing will read them. Never give it a user's array. */
 export function recycle(values: ArrayLike<unknown>): void {
   if (!(values instanceof Float64Array) || values.byteLength > MAX_SPARE_BYTES) return;
-  if (spares.push(values as Doubles) > MAX_SPARES) spares.shift();
+  spares.push(values as Doubles);
+  if (spares.length > MAX_SPARES) spares.shift();
 }
 
 /** A copy of `values[from..to)`, if all are numbers. */
@@ -32,18 +33,21 @@ export function doublesOf(values: ArrayLike<unknown>, from: number, to: number):
   return copyNumbers(values, from, to, doubles, 0) === to ? doubles : undefined;
 }
 
-/** Copies the run of numbers from `values[from]` on, short of `values[to]`, to `doubles[at]` on. Returns the next index. */
+/**
+ * Copies `values[from..to)` into `doubles`, starting at `offset`, and stops at the first value that is no number.
+ * Returns the index of the first value that it did not copy.
+ */
 export function copyNumbers(
   values: ArrayLike<unknown>,
   from: number,
   to: number,
   doubles: Float64Array,
-  at: number,
+  offset: number,
 ): number {
   for (; from < to; from++) {
     const value = values[from];
     if (typeof value !== 'number') break;
-    doubles[at++] = value;
+    doubles[offset++] = value;
   }
   return from;
 }
@@ -54,13 +58,16 @@ export function copyNumbers(
  */
 export function asIntegerIfWhole(value: number): number {
   const integer = value | 0;
+  // Division tells 0 from -0, which must stay as it is.
   return integer === value && (integer !== 0 || 1 / value > 0) ? integer : value;
 }
 
 /** Unpacked items as a task should meet them: in an `Int32Array` if all are whole, for the reason above. */
 export function asIntegersIfAllWhole(values: ArrayLike<unknown>): ArrayLike<unknown> {
   if (!(values instanceof Float64Array)) return values;
-  for (let k = 0; k < values.length; k++) if (!Object.is(values[k] | 0, values[k])) return values;
+  for (let index = 0; index < values.length; index++) {
+    if (!Object.is(values[index] | 0, values[index])) return values;
+  }
   const integers = new Int32Array(values);
   recycle(values);
   return integers;

@@ -2,9 +2,11 @@ import { pack, unpack } from './pack.js';
 import { ParallelError } from './parallel-error.js';
 
 /** A copy of a fold's identity, such as a worker would get. Throws `ERR_NOT_CLONEABLE`. */
-export function copyIdentity(value: unknown): unknown {
+export function copyIdentity(identity: unknown): unknown {
+  if (typeof identity !== 'object' || identity === null) return identity;
   try {
-    return typeof value === 'object' && value !== null ? unpack(structuredClone(pack([value], 0, 1, [])))[0] : value;
+    const packed = pack([identity], 0, 1, []);
+    return unpack(structuredClone(packed))[0];
   } catch (cause) {
     throw new ParallelError(
       'ERR_NOT_CLONEABLE',

@@ -13,8 +13,18 @@ export type ParallelErrorCode =
 
 const BRAND = /* @__PURE__ */ Symbol.for('rxjs-parallel.error');
 
-/** A failure of the library's own, as opposed to an error that a task threw. */
+/**
+ * A failure of the library's own, as opposed to an error that a task threw. Its message says what to do.
+ *
+ * @example
+ * results$.subscribe({
+ *   error(error) {
+ *     if (error instanceof ParallelError && error.code === 'ERR_TIMEOUT') console.log('Too slow:', error.itemIndex);
+ *   },
+ * });
+ */
 export class ParallelError extends Error {
+  /** Which kind of failure it is. */
   declare readonly code: ParallelErrorCode;
   /** The index of the item that is the cause, where one is. */
   declare itemIndex?: number;

@@ -1,37 +1,43 @@
 /** Up to this many objects, searching a list is faster than hashing. */
-const MAX_LISTED = 16;
+const MAX_LIST_LENGTH = 16;
 /** A larger set outgrows the young heap, and costs more than all the rest of packing. */
-const MAX_WATCHED = 512;
+const MAX_SET_SIZE = 512;
 
 /**
- * Notices an object that stands in two places. Within an item it always does. Between items it watches the first ones of
- * a pack, and those after a large one: enough to notice an object that all share, or that would be dear to repeat.
+ * Notices an object that stands in two places. Within an item it always does. Between items it remembers the first
+ * objects of a pack, and those after a large item. That is enough to notice an object that all items share, or one
+ * that would be costly to repeat.
  */
 export class SeenObjects {
-  /** The objects of the present item, while there is no `watched`. */
-  private readonly listed: (object | undefined)[] = new Array(MAX_LISTED).fill(undefined);
-  private count = 0;
-  private watched?: Set<object | undefined> = new Set();
+  /** The objects of the present item, while there is no `set`. */
+  private readonly list: (object | undefined)[] = new Array(MAX_LIST_LENGTH).fill(undefined);
+  private listLength = 0;
+  private set?: Set<object | undefined> = new Set();
 
   clear(): void {
-    this.listed.fill(undefined);
-    this.count = 0;
-    this.watched = new Set();
+    this.list.fill(undefined);
+    this.listLength = 0;
+    this.set = new Set();
   }
 
-  nextItem(afterLarge: boolean): void {
-    if (this.watched && this.watched.size > MAX_WATCHED) this.watched = undefined;
-    if (afterLarge) this.watched ??= new Set();
-    this.count = 0;
+  startItem(previousWasLarge: boolean): void {
+    if (this.set && this.set.size > MAX_SET_SIZE) this.set = undefined;
+    if (previousWasLarge) this.set ??= new Set();
+    this.listLength = 0;
   }
 
   /** False if it has met `value` before. */
   add(value: object): boolean {
-    const { listed, count } = this;
-    if (count === MAX_LISTED) this.watched ??= new Set(listed);
-    if (this.watched) return this.watched.size < this.watched.add(value).size;
-    for (let k = 0; k < count; k++) if (listed[k] === value) return false;
-    listed[this.count++] = value;
+    const { list, listLength } = this;
+    if (listLength === MAX_LIST_LENGTH) this.set ??= new Set(list);
+    if (this.set) {
+      const sizeBefore = this.set.size;
+      return this.set.add(value).size > sizeBefore;
+    }
+    for (let index = 0; index < listLength; index++) {
+      if (list[index] === value) return false;
+    }
+    list[this.listLength++] = value;
     return true;
   }
 }

@@ -1,0 +1,70 @@
+// The forms in which values cross. Jobs are stored in Redis in these forms, and machines of different versions read
+// each other's, so no field may be renamed or moved. A new field must be one that an older reader can ignore.
+
+/**
+ * Some values, as plain data that `postMessage` and `v8.serialize` take. In every form, `bytes` is about how many
+ * string and binary bytes the values hold, nested ones included. Shared memory counts for none.
+ */
+export type Packed = PackedNumbers | PackedGraph | PackedRecords | PackedBuffers;
+
+export interface PackedNumbers {
+  doubles: ArrayBuffer;
+  bytes: number;
+}
+
+/**
+ * Values of any kind: copies that structured clone is sure to take, and tables of what it would spoil. Structured clone
+ * keeps shared references, so a table can point at an object inside `items`.
+ */
+export interface PackedGraph {
+  items: unknown[];
+  bytes: number;
+  views?: PackedView[];
+  errors?: PackedError[];
+  files?: PackedFile[];
+  /** The copies of objects that have no prototype. Structured clone gives each `Object.prototype`. */
+  withoutPrototype?: object[];
+}
+
+/**
+ * Stands in for a typed array, a DataView or a Buffer. `length` is in the type's own elements. `source` is the buffer
+ * that holds the bytes from `offset` on, or the view itself where its memory is shared.
+ */
+export type PackedView = [type: string, length: number, offset: number, source: ArrayBufferLike | ArrayBufferView];
+
+/** An empty object stands in for the error. `type` names a built-in class, or is '' for a ParallelError. */
+export type PackedError = [standIn: object, type: string, properties: PackedProperty[]];
+export type PackedProperty = [key: string, value: unknown, enumerable: boolean];
+
+/** A Blob of the same bytes stands in for the File. */
+export type PackedFile = [standIn: Blob, name: string, lastModified: number];
+
+/** Records of one shape, as columns. */
+export interface PackedRecords {
+  /** A `Shape`, as JSON. */
+  shape: string;
+  count: number;
+  /** The numbers, as doubles, then one tag byte for each value. */
+  data: ArrayBuffer;
+  /** How many doubles `data` begins with. */
+  numbers: number;
+  /** The short strings, joined. */
+  text: string;
+  /** The long strings and the bigints. */
+  rest: unknown[];
+  bytes: number;
+}
+
+/** Buffers, one after another. */
+export interface PackedBuffers {
+  joined: ArrayBuffer;
+  lengths: number[];
+  bytes: number;
+}
+
+/** A faster way for some values to cross. It is passed in, so that browser bundles can leave it out. */
+export interface FastCodec<P = PackedRecords | PackedBuffers> {
+  /** Gives nothing, and leaves `transfer` alone, unless it can carry every value exactly. */
+  pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[]): P | undefined;
+  unpack(packed: P): unknown[];
+}
