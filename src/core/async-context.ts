@@ -1,3 +1,5 @@
+import { bindAsyncStorage } from '../platform/async-storage.js';
+
 interface ZoneLike {
   readonly root: ZoneInstance;
   readonly current: ZoneInstance;
@@ -12,10 +14,13 @@ function zones(): ZoneLike | undefined {
   return Zone?.current ? (Zone as ZoneLike) : undefined;
 }
 
-/** Ties `work` to the present zone of zone.js, so that Angular sees what it emits. Without zone.js it is `work` itself. */
+/**
+ * Ties `work` to the present async context: the stores of `AsyncLocalStorage`, and the zone of zone.js. Streams share
+ * threads and timers, so whatever calls out to a user's code has to restore its own subscription's context this way.
+ */
 export function bindAsyncContext<A extends unknown[], R>(work: (...args: A) => R): (...args: A) => R {
   const zone = zones()?.current;
-  return zone ? (...args: A): R => zone.run(work as () => R, undefined, args) : work;
+  return bindAsyncStorage(zone ? (...args: A): R => zone.run(work as () => R, undefined, args) : work);
 }
 
 /** Runs `work` where its timers and listeners neither start change detection nor keep an application unstable. */
