@@ -8,11 +8,9 @@ import { pathToFileURL } from 'node:url';
 import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { repeat, take } from 'rxjs';
-import { lineReader } from '../../src/core/text/line-reader.js';
-import { readOnDemand } from '../../src/core/demand/read-on-demand.js';
-import { openReader } from '../../src/core/demand/reader.js';
 import { pullLines, type PullLinesOptions } from '../../src/operators/pull-lines.js';
 import * as browser from '../../src/platform/files.browser.js';
+import * as node from '../../src/platform/files.js';
 import { HandStage, outcome, turns, until } from '../core/demand/hand-stage.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'lines a#é'));
@@ -74,11 +72,17 @@ describe('pullLines', () => {
     ['GB 18030', '\x94\x39\xfc\x36a\n\xd6\xd0', ['😀a', '中'], { encoding: 'gb18030' }],
     ['a NUL after the first line', 'a\n\0b', ['a', '\0b']],
     ['lines of the greatest length', 'abc\r\ndef', ['abc', 'def'], { maxLineLength: 3 }],
+    ['NUL as the separator', 'a\n\0\0\nb\r\0', ['a\n', '', '\nb\r'], { separator: '\0' }],
+    ['CR as the separator', 'a\r\nb', ['a', '\nb'], { separator: '\r' }],
+    ['a separator that overlaps itself', 'a---b----c-', ['a', '-b', '', 'c-'], { separator: '--', maxLineLength: 2 }],
+    ['a separator outside ASCII', 'a\xe2\x82\xac\xc3\xa9', ['a', 'é'], { separator: '€' }],
+    ['a length in characters, not bytes', '\xe2\x82\xac\xe2\x82\xac\n', ['€€'], { maxLineLength: 2 }],
     ['padded gzip', `${gzipSync('a\nb').toString('latin1')}\0\0\0`, ['a', 'b']],
   ])('reads %s', (...[, data, items, options = {}]) => expectForEverySplit(bytes(data), options, { items }));
 
   it.each<[string, Buffer, string[], string, PullLinesOptions?]>([
     ['an invalid byte', bytes('\xc3\xa9\r\nb\rcaf\xe9\nd\n'), ['é', 'b'], 'not valid UTF-8.*encoding'],
+    ['an invalid byte after a real U+FFFD', bytes('\xef\xbf\xbd\n\xef\xbfa\n'), ['\ufffd'], 'invalid byte'],
     ['a character cut short', bytes('a\n\xe2\x82'), ['a'], 'middle of a character'],
     ['a lone surrogate', utf16le('\ufeff😀\nb\n\ud800c\nd'), ['😀', 'b'], 'not valid UTF-16LE'],
     ['half a UTF-16 unit', bytes('\xff\xfea\0\n\0b'), ['a'], 'middle of a character'],
@@ -111,13 +115,14 @@ describe('pullLines', () => {
   });
 
   it('reads gzip through DecompressionStream, as in a browser', async () => {
-    const format = { encoding: 'utf-8', maxLineLength: 99, makeInflater: browser.makeInflater };
-    const read = (data: Buffer) =>
-      outcome(readOnDemand(() => lineReader(openReader('the source', pieces(data, [5000])), format)));
+    const inflater = jest.spyOn(node, 'makeInflater').mockImplementation(browser.makeInflater);
+    const read = (data: Buffer) => outcome(pullLines(pieces(data, [5000])));
     expect(await read(zipped)).toEqual({ items: numbered });
     const { items, error } = await read(zipped.subarray(0, -1));
     expect(items).toEqual(numbered.slice(0, items.length));
     expect(error).toEqual(inputError(items.length + 1, 'cut short'));
+    expect(inflater).toHaveBeenCalledTimes(2);
+    inflater.mockRestore();
   });
 
   it('names a wrong gzip checksum', async () => {
@@ -208,6 +213,8 @@ describe('pullLines', () => {
     for (const source of ['', 5, null, ['a'], bytes('a'), new URL('mailto:a')])
       expect(() => pullLines(source as any)).toThrow(TypeError);
     expect(() => pullLines('a', { encoding: 'utf-9' })).toThrow(RangeError);
+    expect(() => pullLines('a', { separator: '' })).toThrow(RangeError);
+    expect(() => pullLines('a', { separator: /a/ as any })).toThrow(TypeError);
     expect(() => pullLines('a', { maxLineLength: 0 })).toThrow(RangeError);
   });
 });

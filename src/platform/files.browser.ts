@@ -1,11 +1,11 @@
-import { fetchReader } from '../core/text/fetch-reader.js';
-import type { Inflater } from '../core/text/gunzip.js';
-import type { Reader } from '../core/demand/reader.js';
+import { fetchReader } from '../core/text/input/fetch-reader.js';
+import type { Inflater } from '../core/text/input/gunzip.js';
+import { streamSource, type ByteSource } from '../core/text/input/byte-source.js';
 import { nextTurn } from '../core/demand/time-box.js';
 
 /** Reads the bytes at a URL. A string is a URL, which may be relative to the page. */
-export function openLocation(location: string | { href: string }): Reader<unknown> {
-  return fetchReader(typeof location === 'string' ? location : location.href);
+export function openLocation(location: string | { href: string }): ByteSource {
+  return streamSource(fetchReader(typeof location === 'string' ? location : location.href));
 }
 
 export function makeInflater(onData: (bytes: Uint8Array) => void): Inflater {

@@ -1,36 +1,15 @@
-import { open, type FileHandle } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
-import { fetchReader } from '../core/text/fetch-reader.js';
-import type { Inflater } from '../core/text/gunzip.js';
-import type { Reader } from '../core/demand/reader.js';
-
-const READ_BYTES = 512 * 1024;
+import { fetchReader } from '../core/text/input/fetch-reader.js';
+import type { Inflater } from '../core/text/input/gunzip.js';
+import { fileSource } from './file-source.js';
+import { streamSource, type ByteSource } from '../core/text/input/byte-source.js';
 
 /** Reads the bytes at a path or URL. A string is always a path, so that a file's name can never cause a request. */
-export function openLocation(location: string | { href: string }): Reader<unknown> {
-  if (typeof location !== 'string' && !location.href.startsWith('file:')) return fetchReader(location.href);
-  return fileReader(typeof location === 'string' ? location : fileURLToPath(location.href));
-}
-
-/** Each read fills the same buffer, which costs far less than a stream's new buffer for each chunk. */
-function fileReader(path: string): Reader<Uint8Array> {
-  let file: Promise<FileHandle> | undefined;
-  let buffer: Uint8Array | undefined;
-  return {
-    async read() {
-      const handle = await (file ??= open(path));
-      buffer ??= Buffer.allocUnsafeSlow(READ_BYTES);
-      const { bytesRead } = await handle.read(buffer, 0, READ_BYTES, null);
-      return bytesRead > 0 ? [buffer.subarray(0, bytesRead)] : undefined;
-    },
-    // A failure to open has been reported by the read.
-    close: () =>
-      file?.then(
-        (handle) => handle.close(),
-        () => {},
-      ),
-  };
+export function openLocation(location: string | { href: string }): ByteSource {
+  if (typeof location !== 'string' && !location.href.startsWith('file:'))
+    return streamSource(fetchReader(location.href));
+  return fileSource(typeof location === 'string' ? location : fileURLToPath(location.href));
 }
 
 export function makeInflater(onData: (bytes: Uint8Array) => void): Inflater {

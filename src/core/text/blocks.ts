@@ -37,7 +37,10 @@ export interface BlockSource {
   readonly parserScript: string;
   readonly makeParser: MakeBlockParser;
   open(): BlockReader;
-  /** The error to end on, for a block's `fault` or for what a read threw, given the lines and items before it. */
+  /**
+   * The error to end on, for a block's `fault` or for what a read threw, given the lines and items before it.
+   * `linesBefore` includes the reader's `skippedLines`.
+   */
   explain(fault: { message: string } | { thrown: unknown }, linesBefore: number, itemsBefore: number): unknown;
 }
 

@@ -1,2 +1,7 @@
-/** Something wrong with the input. The line reader, which alone knows the line's number, turns it into `ERR_INPUT`. */
+/** Something wrong with the input. It becomes `ERR_INPUT` at the place where the line's number is known. */
 export class InputFault extends Error {}
+
+export function describeLongLine(maxLineLength: number): string {
+  const remedy = 'Check that the input is lines of text, or raise maxLineLength.';
+  return `it is longer than ${maxLineLength} characters. ${remedy}`;
+}

@@ -1,5 +1,5 @@
-import { ParallelError } from '../../codec/parallel-error.js';
-import { openReader, type Reader } from '../demand/reader.js';
+import { ParallelError } from '../../../codec/parallel-error.js';
+import { openReader, type Reader } from '../../demand/reader.js';
 
 /** Reads the body of a URL. The request is made by the first read, and aborted by `close`. */
 export function fetchReader(url: string): Reader<unknown> {

@@ -1,5 +1,6 @@
-import { cut, type Chunks } from './chunks.js';
-import { InputFault } from './fault.js';
+import { partsOf, type Chunks } from './chunks.js';
+import { InputFault } from '../fault.js';
+import { findSignature } from './signature.js';
 
 /** A platform's gzip decoder. Calls never overlap, and all that was written has been given out before `end` rejects. */
 export interface Inflater {
@@ -14,12 +15,12 @@ export type MakeInflater = (onData: (bytes: Uint8Array) => void) => Inflater;
 const MAX_WRITE = 16 * 1024;
 
 /** Unlike a piped stream, which drops what it holds when it fails, this yields all that it has before a fault. */
-export async function* gunzip(chunks: Chunks, makeInflater: MakeInflater): Chunks {
+async function* gunzip(chunks: Chunks, makeInflater: MakeInflater): Chunks {
   const output: Uint8Array[] = [];
   const inflater = makeInflater((bytes) => output.push(bytes));
   async function* after(step: Promise<void>, problem: string): Chunks {
     const failure = await step.then(undefined, (cause: unknown) => ({ cause }));
-    for (const bytes of output.splice(0)) yield* cut(bytes, 4 * MAX_WRITE);
+    for (const bytes of output.splice(0)) yield* [bytes];
     if (!failure) return;
     const detail = (failure.cause as Error | undefined)?.message;
     throw new InputFault(`the gzip data is ${problem} (${detail}). Fetch or compress the file again.`, failure);
@@ -28,10 +29,16 @@ export async function* gunzip(chunks: Chunks, makeInflater: MakeInflater): Chunk
     for await (const chunk of chunks) {
       if (typeof chunk === 'string')
         throw new InputFault('the stream gave text in the middle of gzip data. Set no encoding on the stream.');
-      for (const piece of cut(chunk, MAX_WRITE)) if (piece.length > 0) yield* after(inflater.write(piece), 'damaged');
+      for (const piece of partsOf(chunk, MAX_WRITE))
+        if (piece.length > 0) yield* after(inflater.write(piece), 'damaged');
     }
     yield* after(inflater.end(), 'cut short');
   } finally {
     inflater.destroy();
   }
+}
+
+export async function* gunzipIfNeeded(input: Chunks, makeInflater: MakeInflater): Chunks {
+  const { signature, chunks } = await findSignature(input, [{ bytes: [0x1f, 0x8b] }]);
+  yield* signature ? gunzip(chunks, makeInflater) : chunks;
 }

@@ -1,0 +1,23 @@
+// These have the same code in a string, in UTF-8 and in every single-byte encoding.
+export const NUL = 0x00;
+export const LF = 0x0a;
+export const CR = 0x0d;
+export const SPACE = 0x20;
+export const QUOTE = 0x22;
+export const LAST_ASCII = 0x7f;
+
+export const BYTE_ORDER_MARK = '\ufeff';
+export const REPLACEMENT_CHARACTER = '\ufffd';
+
+/** V8 copies a shorter part of a string, and makes a longer one a view of the whole. */
+const SHORTEST_VIEW = 13;
+
+/** The same text in storage of its own, so that keeping it does not keep the string that it was cut from. */
+export function copyText(text: string): string {
+  // To slice a joined string, V8 first copies its parts into one.
+  return text.length < SHORTEST_VIEW ? text : (' ' + text).slice(1);
+}
+
+export function isOneAsciiCharacter(text: string): boolean {
+  return text.length === 1 && text.charCodeAt(0) <= LAST_ASCII;
+}

@@ -1,0 +1,65 @@
+import { CR, LF } from '../characters.js';
+
+/** A piece of the input, cut anywhere. Nothing changes it later. */
+export type Chunk = Uint8Array | string;
+
+/** An empty chunk is passed on too, so that an endless run of them cannot hold up the event loop. */
+export type Chunks = AsyncGenerator<Chunk, void>;
+
+/** Node's `Buffer` searches many times faster than `Uint8Array`, and its methods work on either. */
+function byteSearch(): Pick<Uint8Array, 'indexOf' | 'lastIndexOf'> {
+  return (globalThis as Partial<typeof globalThis>).Buffer?.prototype ?? Uint8Array.prototype;
+}
+
+export function indexOfCode(chunk: Chunk, code: number, from = 0): number {
+  if (typeof chunk === 'string') return chunk.indexOf(String.fromCharCode(code), from);
+  return byteSearch().indexOf.call(chunk, code, from);
+}
+
+export function lastIndexOfCode(chunk: Chunk, code: number): number {
+  if (typeof chunk === 'string') return chunk.lastIndexOf(String.fromCharCode(code));
+  return byteSearch().lastIndexOf.call(chunk, code);
+}
+
+export function codeAt(chunk: Chunk, index: number): number {
+  return typeof chunk === 'string' ? chunk.charCodeAt(index) : chunk[index];
+}
+
+/** A view of a part of the chunk, with no copy. */
+export function partOf<C extends Chunk>(chunk: C, start: number, end?: number): C {
+  return (typeof chunk === 'string' ? chunk.slice(start, end) : chunk.subarray(start, end)) as C;
+}
+
+/** The offset after the chunk's last LF or CR, or 0 if it has none. */
+export function afterLastLineEnd(chunk: Chunk): number {
+  const afterLf = lastIndexOfCode(chunk, LF) + 1;
+  return afterLf + lastIndexOfCode(partOf(chunk, afterLf), CR) + 1;
+}
+
+/** The chunk in parts of at most `size`. An empty chunk gives one empty part. */
+export function* partsOf<C extends Chunk>(chunk: C, size: number): Generator<C> {
+  let start = 0;
+  do {
+    yield partOf(chunk, start, start + size);
+    start += size;
+  } while (start < chunk.length);
+}
+
+/** Joins chunks that are all bytes or all text. */
+export function joinChunks<C extends Chunk>(chunks: readonly C[]): C {
+  if (chunks.length === 1) return chunks[0];
+  if (typeof chunks[0] === 'string') return chunks.join('') as C;
+  const joined = new Uint8Array(chunks.reduce((length, chunk) => length + chunk.length, 0));
+  let offset = 0;
+  for (const chunk of chunks) {
+    joined.set(chunk as Uint8Array, offset);
+    offset += chunk.length;
+  }
+  return joined as C;
+}
+
+/** Puts chunks that have been read back in front of the rest. */
+export async function* prepend(first: readonly Chunk[], rest: Chunks): Chunks {
+  yield* first;
+  yield* rest;
+}

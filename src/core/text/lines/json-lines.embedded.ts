@@ -1,0 +1,1 @@
+export { makeJsonParser as makeParser } from './json-parser.js';

@@ -1,0 +1,1 @@
+export { makeLineParser as makeParser } from './line-parser.js';

@@ -1,0 +1,20 @@
+import type { Observable } from 'rxjs';
+import { checkOptions } from '../core/check.js';
+import { makeJsonParser } from '../core/text/lines/json-parser.js';
+import { lineFormat } from '../core/text/lines/line-format.js';
+import { jsonLinesScript } from '../platform/parser-scripts.js';
+import { checkTextOptions, pullText, TEXT_OPTION_NAMES, type TextOptions, type TextSource } from './text-source.js';
+
+/**
+ * The parsed value of each line that is not blank, from the same sources as `pullLines`. A line that is not JSON gives
+ * the values before it, then `ERR_INPUT` with its number in the file. Nothing checks that the values are `T`s.
+ *
+ * @example
+ * pullJsonLines<{ ms: number }>('requests.ndjson').pipe(parallelFilter((request) => request.ms > 500));
+ */
+export function pullJsonLines<T = unknown>(source: TextSource, options?: TextOptions): Observable<T> {
+  const caller = 'pullJsonLines';
+  const { encoding, maxLineLength } = checkTextOptions(caller, checkOptions(caller, options, TEXT_OPTION_NAMES));
+  const format = lineFormat(encoding, maxLineLength);
+  return pullText(source, format, { caller, makeParser: makeJsonParser, parserScript: jsonLinesScript });
+}

@@ -1,0 +1,3 @@
+// Operators may not import from src/worker, where the build puts the parsers' text.
+export { script as jsonLinesScript } from '../worker/bundled/json-lines-script.js';
+export { script as linesScript } from '../worker/bundled/lines-script.js';
