@@ -80,6 +80,10 @@ describe('workerModule', () => {
     expect(() => workerModule(location as string)).toThrow(/^workerModule: expected an absolute path/);
   });
 
+  it('says what to do with the URL that Next.js makes under webpack', () => {
+    expect(() => workerModule({ href: '/_next/static/media/work.1.mjs' })).toThrow(/process\.cwd\(\).*setups\.md/);
+  });
+
   it('keeps a function that makes a Worker, without calling it', () => {
     const spawn = jest.fn();
     expect(refOf(workerModule<Work>(spawn).score)).toEqual({ url: '', name: 'score', spawn });

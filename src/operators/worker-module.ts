@@ -1,6 +1,7 @@
 import { expected } from '../core/check.js';
 import { makeModuleTask, type ModuleRef, type ModuleTask } from '../core/jobs/task.js';
 import { checkModuleUse } from '../platform/module-use.js';
+import { isNextJsAsset, NEXT_JS_REMEDY } from '../platform/next-js.js';
 
 type AnyFunction = (...args: never[]) => unknown;
 
@@ -77,6 +78,7 @@ function urlOf(location: unknown): string {
   } catch {
     // A malformed URL is refused below.
   }
+  if (typeof text === 'string' && isNextJsAsset(text)) throw new TypeError(`workerModule: ${NEXT_JS_REMEDY}`);
   const what = "an absolute path, or a file: or http(s): URL such as new URL('./work.js', import.meta.url)";
   throw expected('workerModule', what, typeof text === 'string' ? text : location);
 }

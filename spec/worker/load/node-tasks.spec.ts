@@ -14,7 +14,8 @@ const FILES = {
   'node_modules/only-esm/index.js': 'export const k = 3;',
   'node_modules/old/index.js': 'exports.k = 5;',
   'esm.mjs':
-    'const k = await 2; export const twice = (x) => x * k, limit = 1; export default (x) => -x; export function then() {}',
+    'const k = await 2; export const twice = (x) => x * k, limit = 1;' +
+    'export default (x) => -x; export function then() {}',
   'counted.cjs': 'globalThis.loads = (globalThis.loads ?? 0) + 1; exports.loads = () => loads;',
   'function.cjs': 'module.exports = (x) => x + 1; module.exports.twice = (x) => x * 2;',
   'hidden.cjs': 'Object.assign(module.exports, { twice: (x) => x * 2 });',
@@ -23,6 +24,7 @@ const FILES = {
   'throws.cjs': 'throw new RangeError("no table");',
   'throws-odd.mjs': 'throw Object.create(null);',
   'imports.mjs': 'import "absent";',
+  '.next/server/assets/work.mjs': 'import "./scale.mjs";',
   ...Object.fromEntries(
     ['esbuild', 'typescript'].flatMap((compiler) => [
       [`${compiler}/k.ts`, 'export enum K { Two = 2 } export type N = number;'],
@@ -36,7 +38,8 @@ const FILES = {
       ],
       [
         `${compiler}/esm.mts`,
-        'import { K, N } from "./k.js"; import { k } from "only-esm"; export const twice = (x: N) => x * K.Two + k - 3;',
+        'import { K, N } from "./k.js"; import { k } from "only-esm";' +
+          'export const twice = (x: N) => x * K.Two + k - 3;',
       ],
       [`${compiler}/broken.ts`, 'export const twice = (x: number) => {'],
     ]),
@@ -126,6 +129,7 @@ describe('loadTask', () => {
     ['throws.cjs', 'twice', /no table/],
     ['throws-odd.mjs', 'twice', /it threw an object/],
     ['imports.mjs', 'twice', /Cannot find package 'absent'/],
+    ['.next/server/assets/work.mjs', 'twice', /scale\.mjs[^]*process\.cwd\(\).*setups\.md/],
     ['esm.mjs', 'twise', /no function "twise".*: default, twice\.$/],
     ['esm.mjs', 'limit', /no function "limit"/],
     ['hidden.cjs', 'constructor', /no function "constructor"/],

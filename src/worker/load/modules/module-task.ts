@@ -41,10 +41,11 @@ export function exportOf(exported: unknown, url: string, name: string): TaskFunc
 }
 
 /** The error for a module that threw `cause` as it loaded. */
-export function loadFailure(url: string, cause: unknown): ParallelError {
+export function loadFailure(url: string, cause: unknown, remedy?: string): ParallelError {
   const message = (cause as Error | null | undefined)?.message;
   const reason = typeof message === 'string' ? message : `it threw ${describe(cause)}`;
-  return new ParallelError('ERR_TASK_LOAD', `The module ${url} did not load: ${reason}`, { cause });
+  const failure = `The module ${url} did not load: ${reason}`;
+  return new ParallelError('ERR_TASK_LOAD', remedy ? `${failure}\n${remedy}` : failure, { cause });
 }
 
 /** Inherited names such as `toString` are not exports, nor are those that every function has, such as `length`. */

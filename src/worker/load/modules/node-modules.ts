@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { TaskFunction } from '../../../core/jobs/task.js';
+import { isNextJsAsset, NEXT_JS_REMEDY } from '../../../platform/next-js.js';
 import { fileOf, isTypeScript } from './files.js';
 import { importerAt } from './importer.js';
 import { isCommonJs } from './module-format.js';
@@ -31,7 +32,7 @@ export function loadModule(url: string, base: string): Promise<LoadedModule> {
     loading = findAndLoad(url, base).catch((cause) => {
       // The next stream tries again, since the file may be there by then.
       modulesByUrl.delete(url);
-      throw loadFailure(url, cause);
+      throw loadFailure(url, cause, isNextJsAsset(url) ? NEXT_JS_REMEDY : undefined);
     });
     modulesByUrl.set(url, loading);
   }
