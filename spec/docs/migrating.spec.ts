@@ -74,8 +74,9 @@ describe('from p-map', () => {
       return read - 1;
     }
 
-    const here = (mapper, options, loopCapacity) =>
-      readAhead((ids) => toAsyncIterable(pull(ids).pipe(orderedMergeMap(mapper, options)), { capacity: loopCapacity }));`;
+    /** \`capacity\` is the loop's. */
+    const here = (mapper, options, capacity) =>
+      readAhead((ids) => toAsyncIterable(pull(ids).pipe(orderedMergeMap(mapper, options)), { capacity }));`;
 
   it('reads as far ahead as backpressure allows, and at most concurrency + 1 further', async () => {
     const rows = await resultOf(`${READ_AHEAD}

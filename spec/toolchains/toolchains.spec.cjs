@@ -31,6 +31,8 @@ describe.each([
     ['tsc', 'nyc', BOTH],
     ['old-targets', 'babel', INLINE],
     ['old-targets', 'swc', INLINE],
+    ['node', 'esm', INLINE],
+    ['node', 'commonjs', INLINE],
     ['node', 'eval', '2,4,6\n'],
     ['node', 'stdin', '2,4,6\n'],
     ['node', 'flags', '2,4,6\n'],
@@ -54,9 +56,10 @@ describe.each([
   });
 
   it.each([
+    ['readable', 'app.cjs'],
     ['commonjs', 'app.cjs'],
     ['esm', 'app.mjs'],
-  ])('esbuild: one minified %s file runs with no node_modules', async (command, file) => {
+  ])('esbuild: one %s file runs with no node_modules', async (command, file) => {
     const folder = workspace.application('esbuild');
     await script(folder, command);
     const alone = workspace.emptyFolder('alone');
@@ -78,10 +81,31 @@ describe.each([
   it("a .ts module with no compiler uses Node's type stripping, or else says what to install", async () => {
     const folder = workspace.application('strip-types');
     if ((await shell('node -p "!!process.features.typescript"', folder)).stdout === 'true\n') {
+      // Node finds a TypeScript file only by its own extension.
+      const checks = join(folder, 'checks.ts');
+      writeFileSync(checks, readFileSync(checks, 'utf8').replace('./pricing.js', './pricing.ts'));
       expect(await script(folder, 'start')).toEqual({ stdout: BOTH, stderr: '' });
     } else {
       await expect(shell('node main.mjs', folder)).rejects.toThrow(/npm install tsx[^]*ERR_TASK_LOAD/);
     }
+  });
+});
+
+describe('a Next.js production build', () => {
+  let folder;
+  beforeAll(async () => (folder = await workspace.installedApplication('next')));
+
+  it.each(['turbopack', 'webpack'])('runs tasks, or says what to change, under %s', async (bundler) => {
+    await run(`npx next build --${bundler}`, folder);
+    const { stdout } = await run('node request.mjs', folder);
+    expect(JSON.parse(stdout.trim().split('\n').at(-1))).toEqual({
+      inline: [10, 20],
+      closure: ['#10', '#20'],
+      importLeftToNode: [10, 20],
+      importBundled: expect.stringMatching(/^ERR_NOT_SELF_CONTAINED/),
+      moduleByPath: [10, 20],
+      moduleByUrl: expect.stringMatching(/process\.cwd\(\).*setups\.md/),
+    });
   });
 });
 

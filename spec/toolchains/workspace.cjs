@@ -15,7 +15,9 @@ const { delimiter, dirname, join } = require('node:path');
 
 const repository = join(__dirname, '../..');
 
-/** Runs a shell command, with `folders` first on the PATH. Rejects, with all that it printed, unless it exits with 0 by itself. */
+const COMMAND_TIMEOUT_MS = 500_000;
+
+/** Runs a shell command, with `folders` first on the PATH. Rejects with all that it printed unless it exits with 0. */
 function run(command, cwd, folders = []) {
   // Nothing of this jest, or of the npm that started it, may reach the application.
   const env = Object.fromEntries(
@@ -23,9 +25,14 @@ function run(command, cwd, folders = []) {
       ([name]) => !/^(JEST_|NODE_ENV$|NODE_PATH$|npm_config_local_prefix$)/.test(name),
     ),
   );
-  Object.assign(env, { PATH: [...folders, env.PATH].join(delimiter), NO_COLOR: '1', FORCE_COLOR: undefined });
+  Object.assign(env, {
+    PATH: [...folders, env.PATH].join(delimiter),
+    NO_COLOR: '1',
+    NEXT_TELEMETRY_DISABLED: '1',
+    FORCE_COLOR: undefined,
+  });
   return new Promise((resolve, reject) => {
-    execFile('sh', ['-c', command], { cwd, env, timeout: 500_000 }, (error, stdout, stderr) => {
+    execFile('sh', ['-c', command], { cwd, env, timeout: COMMAND_TIMEOUT_MS }, (error, stdout, stderr) => {
       if (error) reject(new Error(`${command}\n${stdout}\n${stderr}`));
       else resolve({ stdout, stderr });
     });
@@ -47,7 +54,8 @@ class Workspace {
     for (const file of files)
       if (file && existsSync(join(repository, file))) cpSync(join(repository, file), join(this.source, file));
     await run(
-      'git init -q && git add -A && git -c user.name=spec -c user.email=spec@example.com -c commit.gpgsign=false commit -qm copy',
+      'git init -q && git add -A && ' +
+        'git -c user.name=spec -c user.email=spec@example.com -c commit.gpgsign=false commit -qm copy',
       this.source,
     );
     symlinkSync(join(repository, 'node_modules'), join(this.source, 'node_modules'));
@@ -88,6 +96,15 @@ class Workspace {
       rmSync(join(modules, tool), { recursive: true, force: true });
       symlinkSync(join(this.tools, tool), join(modules, tool));
     }
+    return folder;
+  }
+
+  /** A copy of an application with its dependencies installed in it, for a tool that follows no link out of it. */
+  async installedApplication(name) {
+    const folder = this.emptyFolder(name);
+    cpSync(join(__dirname, `apps/${name}`), folder, { recursive: true });
+    await run(`npm install --no-audit --prefer-offline "${this.tarball}"`, folder);
+    cpSync(join(__dirname, 'shared/packages'), join(folder, 'node_modules'), { recursive: true });
     return folder;
   }
 

@@ -1,8 +1,12 @@
-import { deepStrictEqual, strictEqual } from 'node:assert';
+import { deepStrictEqual, ok, strictEqual } from 'node:assert';
+import { basename } from 'node:path';
 import { concatMap, from, lastValueFrom, toArray } from 'rxjs';
 import { parallelFlatMap, parallelMap, pull } from 'rxjs-parallel';
+import { tenfold } from 'tenfold';
+import { Price, withTax } from './pricing.js';
 
 const ITEMS = [1, 2, 3];
+const DISCOUNTS = { threshold: 2, share: 0.5 };
 
 async function sameAsSerial(task: (x: number) => unknown): Promise<void> {
   const serial = await lastValueFrom(
@@ -50,17 +54,34 @@ export async function checkInlineTasks(): Promise<void> {
   });
   deepStrictEqual(await lastValueFrom(pull(ITEMS).pipe(repeated, toArray())), [1, -1, 2, -2, 3, -3]);
 
+  strictEqual(await failure(methods.negate.bind(methods)), 'ERR_NOT_SELF_CONTAINED');
+  strictEqual(await failure(Math.sqrt), 'ERR_NOT_SELF_CONTAINED');
+}
+
+/** Inline tasks that use what is around them. */
+export async function checkClosures(): Promise<void> {
+  await sameAsSerial((x) => tenfold(x));
+  await sameAsSerial((x) => basename(`/a/${x}`));
+  await sameAsSerial((x) => withTax(x));
+  await sameAsSerial((x) => (x > DISCOUNTS.threshold ? x * DISCOUNTS.share : x));
+  await sameAsSerial((x) => new Price(x).format());
+  await sameAsSerial(async (x) => withTax(await x));
+
   const limit = ITEMS.length;
-  const hidesCapture = (x: number): unknown => {
+  await sameAsSerial((x) => {
     try {
       return x < limit;
     } catch {
       return null;
     }
-  };
-  strictEqual(await failure(hidesCapture), 'ERR_NOT_SELF_CONTAINED');
-  strictEqual(await failure(methods.negate.bind(methods)), 'ERR_NOT_SELF_CONTAINED');
-  strictEqual(await failure(Math.sqrt), 'ERR_NOT_SELF_CONTAINED');
+  });
+
+  const seen = new Set<number>();
+  const countSeen = (x: number): number => seen.add(x).size;
+  const refusal = await lastValueFrom(pull(ITEMS).pipe(parallelMap(countSeen))).catch((error) => error);
+  strictEqual(refusal.code, 'ERR_NOT_SELF_CONTAINED');
+  const isMinified = !String(countSeen).includes('seen');
+  ok(isMinified || /\bseen\b/.test(refusal.message), refusal.message);
 }
 
 /** An inline task that imports a package of the application's, which a bundle has no way to do. */

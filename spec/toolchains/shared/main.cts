@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { lastValueFrom, toArray } from 'rxjs';
 import { parallelMap, pull, workerModule } from 'rxjs-parallel';
-import { checkInlineTasks, checkPackages } from './checks';
+import { checkClosures, checkInlineTasks, checkPackages } from './checks';
 
 async function main(): Promise<void> {
   await checkInlineTasks();
+  await checkClosures();
   await checkPackages();
   console.log('inline tasks hold');
 

@@ -1,8 +1,9 @@
 import { lastValueFrom, toArray } from 'rxjs';
 import { parallelMap, pull, workerModule } from 'rxjs-parallel';
-import { checkInlineTasks, checkPackages } from './checks.js';
+import { checkClosures, checkInlineTasks, checkPackages } from './checks.js';
 
 await checkInlineTasks();
+await checkClosures();
 await checkPackages();
 console.log('inline tasks hold');
 

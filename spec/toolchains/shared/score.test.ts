@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { lastValueFrom, toArray } from 'rxjs';
 import { inlineExecutor, parallelMap, pull, workerModule } from 'rxjs-parallel';
-import { checkInlineTasks, checkPackages } from './checks';
+import { checkClosures, checkInlineTasks, checkPackages } from './checks';
 
 const work = workerModule<typeof import('./work')>(join(__dirname, 'work.ts'));
 
@@ -17,5 +17,6 @@ test('scores on this thread, where breakpoints work', async () => {
 
 test('inline tasks hold', async () => {
   await checkInlineTasks();
+  await checkClosures();
   await checkPackages();
 });

@@ -1,3 +1,5 @@
-import { checkInlineTasks } from './checks.js';
+import { checkClosures, checkInlineTasks } from './checks.js';
 
-void checkInlineTasks().then(() => console.log('inline tasks hold'));
+void checkInlineTasks()
+  .then(checkClosures)
+  .then(() => console.log('inline tasks hold'));

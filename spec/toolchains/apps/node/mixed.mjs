@@ -20,7 +20,7 @@ for (const [one, other] of [
   assert.ok(read < 20, `demand did not pass between the builds: ${read} items were read`);
   await executor.close();
 
-  await assert.rejects(lastValueFrom(one.pull([1]).pipe(one.parallelMap(() => read))), other.ParallelError);
+  await assert.rejects(lastValueFrom(one.pull([1]).pipe(one.parallelMap(() => read++))), other.ParallelError);
 
   one.setDefaultExecutor(one.inlineExecutor());
   assert.equal(await lastValueFrom(other.pull([1]).pipe(other.parallelMap(() => read))), read);

@@ -1,8 +1,9 @@
 import { lastValueFrom, toArray } from 'rxjs';
 import { parallelMap, pull, workerModule } from 'rxjs-parallel';
-import { checkInlineTasks, checkPackages } from './checks.ts';
+import { checkClosures, checkInlineTasks, checkPackages } from './checks.ts';
 
 await checkInlineTasks();
+await checkClosures();
 await checkPackages();
 console.log('inline tasks hold');
 

@@ -1,0 +1,3 @@
+import { SCALE } from './scale.mjs';
+
+export const score = (x) => x * SCALE;
