@@ -37,16 +37,18 @@ export function unpackFiles({ files = [] }: PackedGraph, copies: Map<unknown, un
   }
 }
 
+const QUOTA_AMOUNTS = ['quota', 'requested'];
+
 /** The inherited accessors that hold some of an error's data. */
 export function accessorsOf(error: Error): string[] {
-  return tagOf(error) === 'QuotaExceededError' ? ['quota', 'requested'] : [];
+  return tagOf(error) === 'QuotaExceededError' ? QUOTA_AMOUNTS : [];
 }
 
 /** Newer Nodes have a subclass of DOMException. It is packed as a DOMException, which every reader knows. */
 export function createSubclassError(read: (key: string) => unknown): object | undefined {
   const QuotaExceededError = globalClass('QuotaExceededError');
   if (!QuotaExceededError || read('name') !== 'QuotaExceededError' || read('quota') === undefined) return undefined;
-  // A missing amount reads as null, which the constructor would take for 0.
-  const amounts = { quota: read('quota') ?? undefined, requested: read('requested') ?? undefined };
-  return new QuotaExceededError(read('message'), amounts);
+  // A missing amount reads as null, and the constructor wants it left out.
+  const amounts = QUOTA_AMOUNTS.filter((key) => typeof read(key) === 'number').map((key) => [key, read(key)]);
+  return new QuotaExceededError(read('message'), Object.fromEntries(amounts));
 }
