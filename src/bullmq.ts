@@ -1,17 +1,25 @@
 import { checkInteger, checkOptions } from './core/check.js';
 import { makeExecutor, type Executor } from './core/jobs/executor.js';
-import { Cluster } from './executors/bullmq/cluster.js';
-import { checkQueue, Keys } from './executors/bullmq/protocol.js';
-import { checkConnection } from './executors/bullmq/redis.js';
+import { ClusterBackend } from './executors/bullmq/client/cluster-backend.js';
+import { checkConnection } from './executors/bullmq/redis/connection-options.js';
+import { checkQueue, Keys } from './executors/bullmq/shared/keys.js';
 
 export interface BullmqExecutorOptions {
-  /** A `redis://` or `rediss://` URL, ioredis's options, or an ioredis client, which is copied and never used or closed. */
+  /**
+   * A `redis://`, `rediss://` or `redis+sentinel://` URL, ioredis's options, or an ioredis client, whose options are
+   * copied and which is never used or closed. Required.
+   */
   connection: string | object;
-  /** The name that the workers were given as `--queue`. */
+  /** The name that the workers were given as `--queue`. No other application may use it. Required. */
   queue: string;
-  /** Most slices of a stream that run at once, unless the stream says. Default: the threads of the workers that are connected. */
+  /**
+   * Most slices of a stream that run at once, unless the stream has its own `concurrency`.
+   * Default: the threads of the workers that are connected.
+   */
   concurrency?: number;
 }
+
+const OPTION_NAMES = ['connection', 'queue', 'concurrency'];
 
 /**
  * An executor that runs module tasks on other machines, each running `rxjs-parallel-worker`. It needs the packages
@@ -26,13 +34,9 @@ export function bullmqExecutor(options: BullmqExecutorOptions): Executor {
   // A URL in the place of the options must not be quoted.
   if (typeof options === 'string')
     throw new TypeError('bullmqExecutor: options: expected { connection, queue }, got a string');
-  const { connection, queue, concurrency } = checkOptions('bullmqExecutor', options, [
-    'connection',
-    'queue',
-    'concurrency',
-  ]);
-  const target = checkConnection('bullmqExecutor: connection', connection);
+  const { connection, queue, concurrency } = checkOptions('bullmqExecutor', options, OPTION_NAMES);
+  const redisOptions = checkConnection('bullmqExecutor: connection', connection);
   const keys = new Keys(checkQueue('bullmqExecutor: queue', queue));
   if (concurrency !== undefined) checkInteger('bullmqExecutor: concurrency', concurrency);
-  return makeExecutor(new Cluster(target, keys, concurrency));
+  return makeExecutor(new ClusterBackend(redisOptions, keys, concurrency));
 }

@@ -3,9 +3,10 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { checkInteger } from './core/check.js';
-import { checkQueue } from './executors/bullmq/protocol.js';
-import { checkConnection, messageOf } from './executors/bullmq/redis.js';
-import { serve, type ServiceOptions } from './executors/bullmq/service.js';
+import { checkConnection } from './executors/bullmq/redis/connection-options.js';
+import { messageOf } from './executors/bullmq/redis/errors.js';
+import { checkQueue } from './executors/bullmq/shared/keys.js';
+import { serve, type ServiceOptions } from './executors/bullmq/worker/service.js';
 import { cores } from './platform/cores.js';
 
 const HELP = `Usage: rxjs-parallel-worker MODULE --redis URL --queue NAME [--threads N] [--concurrency N]
@@ -13,6 +14,7 @@ const HELP = `Usage: rxjs-parallel-worker MODULE --redis URL --queue NAME [--thr
 Runs the functions that MODULE exports for every bullmqExecutor on the queue.
 
   --redis URL       redis://[user:password@]host[:port][/db], or rediss:// for TLS.
+                    With Sentinels: redis+sentinel://[user:password@]host:port,host:port/name[/db].
                     Default: the variable REDIS_URL, which keeps a password out of the process list.
   --queue NAME      The queue that the clients name.
   --threads N       Default: the cores that the process may use.
@@ -29,11 +31,17 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
+const MAX_THREADS = 1024;
+const MAX_CONCURRENCY = 10_000;
+const EXIT_CODES = { stopped: 0, failed: 1, badArguments: 2 };
+/** It may hold a password, so no message quotes one. */
+const REDIS_URL = /rediss?(\+sentinel)?:\/\/\S*/i;
+
 function log(message: string): void {
   console.error(`rxjs-parallel-worker: ${message}`);
 }
 
-function count(name: string, text: string | undefined, fallback: number, max: number): number {
+function readCount(name: string, text: string | undefined, fallback: number, max: number): number {
   return text === undefined ? fallback : checkInteger(name, /^\d+$/.test(text) ? Number(text) : text, 1, max);
 }
 
@@ -42,18 +50,17 @@ function readArguments(): ServiceOptions | undefined {
   const { values, positionals } = parseArgs({ options: OPTIONS, allowPositionals: true });
   if (values.help) return undefined;
   const { redis = process.env.REDIS_URL, ...others } = values;
-  // Any later message could quote it, with its password.
-  if ([...positionals, ...Object.values(others)].some((text) => /rediss?:\/\//i.test(String(text))))
-    throw new Error('a Redis URL goes after --redis');
+  const hasMisplacedUrl = [...positionals, ...Object.values(others)].some((text) => REDIS_URL.test(String(text)));
+  if (hasMisplacedUrl) throw new Error('a Redis URL goes after --redis');
   if (positionals.length !== 1) throw new Error(`expected the path of one module, got ${positionals.length}`);
   if (!redis) throw new Error('expected --redis URL, or the variable REDIS_URL');
-  const threads = count('--threads', values.threads, cores(), 1024);
+  const threads = readCount('--threads', values.threads, cores(), MAX_THREADS);
   return {
     url: positionals[0].startsWith('file:') ? positionals[0] : pathToFileURL(resolve(positionals[0])).href,
     connection: checkConnection('--redis', redis),
     queue: checkQueue('--queue', values.queue),
     threads,
-    concurrency: count('--concurrency', values.concurrency, threads, 10_000),
+    concurrency: readCount('--concurrency', values.concurrency, threads, MAX_CONCURRENCY),
     log,
   };
 }
@@ -73,16 +80,16 @@ async function main(): Promise<number> {
   try {
     options = readArguments();
   } catch (error) {
-    log(`${messageOf(error).replace(/(rediss?:\/\/)\S*@/gi, '$1***@')}\n${HELP.split('\n')[0]}`);
-    return 2;
+    log(`${messageOf(error).replace(new RegExp(REDIS_URL, 'gi'), 'URL')}\n${HELP.split('\n')[0]}`);
+    return EXIT_CODES.badArguments;
   }
   try {
     if (options) await serve(options, firstSignal());
     else console.log(HELP);
-    return 0;
+    return EXIT_CODES.stopped;
   } catch (error) {
     log(messageOf(error));
-    return 1;
+    return EXIT_CODES.failed;
   }
 }
 

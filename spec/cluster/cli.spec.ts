@@ -1,23 +1,24 @@
-import { execFileSync } from 'node:child_process';
-import { cpSync, readFileSync, symlinkSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { chmodSync, cpSync, readFileSync, symlinkSync, mkdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { of } from 'rxjs';
 import { parallelMap } from '../../src/index.js';
 import {
   executorFor,
   fixture,
   freePort,
+  gate,
   launch,
+  makeCertificate,
   observe,
+  ROOT,
   startRedis,
   tempFolder,
   WORK,
   work,
   WORKER,
   type Child,
-} from './harness.js';
+} from './support/harness.js';
 
-const ROOT = join(__dirname, '../..');
 const cli = (args: string[], env: object = {}): Child =>
   launch(process.execPath, [WORKER, ...args], { env: { ...process.env, REDIS_URL: '', ...env } });
 let nowhere: string;
@@ -39,6 +40,8 @@ describe('rxjs-parallel-worker', () => {
     ['goes after --redis', 2, () => [WORK, nowhere, '--queue', 'q']],
     ['expected a URL', 2, () => [WORK, '--redis', 'user:secret@host', '--queue', 'q']],
     ['--threads: expected a whole number', 2, () => [WORK, '--redis', nowhere, '--queue', 'q', '--threads', '1.5']],
+    ['goes after --redis', 2, () => [WORK, nowhere.replace('redis', 'redis+sentinel'), '--queue', 'q']],
+    ['keyPrefix', 2, () => [WORK, '--redis', `${nowhere}?keyPrefix=a`, '--queue', 'q']],
     ['Unknown option', 2, () => [WORK, `--url=${nowhere}`]],
     ['there is no file', 1, () => [fixture('absent.mjs'), '--redis', nowhere, '--queue', 'q']],
     ['no database', 1, () => [fixture('broken.mjs'), '--redis', nowhere, '--queue', 'q']],
@@ -55,15 +58,26 @@ describe('rxjs-parallel-worker', () => {
     expect(worker.output).not.toContain('secret');
   });
 
+  it('finishes its slices on SIGTERM, when it is started as the manual says', async () => {
+    const [command] = /\S*\.bin\/rxjs-parallel-worker/.exec(readFileSync(join(ROOT, 'docs/cluster.md'), 'utf8'))!;
+    const cwd = tempFolder();
+    // As npm installs it.
+    mkdirSync(join(cwd, 'node_modules/.bin'), { recursive: true });
+    chmodSync(WORKER, 0o755);
+    symlinkSync(WORKER, join(cwd, 'node_modules/.bin/rxjs-parallel-worker'));
+    const { url } = await startRedis();
+    const worker = launch(command, [WORK, '--redis', url, '--queue', 'q', '--threads', '1'], { cwd });
+    const { context, reached, open } = gate();
+    const done = observe(of(5).pipe(parallelMap(work.gated, { executor: executorFor(url, 'q'), context })));
+    await reached();
+    void worker.stop('SIGTERM');
+    await worker.printed('Finishing');
+    open();
+    expect([await done, await worker.exited]).toEqual([{ values: [5] }, 0]);
+  });
+
   it('takes a password and TLS from REDIS_URL, and a wrong password fails on both sides', async () => {
-    const folder = tempFolder();
-    const [key, cert] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
-    const subject = ['-subj', '/CN=spec', '-addext', 'subjectAltName=IP:127.0.0.1'];
-    execFileSync(
-      'openssl',
-      ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', key, '-out', cert, ...subject],
-      { stdio: 'ignore' },
-    );
+    const { key, cert } = makeCertificate();
     const tls = ['--tls-cert-file', cert, '--tls-key-file', key, '--tls-auth-clients', 'no'];
     const { port } = await startRedis((free) => [
       '--port',
@@ -102,9 +116,11 @@ describe('without the optional peers', () => {
   beforeAll(() => {
     folder = tempFolder();
     for (const name of ['dist', 'package.json']) cpSync(join(ROOT, name), join(folder, name), { recursive: true });
-    mkdirSync(join(folder, 'node_modules'));
-    for (const name of ['rxjs', 'piscina'])
-      symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
+    for (const name of ['rxjs', ...Object.keys(require('../../package.json').dependencies)]) {
+      const link = join(folder, 'node_modules', name);
+      mkdirSync(dirname(link), { recursive: true });
+      symlinkSync(join(ROOT, 'node_modules', name), link);
+    }
   });
   const run = async (...args: string[]): Promise<string> => {
     const child = launch(process.execPath, args, { cwd: folder, env: { ...process.env, NODE_PATH: '' } });
@@ -115,8 +131,11 @@ describe('without the optional peers', () => {
   it.each(['import', 'require'])('a client that uses %s says what to install', async (load) => {
     const script = `(async () => {
       const { pull, parallelMap, workerModule } = await ${load}('rxjs-parallel');
-      const executor = (await ${load}('rxjs-parallel/bullmq')).bullmqExecutor({ connection: process.argv[1], queue: 'q' });
-      pull([1]).pipe(parallelMap(workerModule('/work.js').same, { executor })).subscribe({ error: (error) => console.log(error.message) });
+      const { bullmqExecutor } = await ${load}('rxjs-parallel/bullmq');
+      const executor = bullmqExecutor({ connection: process.argv[1], queue: 'q' });
+      pull([1])
+        .pipe(parallelMap(workerModule('/work.js').same, { executor }))
+        .subscribe({ error: (error) => console.log(error.message) });
     })()`;
     expect(await run('-e', script, nowhere)).toContain('npm install bullmq ioredis');
   });

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { workerModule } from '../../src/index.js';
 import { contractChecks, type Subject } from '../contract/suite.js';
-import { executorFor, startRedis, startWorker } from './harness.js';
+import { executorFor, startRedis, startWorker } from './support/harness.js';
 
 const TASKS = join(__dirname, '../contract/tasks.ts');
 const subject = {

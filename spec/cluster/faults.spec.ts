@@ -5,6 +5,7 @@ import { parallelMap, pull } from '../../src/index.js';
 import {
   adminOf,
   executorFor,
+  expectToSurvive,
   fixture,
   freePort,
   gate,
@@ -16,8 +17,8 @@ import {
   upTo,
   WORK,
   work,
-} from './harness.js';
-import type { Child, Server } from './harness.js';
+} from './support/harness.js';
+import type { Child, Server } from './support/harness.js';
 
 // Each spec has a Redis of its own and mostly waits, so they run side by side.
 
@@ -28,24 +29,9 @@ async function survives(
 ) {
   const server = await startRedis();
   const workers = await Promise.all(upTo(workerCount).map(() => startWorker(WORK, server.url, 'q')));
-  const held = gate(1234, 3);
-  const options = {
-    executor: executorFor(server.url, 'q'),
-    context: held.context,
-    range: 100,
-    capacity: 600,
-    retries: 0,
-  };
-  const done = observe(pull(upTo(3000)).pipe(parallelMap(work.gated, options)));
-  await held.reached();
-  await disturb({
-    server,
-    redis: adminOf(server),
-    holder: workers.find(({ pid }) => pid === held.arrivals()[0])!,
-    held,
-  });
-  held.open();
-  expect(await done).toEqual({ values: upTo(3000).map((x) => x * 3) });
+  await expectToSurvive(server.url, (held) =>
+    disturb({ server, redis: adminOf(server), holder: workers.find(({ pid }) => pid === held.arrivals()[0])!, held }),
+  );
 }
 
 const client = (url: string, queue = 'q'): Child => launch(process.execPath, [fixture('client.mjs'), url, queue]);

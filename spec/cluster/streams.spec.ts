@@ -3,8 +3,8 @@ import { Queue } from 'bullmq';
 import { Cluster, type Redis } from 'ioredis';
 import { of, take } from 'rxjs';
 import { pack } from '../../src/codec/pack.js';
-import { Keys } from '../../src/executors/bullmq/protocol.js';
-import { fromBytes, toBytes } from '../../src/executors/bullmq/values.js';
+import { Keys } from '../../src/executors/bullmq/shared/keys.js';
+import { fromBytes, toBytes } from '../../src/executors/bullmq/shared/values.js';
 import { parallelFlatMap, parallelMap, parallelReduce, pull, workerModule, type Executor } from '../../src/index.js';
 import {
   adminOf,
@@ -16,8 +16,8 @@ import {
   observe,
   startRedis,
   startWorker,
-} from './harness.js';
-import { tempFolder, until, upTo, WORK, work, type Child, type Server } from './harness.js';
+} from './support/harness.js';
+import { tempFolder, until, upTo, WORK, work, type Child, type Server } from './support/harness.js';
 
 let server: Server;
 let redis: Redis;
@@ -175,8 +175,8 @@ describe('what a worker serves', () => {
       await redis.del(keys.stream(stream));
       return fromBytes(reply);
     };
-    for (const data of [null, 'text', [], { version: 1 }]) await queue.add('junk', data);
-    expect((await ask({ ticket: { version: 2 } })).refusal).toMatch(/format version: expected 1, got 2/);
+    await queue.add('junk', { version: 1, client: '', stream: ':' });
+    expect((await ask({ ticket: { version: 9 } })).refusal).toMatch(/format version: expected 1.*, got 9/);
     expect((await ask({ ticket: { export: { source: '() => 1' } } })).refusal).toMatch(/export: expected a name/);
     expect((await ask({ plan: { kernel: 'inPlace' } })).refusal).toMatch(/kernel/);
     expect((await ask({ plan: { timeout: -1 } })).refusal).toMatch(/timeout/);
@@ -184,14 +184,19 @@ describe('what a worker serves', () => {
     expect((await ask({ order: { stride: 0 } })).refusal).toMatch(/stride/);
     expect((await ask({ order: Buffer.from('junk') })).refusal).toMatch(/cannot be read/);
     expect((await ask({ plan: { task: { source: '() => 1' } } })).segments[0].values.items).toEqual([9]);
-    await worker.printed('format version: expected 1, got undefined');
+    await worker.printed('its ids are not valid');
     await queue.close();
   });
 });
 
 describe('streams', () => {
   it('of several clients share a queue, however each gives its connection', async () => {
-    const connections = [server.url, { host: '127.0.0.1', port: server.port }, { url: server.url }, redis];
+    const address = { host: '127.0.0.1', port: server.port };
+    const connections = [
+      ...[server.url, address, { url: server.url }, redis],
+      { ...address, stringNumbers: true, replyMapping: 'resp3', lazyConnect: true, blockingTimeout: 1 },
+      `${server.url}/0?stringNumbers=true&maxRetriesPerRequest=1&lazyConnect=true&family=4`,
+    ];
     const executors = connections.map((connection) => executorFor(connection, 'q'));
     const results = await Promise.all(executors.map((each, k) => squares(each, 2000 + k)));
     expect(results).toEqual(executors.map((_, k) => ({ values: upTo(2000 + k).map((x) => x * x) })));
@@ -275,6 +280,16 @@ describe('bullmqExecutor refuses', () => {
       (url) => ({ connection: new Cluster([url], { lazyConnect: true }), queue: 'q' }),
       /of one server/,
     ],
+    ['a keyPrefix in the URL', (url) => ({ connection: `${url}?keyPrefix=a`, queue: 'q' }), /keyPrefix/],
+    ['a URL with no host', () => ({ connection: 'redis://:secret@/1', queue: 'q' }), /expected a URL/],
+    ['Sentinels with no name', (url) => ({ connection: url.replace(':', '+sentinel:'), queue: 'q' }), /name: expected/],
+    ['no Sentinels', () => ({ connection: { sentinels: [], name: 'a' }, queue: 'q' }), /at least one/],
+    // No stream is ever started on these executors, so nothing connects even where a refusal is missing.
+    ["node-redis's socket", () => ({ connection: { socket: { port: server.port } }, queue: 'q' }), /"socket" is an/],
+    ["node-redis's database", (url) => ({ connection: { url, database: 1 }, queue: 'q' }), /ioredis's db/],
+    ['an undefined url', () => ({ connection: { url: undefined }, queue: 'q' }), /a url that is undefined/],
+    ['an address by another name', (uri) => ({ connection: { uri }, queue: 'q' }), /unknown option "uri"/],
+    ['a promise', (url) => ({ connection: Promise.resolve(url), queue: 'q' }), /instance of Promise/],
     ['no queue', (connection) => ({ connection }), /queue: expected/],
     ['a colon in the queue', (connection) => ({ connection, queue: 'redis://:secret@host' }), /no ":"/],
     ['a concurrency of 0', (connection) => ({ connection, queue: 'q', concurrency: 0 }), /concurrency: expected/],

@@ -1,5 +1,5 @@
-import { openSession, type Executor, type Session } from '../../core/jobs/executor.js';
-import type { Job, Outcome, Plan } from '../../core/jobs/job.js';
+import { openSession, type Executor, type Session } from '../../../core/jobs/executor.js';
+import type { Job, Outcome, Plan } from '../../../core/jobs/job.js';
 
 interface Waiter {
   resolve(outcome: Outcome): void;
@@ -7,12 +7,12 @@ interface Waiter {
 }
 
 /** What the jobs of a stream reject with once its client has left. */
-export const GONE = /* @__PURE__ */ Symbol('gone');
+export const STREAM_ENDED = /* @__PURE__ */ Symbol('stream ended');
 
 /** A client's stream, as a session on a worker's own pool. */
 export class LocalStream {
   /** Set when the session should serve no more slices: it has failed, or holds a generator that will never finish. */
-  spent = false;
+  isSpent = false;
   private readonly session: Session;
   private readonly waiters = new Map<Job, Waiter>();
   private ended?: { error: unknown };
@@ -42,9 +42,9 @@ export class LocalStream {
     });
   }
 
-  close(error: unknown = GONE): void {
+  close(error: unknown = STREAM_ENDED): void {
     this.ended ??= { error };
-    this.spent = true;
+    this.isSpent = true;
     this.session.close();
     for (const { reject } of this.waiters.values()) reject(error);
     this.waiters.clear();

@@ -1,8 +1,8 @@
 import { Deserializer, Serializer } from 'node:v8';
-import { pack, type Packed } from '../../codec/pack.js';
-import { ParallelError } from '../../codec/parallel-error.js';
-import { recordCodec } from '../../codec/records/records.js';
-import { packThrown, type PackedThrown } from '../../codec/thrown.js';
+import { pack, type Packed } from '../../../codec/pack.js';
+import { ParallelError } from '../../../codec/parallel-error.js';
+import { recordCodec } from '../../../codec/records/records.js';
+import { packThrown, type PackedThrown } from '../../../codec/thrown.js';
 
 // Values cross machines as they cross threads, but for those that only refer to something in their process.
 

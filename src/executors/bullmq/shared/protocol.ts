@@ -1,21 +1,16 @@
-import type { Packed } from '../../codec/pack.js';
-import type { PackedThrown } from '../../codec/thrown.js';
-import { checkBoolean, checkInteger, checkMs, expected } from '../../core/check.js';
-import type { Job, KernelName } from '../../core/jobs/job.js';
-import type { WireSegment } from '../../worker/run/protocol.js';
+import type { Packed } from '../../../codec/pack.js';
+import type { PackedThrown } from '../../../codec/thrown.js';
+import { checkBoolean, checkInteger, checkMs, expected } from '../../../core/check.js';
+import type { Job, KernelName } from '../../../core/jobs/job.js';
+import type { WireSegment } from '../../../worker/run/protocol.js';
 
 // What clients and workers keep in Redis. BullMQ carries only tickets, because its jobs are JSON, which is slow for bytes.
-// A stream's plan and orders are the fields of one hash, and replies go to one list for each client.
+// A stream's plan and slices are the fields of one hash, and replies go to one list for each client.
 
 /** Of everything here. `client` and `stream` in a ticket, and `id` and `refusal` in a reply, stay as they are in every version. */
 export const VERSION = 1;
-/** How often each side renews what it holds in Redis, and looks at what the other side does. */
-export const BEAT_MS = 1000;
-/** How long a key outlives the last renewal. */
-export const LEASE_MS = 60_000;
-export const PLAN_FIELD = 'plan';
 
-/** The data of a BullMQ job. The job's id is the field of the stream's hash that holds its order. */
+/** The data of a BullMQ job. The job's id is the field of the stream's hash that holds its slice. */
 export interface Ticket {
   version: number;
   client: string;
@@ -32,7 +27,7 @@ export interface StoredPlan {
   timeout?: number;
 }
 
-export interface Order extends Pick<Job, 'start' | 'stride' | 'count' | 'budgetMs' | 'budgetBytes' | 'whole'> {
+export interface StoredSlice extends Pick<Job, 'start' | 'stride' | 'count' | 'budgetMs' | 'budgetBytes' | 'whole'> {
   items: Packed;
   suspect: boolean;
   /** True if it holds an item that has killed a whole worker process. */
@@ -50,39 +45,6 @@ export interface Result {
 
 /** A `refusal` says why the worker cannot read or serve the job. A `failure` ends the stream with that error. */
 export type Reply = { id: string } & ({ refusal: string } | { failure: PackedThrown } | Result);
-
-export class Keys {
-  readonly workers: string;
-
-  constructor(readonly queue: string) {
-    this.workers = `rxjs-parallel:${queue}:workers`;
-  }
-
-  stream(id: string): string {
-    return `rxjs-parallel:${this.queue}:stream:${id}`;
-  }
-
-  replies(client: string): string {
-    return `rxjs-parallel:${this.queue}:replies:${client}`;
-  }
-
-  job(id: string): string {
-    return `bull:${this.queue}:${id}`;
-  }
-
-  /** The queue's own keys, which BullMQ would keep for ever. Clients and workers put them on a lease. */
-  get bookkeeping(): string[] {
-    return ['meta', 'id', 'events', 'marker', 'wait', 'active', 'stalled'].map((name) => this.job(name));
-  }
-}
-
-export function checkQueue(name: string, queue: unknown): string {
-  if (typeof queue === 'string' && queue !== '' && !queue.includes(':')) return queue;
-  // It is not quoted, because it may be a misplaced URL with a password.
-  if (typeof queue === 'string' && queue !== '')
-    throw new TypeError(`${name}: expected a name with no ":", got one that has it`);
-  throw expected(name, "the queue's name", queue);
-}
 
 /** What a client and a worker match a module by: its file's name, less the extension. */
 export function moduleName(url: string): string {
@@ -121,19 +83,34 @@ export function checkPlan(data: unknown): StoredPlan {
   return plan;
 }
 
-export function checkOrder(data: unknown): Order {
-  const order = Object(data) as Order;
-  checkInteger("the slice's start", order.start, 0);
-  for (const key of ['stride', 'count'] as const) checkInteger(`the slice's ${key}`, order[key]);
-  for (const key of ['whole', 'suspect', 'deadly'] as const) checkBoolean(`the slice's ${key}`, order[key]);
+export function checkSlice(data: unknown): StoredSlice {
+  const slice = Object(data) as StoredSlice;
+  checkInteger("the slice's start", slice.start, 0);
+  for (const key of ['stride', 'count'] as const) checkInteger(`the slice's ${key}`, slice[key]);
+  for (const key of ['whole', 'suspect', 'deadly'] as const) checkBoolean(`the slice's ${key}`, slice[key]);
   for (const key of ['budgetMs', 'budgetBytes'] as const) {
     checkField(
       `the slice's ${key}`,
       'a number of at least 0',
-      order[key],
-      typeof order[key] === 'number' && order[key] >= 0,
+      slice[key],
+      typeof slice[key] === 'number' && slice[key] >= 0,
     );
   }
-  checkField("the slice's items", 'packed values', order.items, Object(order.items) === order.items);
-  return order;
+  checkField("the slice's items", 'packed values', slice.items, Object(slice.items) === slice.items);
+  return slice;
+}
+
+export function jobIdOf(stream: string, number: number): string {
+  return `${stream}_${number}`;
+}
+
+export function streamIdOf(jobId: string): string {
+  return jobId.split('_')[0];
+}
+
+/** False for a job of another application's. A job whose hash has expired has no data, and is known by its id. */
+export function isOwnJob({ id = '', data }: { id?: string; data: unknown }): boolean {
+  const { version, client, stream } = Object(data) as Partial<Ticket>;
+  const isTicket = typeof version === 'number' && typeof client === 'string' && typeof stream === 'string';
+  return isTicket || /^[\da-f]+(-[\da-f]+){4}_\d+$/.test(id);
 }

@@ -1,16 +1,16 @@
-import { ParallelError } from '../../codec/parallel-error.js';
-import { recordCodec } from '../../codec/records/records.js';
-import { packThrown } from '../../codec/thrown.js';
-import { countFinished, subJob, type Job, type Outcome, type Segment } from '../../core/jobs/job.js';
-import { packSegments } from '../../worker/run/results.js';
+import { ParallelError } from '../../../codec/parallel-error.js';
+import { recordCodec } from '../../../codec/records/records.js';
+import { packThrown } from '../../../codec/thrown.js';
+import { countFinished, subJob, type Job, type Outcome, type Segment } from '../../../core/jobs/job.js';
+import { packSegments } from '../../../worker/run/results.js';
 import type { LocalStream } from './local-stream.js';
-import type { Result } from './protocol.js';
-import { findStray, portableThrown, strictCodec } from './values.js';
+import type { Result } from '../shared/protocol.js';
+import { findStray, portableThrown, strictCodec } from '../shared/values.js';
 
 // How a worker runs one slice on its own pool.
 
 /** A generator is collected in parts of this many outputs, and one item may have no more than the limits. */
-export const OUTPUT_PART = 2 ** 16;
+export const OUTPUTS_PER_PART = 2 ** 16;
 const MAX_OUTPUTS = 1_000_000;
 const MAX_OUTPUT_BYTES = 64 * 2 ** 20;
 
@@ -36,7 +36,7 @@ export async function runSlice(stream: LocalStream, job: Job): Promise<Outcome> 
     bytes += part.bytes;
     cursor = part.cursor;
     if (values.length > MAX_OUTPUTS || (cursor !== undefined && bytes > MAX_OUTPUT_BYTES)) {
-      stream.spent ||= cursor !== undefined;
+      stream.isSpent ||= cursor !== undefined;
       outcome.segments.push({ count: 0, values: values.slice(0, MAX_OUTPUTS), failure: { error: tooManyOutputs() } });
       return outcome;
     }

@@ -1,15 +1,22 @@
-import { ParallelError } from '../../codec/parallel-error.js';
-import { recordCodec } from '../../codec/records/records.js';
-import { unpackThrown } from '../../codec/thrown.js';
-import { writingKernel, type Container } from '../../core/engine/containers.js';
-import { itemsFinishedBy, subJob, type Job, type Outcome, type Plan } from '../../core/jobs/job.js';
-import { decodeOutcome, encodeItems, encodePlan } from '../wire.js';
-import { moduleName, type Order, type Result, type StoredPlan, type Ticket } from './protocol.js';
-import { findStray, strayError, strictCodec, toBytes } from './values.js';
+import { ParallelError } from '../../../codec/parallel-error.js';
+import { recordCodec } from '../../../codec/records/records.js';
+import { unpackThrown } from '../../../codec/thrown.js';
+import { writingKernel, type Container } from '../../../core/engine/containers.js';
+import { itemsFinishedBy, subJob, type Job, type Outcome, type Plan } from '../../../core/jobs/job.js';
+import { decodeOutcome, encodeItems, encodePlan } from '../../wire.js';
+import {
+  moduleName,
+  VERSION,
+  type StoredSlice,
+  type Result,
+  type StoredPlan,
+  type Ticket,
+} from '../shared/protocol.js';
+import { findStray, strayError, strictCodec, toBytes } from '../shared/values.js';
 
 /** Turns one stream's plan and jobs into bytes, and results into outcomes. A transform in place goes as a map of copies. */
-export class Translation {
-  readonly task: Pick<Ticket, 'module' | 'export'>;
+export class StreamCodec {
+  readonly ticket: Omit<Ticket, 'client' | 'stream'>;
   readonly plan: Buffer;
   private readonly shared?: { input: Container<unknown>; output: Container<unknown> };
   /** The index of the last item that killed a worker process. */
@@ -26,7 +33,7 @@ export class Translation {
         `bullmqExecutor cannot run an inline task, because workers take no code from the queue. ${remedy}.`,
       );
     }
-    this.task = { module: moduleName(task.url), export: task.name };
+    this.ticket = { version: VERSION, module: moduleName(task.url), export: task.name };
     if (kernel === 'inPlace')
       this.shared = { input: operands[0] as Container<unknown>, output: operands[1] as Container<unknown> };
     const { data } = encodePlan(this.shared ? { ...plan, operands: [] } : plan);
@@ -62,7 +69,7 @@ export class Translation {
       whole,
       suspect,
       deadly,
-    } satisfies Order);
+    } satisfies StoredSlice);
   }
 
   decode(job: Job, { segments, ms, lost, suspect, deadly }: Result): Outcome {

@@ -1,0 +1,170 @@
+import { randomUUID } from 'node:crypto';
+import { ParallelError } from '../../../codec/parallel-error.js';
+import { unpackThrown } from '../../../codec/thrown.js';
+import type { Client } from '../../../core/jobs/executor.js';
+import type { Job, Outcome, Plan } from '../../../core/jobs/job.js';
+import { failedOutcome } from '../../wire.js';
+import { execute, storeField } from '../redis/commands.js';
+import { isCommandRefused, remedyForRefusal } from '../redis/errors.js';
+import { PLAN_FIELD } from '../shared/keys.js';
+import { jobIdOf, type Reply, type Ticket } from '../shared/protocol.js';
+import { LEASE_MS } from '../shared/timing.js';
+import { LossTracker } from './loss-tracker.js';
+import type { QueueClient } from './queue-client.js';
+import { StreamCodec } from './stream-codec.js';
+
+/** A job that has no reply yet. Its bytes are kept, because Redis may lose them. */
+interface PendingJob {
+  readonly id: string;
+  readonly job: Job;
+  readonly bytes: Buffer;
+  readonly losses: LossTracker;
+  /** Set while it is on its way to Redis. */
+  sending?: Promise<void>;
+  /** Why its ticket was not added, the last time that it was sent. */
+  error?: unknown;
+}
+
+/** One stream, as its client keeps it in Redis. The first reply to a job settles it, and any other is dropped. */
+export class RemoteStream {
+  readonly id = randomUUID();
+  private readonly codec: StreamCodec;
+  private readonly pending = new Map<string, PendingJob>();
+  private jobsSubmitted = 0;
+  private queue?: QueueClient;
+  /** Set while the plan is on its way to Redis. */
+  private sendingPlan?: Promise<void>;
+  private isClosed = false;
+
+  constructor(
+    plan: Plan,
+    readonly client: Client,
+  ) {
+    this.codec = new StreamCodec(plan);
+  }
+
+  get hasPendingJobs(): boolean {
+    return this.pending.size > 0;
+  }
+
+  /** Sends the plan, and the jobs that were submitted while the queue was being opened. Later calls do nothing. */
+  start(queue: QueueClient): void {
+    if (this.queue) return;
+    this.queue = queue;
+    this.sendPlan(queue);
+    for (const pending of this.pending.values()) this.send(queue, pending);
+  }
+
+  submit(job: Job): void {
+    let bytes: Buffer | Outcome;
+    try {
+      bytes = this.codec.encode(job);
+    } catch (error) {
+      bytes = failedOutcome(error, job.count > 1);
+    }
+    if ('segments' in bytes) return this.client.settle(job, bytes);
+    const pending: PendingJob = { id: jobIdOf(this.id, this.jobsSubmitted++), job, bytes, losses: new LossTracker() };
+    this.pending.set(pending.id, pending);
+    if (this.queue) this.send(this.queue, pending);
+  }
+
+  receive(reply: Reply): void {
+    const pending = this.pending.get(reply.id);
+    if (!pending) return;
+    this.pending.delete(reply.id);
+    if ('refusal' in reply) {
+      this.client.fail(new ParallelError('ERR_TASK_LOAD', `A worker refused the job. ${reply.refusal}`));
+    } else if ('failure' in reply) {
+      this.client.fail(unpackThrown(reply.failure));
+    } else {
+      this.client.settle(pending.job, this.codec.decode(pending.job, reply));
+    }
+  }
+
+  /**
+   * Renews the leases of the stream and its jobs, and sends again whatever Redis no longer has. That one rule covers
+   * a restart, a failover, a lease that ran out, and a reply that was lost with its connection.
+   */
+  async renew(queue: QueueClient): Promise<void> {
+    const { connections, keys, replies } = queue;
+    const wasPlanSent = !this.sendingPlan;
+    const sent = [...this.pending.values()].filter(({ sending }) => !sending);
+    const key = keys.stream(this.id);
+    const batch = connections.control.pipeline().pexpire(key, LEASE_MS).hexists(key, PLAN_FIELD);
+    for (const { id } of sent) batch.pexpire(keys.bullmq(id), LEASE_MS);
+    const [, hasPlan, ...hasJob] = await execute(batch);
+    if (this.isClosed) return;
+    if (wasPlanSent && !hasPlan) this.sendPlan(queue);
+    for (const [index, pending] of sent.entries()) {
+      if (hasJob[index] || !this.pending.has(pending.id)) continue;
+      const action = pending.losses.missed(replies, connections.generation);
+      if (action === 'resend') this.send(queue, pending);
+      if (action === 'fail') this.client.fail(vanishedError(queue, pending));
+    }
+  }
+
+  /** A job that is running cannot be removed. Its worker stops when it finds the stream's hash gone. */
+  close(): void {
+    const { queue } = this;
+    const pending = [...this.pending.values()];
+    this.isClosed = true;
+    this.pending.clear();
+    if (!queue || queue.connections.isClosed) return;
+    const removeHash = (): Promise<unknown> => queue.connections.control.unlink(queue.keys.stream(this.id));
+    const removals = pending.map(async ({ id, sending }) => {
+      await sending;
+      await queue.removeJob(id);
+    });
+    // An upload that is under way makes the hash again.
+    queue.cleanUp(Promise.all([removeHash(), this.sendingPlan, ...removals]).then(removeHash));
+  }
+
+  private sendPlan(queue: QueueClient): void {
+    this.sendingPlan = this.upload(queue, "a stream's context", PLAN_FIELD, this.codec.plan).then(() => {
+      this.sendingPlan = undefined;
+    });
+  }
+
+  private send(queue: QueueClient, pending: PendingJob): void {
+    pending.error = undefined;
+    pending.sending = this.uploadAndEnqueue(queue, pending).then(() => {
+      pending.sending = undefined;
+      pending.losses.sent(queue.connections.generation);
+    });
+  }
+
+  /** The ticket goes last, so that a worker that takes it finds the plan and the slice. */
+  private async uploadAndEnqueue(queue: QueueClient, pending: PendingJob): Promise<void> {
+    await Promise.all([this.sendingPlan, this.upload(queue, 'a slice', pending.id, pending.bytes)]);
+    if (this.isClosed) return;
+    const ticket: Ticket = { ...this.codec.ticket, client: queue.id, stream: this.id };
+    await queue.addJob(pending.id, ticket).catch((error: unknown) => {
+      // The next renewal misses the job, and sends it again.
+      pending.error = error;
+      queue.connections.listener.onError(error);
+    });
+  }
+
+  /** Ends the stream if Redis will not take the value. */
+  private async upload(queue: QueueClient, what: string, field: string, value: Buffer): Promise<void> {
+    try {
+      await queue.uploads.run({
+        what,
+        bytes: value.length,
+        command: (redis) => storeField(redis, queue.keys.stream(this.id), field, value),
+        isCancelled: () => this.isClosed,
+      });
+    } catch (error) {
+      if (!this.isClosed) this.client.fail(error);
+    }
+  }
+}
+
+function vanishedError({ keys, connections }: QueueClient, { error }: PendingJob): ParallelError {
+  const queue = `the queue "${keys.queue}" at ${connections.address}`;
+  const message = isCommandRefused(error)
+    ? `Cannot add a job to ${queue}: ${connections.reasonOf(error)}. ${remedyForRefusal(error)}.`
+    : `Jobs vanish from ${queue} with no reply. Check that only rxjs-parallel-worker reads this queue, ` +
+      "that Redis evicts no keys, and the workers' logs.";
+  return new ParallelError('ERR_CONNECTION', message);
+}
