@@ -19,6 +19,7 @@ export { parallelMap } from './operators/parallel-map.js';
 export { parallelReduce } from './operators/parallel-reduce.js';
 export { parallelTransform } from './operators/parallel-transform.js';
 export { pull } from './operators/pull.js';
+export { pullCsv } from './operators/pull-csv.js';
 export { pullJsonLines } from './operators/pull-json-lines.js';
 export { pullLines } from './operators/pull-lines.js';
 export { pullZip } from './operators/pull-zip.js';

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { MakeBlockParser } from '../../../src/core/text/blocks.js';
-import { pullJsonLines, pullLines } from '../../../src/index.js';
+import { pullCsv, pullJsonLines, pullLines } from '../../../src/index.js';
 import { outcome } from '../demand/hand-stage.js';
 import { readBlocks } from './inputs.js';
 
@@ -24,6 +24,7 @@ describe('the blocks of a text source', () => {
     ['pullLines', pullLines(path)],
     ['pullLines of a single-byte encoding', pullLines(path, { encoding: 'windows-1252' })],
     ['pullJsonLines', pullJsonLines(path)],
+    ['pullCsv', pullCsv(path)],
   ])("of %s are small views of bytes, from which the workers' parser gets the same items", async (_, items) => {
     const { source, reader, blocks } = await readBlocks(items);
     expect(blocks.filter((block) => typeof block === 'string' || block.length === 0 || block.length > 66_000)).toEqual(

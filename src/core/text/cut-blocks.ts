@@ -24,10 +24,14 @@ export interface CutRule {
 const WINDOW_LENGTH = 64 * 1024;
 
 /** Gives, for each chunk, the blocks that it completes. Only a block that spans two chunks is a copy. */
-export async function* cutBlocks({ chunks, decoding }: TextInput, rule: CutRule): AsyncGenerator<Block[], void> {
+export async function* cutBlocks(
+  { chunks, decoding }: TextInput,
+  rule: CutRule,
+  beginsAfterCr = false,
+): AsyncGenerator<Block[], void> {
   const unfinished = new UnfinishedLine(decoding);
   // A line that ends with CR is given at once, since a live source may send no more. Its LF is dropped when it comes.
-  let wasCutAfterCr = false;
+  let wasCutAfterCr = beginsAfterCr;
   for await (const chunk of chunks) {
     const blocks: Block[] = [];
     let blockStart = 0;

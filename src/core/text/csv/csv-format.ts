@@ -1,0 +1,59 @@
+import type { BlockFormat, Preamble } from '../block-reader.js';
+import type { Block } from '../blocks.js';
+import { isOneAsciiCharacter } from '../characters.js';
+import { cutBlocks, type CutRule } from '../cut-blocks.js';
+import { InputFault } from '../fault.js';
+import { prepend, type Chunks } from '../input/chunks.js';
+import type { TextInput } from '../input/text-input.js';
+import { describeLongRow, type CsvSettings } from './csv-parser.js';
+import { Head, type HeadOptions } from './head.js';
+import type { Layout, LayoutFault } from './layout.js';
+import { makeRowEndFinder } from './row-ends.js';
+
+/** How `pullCsv` cuts its input. */
+export function csvFormat(encoding: string, options: HeadOptions): BlockFormat {
+  return {
+    encoding,
+    needsStrings: options.delimiter !== undefined && !isOneAsciiCharacter(options.delimiter),
+    readBlocks: (input, preamble) => readCsvBlocks(input, preamble, options),
+  };
+}
+
+async function* readCsvBlocks(input: TextInput, preamble: Preamble, options: HeadOptions): AsyncGenerator<Block[]> {
+  const { decoding } = input;
+  const { maxLineLength } = options;
+  const head = new Head(options, decoding);
+  let layout: Layout | LayoutFault | undefined;
+  let failure: { error: unknown } | undefined;
+  while (!layout) {
+    try {
+      const { done, value } = await input.chunks.next();
+      layout = done ? head.end() : head.add(value);
+    } catch (error) {
+      failure = { error };
+      layout = head.stopAt(String(error));
+    }
+    if (!layout) yield [];
+  }
+  if ('fault' in layout) {
+    preamble.skippedLines = head.skippedLines + layout.lines;
+    throw failure ? failure.error : new InputFault(layout.fault);
+  }
+
+  const { delimiter, columns } = layout;
+  const alreadyRead = head.release(layout.lines);
+  preamble.skippedLines = head.skippedLines;
+  preamble.settings = { decoding, maxLineLength, delimiter, columns } satisfies CsvSettings;
+  const chunks = prepend(alreadyRead, failure ? failWith(failure.error) : input.chunks);
+  const rule: CutRule = {
+    findCut: makeRowEndFinder(delimiter),
+    hasCrlf: true,
+    maxUncutLength: maxLineLength,
+    describeTooLong: () => describeLongRow(maxLineLength),
+  };
+  yield* cutBlocks({ chunks, decoding }, rule, head.awaitsLf);
+}
+
+async function* failWith(error: unknown): Chunks {
+  yield await Promise.reject(error);
+}

@@ -1,0 +1,1 @@
+export { makeCsvParser as makeParser } from './csv-parser.js';

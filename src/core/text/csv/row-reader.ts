@@ -1,0 +1,123 @@
+import { copyText, CR, LF, QUOTE } from '../characters.js';
+
+const UNCLOSED_QUOTE_REMEDY = 'Close the quote, and write a quote inside a quoted cell twice.';
+
+export const UNCLOSED_QUOTE = `a quote opens in this row and never closes. ${UNCLOSED_QUOTE_REMEDY}`;
+const TEXT_AFTER_QUOTE =
+  'a quote opens in this row and does not close where a cell ends: text follows the next quote. ' +
+  UNCLOSED_QUOTE_REMEDY;
+
+/** Reads CSV text row by row. The text must begin where a row begins. */
+export class RowReader {
+  /** The cells of the last row are the first `cellCount` of these. */
+  readonly cells: string[] = [];
+  cellCount = 0;
+  /** The place of the row's last filled cell, from 1. It is 0 if no cell is filled. */
+  filledWidth = 0;
+  /** The row's length in characters, without its line end. */
+  rowLength = 0;
+  /** Whether a line end closed the row, and not the end of the text. */
+  hasLineEnd = false;
+  /** How many lines come before the row. */
+  linesBefore = 0;
+  /** How many lines have been read, the row's own included. */
+  linesRead = 0;
+  /** Why the row cannot be read. Nothing may be read after it. */
+  fault: string | undefined = undefined;
+
+  private position = 0;
+  // Each of these is the place where the character was last found, or the text's length. No stretch is searched twice.
+  private nextDelimiter = -1;
+  private nextLf = -1;
+  private nextCr = -1;
+  /** The end of the line in which `position` lies. */
+  private lineEnd = 0;
+  private readonly delimiterCode: number;
+
+  constructor(
+    private readonly text: string,
+    private readonly delimiter: string,
+    private readonly copiesCells: boolean,
+  ) {
+    this.delimiterCode = delimiter.charCodeAt(0);
+  }
+
+  /** Reads the next row, and says whether there was one. */
+  readRow(): boolean {
+    const { text, cells } = this;
+    const rowStart = this.position;
+    if (rowStart >= text.length) return false;
+    this.linesBefore = this.linesRead;
+    this.findLineEnd(rowStart);
+    let cellCount = 0;
+    let filledWidth = 0;
+    // Each cell's reader leaves `position` just after the delimiter or line end that closes the cell.
+    do {
+      const isQuoted = this.position < this.lineEnd && text.charCodeAt(this.position) === QUOTE;
+      const cell = isQuoted ? this.readQuotedCell() : this.readPlainCell();
+      cells[cellCount++] = this.copiesCells ? copyText(cell) : cell;
+      if (cell.length > 0) filledWidth = cellCount;
+    } while (this.position <= this.lineEnd);
+    this.cellCount = cellCount;
+    this.filledWidth = filledWidth;
+    this.rowLength = this.lineEnd - rowStart;
+    this.hasLineEnd = this.lineEnd < text.length;
+    this.position = this.passLineEnd();
+    return true;
+  }
+
+  private readPlainCell(): string {
+    const start = this.position;
+    if (this.nextDelimiter < start) this.nextDelimiter = this.find(this.delimiter, start);
+    const end = this.nextDelimiter < this.lineEnd ? this.nextDelimiter : this.lineEnd;
+    this.position = end + 1;
+    return this.text.slice(start, end);
+  }
+
+  private readQuotedCell(): string {
+    const { text } = this;
+    const opening = this.position;
+    let closing = this.find('"', opening + 1);
+    let hasDoubledQuote = false;
+    while (closing + 1 < text.length && text.charCodeAt(closing + 1) === QUOTE) {
+      hasDoubledQuote = true;
+      closing = this.find('"', closing + 2);
+    }
+    if (closing === text.length) return this.fail(UNCLOSED_QUOTE);
+    const spansLines = this.lineEnd < closing;
+    while (this.lineEnd < closing) this.findLineEnd(this.passLineEnd());
+    const content = text.slice(opening + 1, closing);
+    const cellEnd = closing + 1;
+    if (cellEnd === this.lineEnd || text.charCodeAt(cellEnd) === this.delimiterCode) {
+      this.position = cellEnd + 1;
+      return hasDoubledQuote ? content.replaceAll('""', '"') : content;
+    }
+    // In `"Weird Al" Yankovic` the quotes are text. Where they would join cells or rows, one of them is a mistake.
+    return spansLines || content.includes(this.delimiter) ? this.fail(TEXT_AFTER_QUOTE) : this.readPlainCell();
+  }
+
+  private fail(fault: string): string {
+    this.fault = fault;
+    this.position = this.text.length + 1;
+    return '';
+  }
+
+  private findLineEnd(from: number): void {
+    if (this.nextLf < from) this.nextLf = this.find('\n', from);
+    if (this.nextCr < from) this.nextCr = this.find('\r', from);
+    this.lineEnd = this.nextLf < this.nextCr ? this.nextLf : this.nextCr;
+  }
+
+  /** Counts the present line, and returns where the next begins. */
+  private passLineEnd(): number {
+    const { text, lineEnd } = this;
+    this.linesRead++;
+    const isCrlf = lineEnd + 1 < text.length && text.charCodeAt(lineEnd) === CR && text.charCodeAt(lineEnd + 1) === LF;
+    return lineEnd + (isCrlf ? 2 : 1);
+  }
+
+  private find(character: string, from: number): number {
+    const at = this.text.indexOf(character, from);
+    return at < 0 ? this.text.length : at;
+  }
+}

@@ -1,0 +1,53 @@
+import { RowReader, UNCLOSED_QUOTE } from './row-reader.js';
+
+/** How many filled rows are looked at, at most, to find the delimiter and the header. */
+export const SAMPLE_ROWS = 20;
+
+export interface SampleRow {
+  cells: string[];
+  /** The place of the last cell that holds more than white space, from 1. */
+  filledWidth: number;
+  linesBefore: number;
+  linesRead: number;
+}
+
+/** The first rows of a file, as they read with one delimiter. Rows with no filled cell are left out. */
+export interface Sample {
+  delimiter: string;
+  /** The leading rows with only their first cell filled, if a row with more follows them. */
+  title: SampleRow[];
+  /** The rows after the title. */
+  table: SampleRow[];
+  /** What ended the sample, if the row after it cannot be read. */
+  fault?: { message: string; linesBefore: number };
+}
+
+export function readSample(text: string, delimiter: string): Sample {
+  const reader = new RowReader(text, delimiter, false);
+  const rows: SampleRow[] = [];
+  while (rows.length < SAMPLE_ROWS && reader.readRow() && reader.fault === undefined) {
+    const cells = reader.cells.slice(0, reader.cellCount);
+    const filledWidth = cells.findLastIndex((cell) => cell.trim() !== '') + 1;
+    if (filledWidth > 0)
+      rows.push({ cells, filledWidth, linesBefore: reader.linesBefore, linesRead: reader.linesRead });
+  }
+  const titleLength = Math.max(0, rows.findIndex(hasSeveralColumns));
+  const fault = reader.fault === undefined ? undefined : { message: reader.fault, linesBefore: reader.linesBefore };
+  return { delimiter, title: rows.slice(0, titleLength), table: rows.slice(titleLength), fault };
+}
+
+export function hasSeveralColumns(row: SampleRow): boolean {
+  return row.filledWidth > 1;
+}
+
+/** Whether more text would add nothing to the sample. */
+export function isFull({ title, table, fault }: Sample): boolean {
+  return title.length + table.length === SAMPLE_ROWS || (fault !== undefined && fault.message !== UNCLOSED_QUOTE);
+}
+
+/** The first row of the title that may be a header or data: it is not padded, and no empty row is below it. */
+export function findDoubtfulTitleRow({ title, table }: Sample): SampleRow | undefined {
+  const rows = [...title, table[0]];
+  const lastAboveEmptyRow = title.findLastIndex((row, index) => rows[index + 1].linesBefore > row.linesRead);
+  return title.slice(lastAboveEmptyRow + 1).find((row) => row.cells.length === 1);
+}
