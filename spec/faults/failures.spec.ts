@@ -57,8 +57,8 @@ describe('a task that throws', () => {
   });
 });
 
-describe('a captured variable', () => {
-  const parse = Number;
+describe('a captured variable that cannot be copied', () => {
+  const parse = Number.bind(null);
   const tasks = {
     sync: (text: string) => {
       try {
@@ -88,7 +88,7 @@ describe('a captured variable', () => {
       expect(error).toBeInstanceOf(ParallelError);
       expect(error).toMatchObject({
         code: 'ERR_NOT_SELF_CONTAINED',
-        message: expect.stringMatching(/"parse".*context.*workerModule/),
+        message: expect.stringMatching(/"parse".*setup.*workerModule/),
       });
       expect(recover).not.toHaveBeenCalled();
     },

@@ -6,10 +6,10 @@ import { fileOf, outcomeOf, poolOf, upTo } from '../../faults/helpers.js';
 import { node } from '../../faults/program.js';
 
 describe('a task that a worker has run before', () => {
-  const outside = 1;
+  const outside = new URL('file:///');
   const captures = (item: number, _: number, from: number): number => {
     try {
-      return item < from ? item : outside;
+      return item < from ? item : outside.href.length;
     } catch {
       return -1;
     }

@@ -1,8 +1,18 @@
 import { ParallelError } from '../../codec/parallel-error.js';
+import type { Closure, Origin } from './closure.js';
 import type { TaskFunction, TaskRef } from './task.js';
 
 /** A task as it is sent to a worker: an inline task's text, or where to find a module task. */
-export type TaskSource = { source: string } | { url: string; name: string };
+export type TaskSource = InlineSource | { url: string; name: string };
+
+export interface InlineSource {
+  /** The task's own text. */
+  source: string;
+  /** What it uses from the code around it, if anything. */
+  closure?: Closure;
+  /** Where a task with no closure is written. */
+  origin?: Origin;
+}
 
 /** Throws `ERR_NOT_SELF_CONTAINED` for a function whose text is not what it does. */
 export function sourceOf(task: TaskRef): TaskSource {
@@ -18,9 +28,10 @@ export function sourceOf(task: TaskRef): TaskSource {
 
 function whyUnsendable(task: TaskFunction, source: string): string | undefined {
   if (/\{\s*\[native code\]\s*\}$/.test(source)) {
-    return /^bound /.test(task.name)
-      ? 'a bound function, which has no source text. Pass its data as context, or use a module task (workerModule)'
-      : 'a native function, which has no source text. Wrap it, as in (x) => Math.sqrt(x), or use a module task (workerModule)';
+    const [kind, remedy] = /^bound /.test(task.name)
+      ? ['bound', 'Pass its data as context']
+      : ['native', 'Wrap it, as in (x) => Math.sqrt(x)'];
+    return `a ${kind} function, which has no source text. ${remedy}, or use a module task (workerModule)`;
   }
   if (/^class\b(?!\$|\s*\()/.test(source)) return 'a class. Pass a function, or use a module task (workerModule)';
   if ('_isMockFunction' in task) return 'a mock, which records its calls on this thread. Run it with inlineExecutor()';

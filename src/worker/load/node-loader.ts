@@ -1,4 +1,5 @@
 import type { TaskFunction } from '../../core/jobs/task.js';
+import { loadClosure } from './closure/closure-task.js';
 import { compileOrReuse } from './inline/compiled.js';
 import { notSelfContained } from './inline/inline-task.js';
 import type { TaskLoader } from './loaded-task.js';
@@ -8,8 +9,9 @@ import { loadTask } from './node-tasks.js';
 /** Loads tasks in a Node worker. */
 export const nodeLoader: TaskLoader = (task, base, onFault) => {
   if ('url' in task) return loadModuleTask(task.url, task.name, base).then((call) => ({ call }));
+  if (task.closure) return loadClosure(task.closure, base, onFault);
   return compileOrReuse(
-    JSON.stringify([task.source, base]),
+    JSON.stringify([task.source, task.origin, base]),
     (report) => loadTask(task, base, (name) => report(notSelfContained(name))) as TaskFunction,
     onFault,
   );

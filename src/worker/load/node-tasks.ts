@@ -4,41 +4,53 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { TaskSource } from '../../core/jobs/task-source.js';
 import type { TaskFunction } from '../../core/jobs/task.js';
+import { evaluateAt } from './closure/compile-at.js';
 import { standIn } from './inline/helpers.js';
 import { importerAt } from './modules/importer.js';
 import { compileInline, type InlineHost } from './inline/inline-task.js';
 import { loadModuleTask } from './modules/node-modules.js';
 
-/** Makes a task callable in a Node worker. `base` is what `applicationBase` gave on the calling thread. */
+/** Makes a task with no closure callable in a Node worker. `base` is what `applicationBase` gave on the calling thread. */
 export function loadTask(
   task: TaskSource,
   base: string,
   onCapture: (name: string) => void,
 ): TaskFunction | Promise<TaskFunction> {
-  return 'source' in task
-    ? compileInline(task.source, hostAt(base), onCapture)
-    : loadModuleTask(task.url, task.name, base);
+  if ('url' in task) return loadModuleTask(task.url, task.name, base);
+  const { source, origin } = task;
+  const compile: InlineHost['compile'] = (before, text, after) =>
+    evaluateAt(origin, `(function(){${before}`, text, `${after}})`) as TaskFunction;
+  return compileInline(source, { ...hostAt(base), compile: origin && compile }, onCapture);
 }
 
-/** Finds packages from `base`, and failing that from the working folder. */
-function hostAt(base: string): InlineHost {
-  const inWorkingFolder = join(process.cwd(), '[task]');
-  const isMissing = (error: unknown): boolean =>
-    /MODULE_NOT_FOUND$/.test(String((error as { code?: unknown } | null)?.code));
-  const require = remembered((specifier: string) => {
-    try {
-      return createRequire(base)(specifier);
-    } catch (error) {
-      if (!isMissing(error)) throw error;
-      return createRequire(inWorkingFolder)(specifier);
-    }
+function isMissing(error: unknown): boolean {
+  return /MODULE_NOT_FOUND$/.test(String((error as { code?: unknown } | null)?.code));
+}
+
+function requireFrom([file, ...others]: string[], specifier: string): unknown {
+  try {
+    return createRequire(file)(specifier);
+  } catch (error) {
+    if (!isMissing(error) || others.length === 0) throw error;
+    return requireFrom(others, specifier);
+  }
+}
+
+function importFrom([file, ...others]: string[], specifier: string, options?: ImportCallOptions): Promise<unknown> {
+  return importerAt(file)(specifier, options).catch((error) => {
+    if (!isMissing(error) || others.length === 0) throw error;
+    return importFrom(others, specifier, options);
   });
-  const load = remembered((specifier: string, options?: ImportCallOptions) =>
-    importerAt(base)(specifier, options).catch((error) => {
-      if (!isMissing(error)) throw error;
-      return importerAt(inWorkingFolder)(specifier, options);
-    }),
+}
+
+/** Finds modules from the task's own file where that is known, then from `base`, then from the working folder. */
+export function hostAt(base: string, ownFile?: string): InlineHost {
+  const files = [ownFile ?? [], base, join(process.cwd(), '[task]')].flat();
+  const require = Object.assign(
+    remembered((specifier) => requireFrom(files, specifier)),
+    { resolve: (specifier: string) => createRequire(files[0]).resolve(specifier) },
   );
+  const load = remembered((specifier, options) => importFrom(files, specifier, options));
   const loaders: Record<string, unknown> = {
     __require: require,
     __vite_ssr_dynamic_import__: remembered((id, options) => load(fromViteId(id), options)),

@@ -1,6 +1,7 @@
 import { ParallelError } from '../../../codec/parallel-error.js';
 import type { TaskFunction } from '../../../core/jobs/task.js';
 import { compileAfresh } from './compiled.js';
+import { possibleNames } from './possible-names.js';
 
 /** What a platform lends to inline tasks, beyond its globals. */
 export interface InlineHost {
@@ -9,11 +10,10 @@ export interface InlineHost {
   import?: (specifier: string, options?: ImportCallOptions) => Promise<unknown>;
   /** What to put in place of the compiler helper `name` in `source`, or undefined if it is no known helper. */
   standIn?: (name: string, source: string) => unknown;
+  /** Makes a function whose body is the three texts, of which the second is the task's. */
+  compile?: (before: string, task: string, after: string) => (...args: unknown[]) => unknown;
 }
 
-/** Every word that could be a variable. One that is not (a key, or part of a string) costs only an unused binding. */
-const WORD = /(?<![^.]\.|[\p{IDC}$])(?:[\p{IDC}$]|\\u\{?\p{AHex}+(?:(?<=\{\w+)\})?)+/gu;
-const ESCAPE = /\\u(?:\{(\w+)\}|(\p{AHex}{4}))/gu;
 /** `import(`, or `typeof` of a name that is not the start of a longer operand. */
 const OPERATOR =
   /(?<![\p{IDC}$\\])(?:import(?=\s*\()|typeof(?:\s*\(\s*([\p{IDC}$]+)\s*\)|\s+([\p{IDC}$]+))(?![\p{IDC}$\\]|\s*(?:[[(.`]|\?\.\D|\+\+|--|\/\*)))/gu;
@@ -45,7 +45,6 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
   const plain = asExpression(source);
   const code = rewrite(plain, host);
   const world = globalThis as Record<string, unknown>;
-  const isGlobal = (name: string): boolean => name in world && !(name in {}) && !PER_MODULE.test(name);
   /** While a `typeof` reads a name, `at` is that name's first place in the source. It is a number, to keep the write cheap. */
   const probe = { at: -2 };
   const bound = new Map<string, unknown>([
@@ -53,28 +52,37 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
     ['$$probe', probe],
   ]);
   /** The `this` of the surrounding code. Compiled code hands it to helpers, as `_this` too, so only a use of it is a capture. */
-  const self = new Proxy({}, new Proxy({}, { get: () => capture('this') }));
+  const self = tripwire(() => capture('this'));
   const scope = Object.create(null);
-  for (const word of new Set(code.match(WORD))) {
-    const name = word.replace(ESCAPE, (_, long, short) => String.fromCodePoint(parseInt(long ?? short, 16) % 0x110000));
+  for (const name of possibleNames(code)) {
     const lent = name === 'require' ? host.require : /^_this[_\d]*$/.test(name) ? self : host.standIn?.(name, source);
     if (lent) bound.set(name, lent);
-    else if (isGlobal(name) && isBuiltIn(name)) bound.set(name, world[name]);
-    else if (!isGlobal(name) && !(name in scope)) {
+    else if (isWorkerGlobal(name) && isBuiltInGlobal(name)) bound.set(name, world[name]);
+    else if (!isWorkerGlobal(name) && !(name in scope)) {
       Object.defineProperty(scope, name, {
-        get: () => (isGlobal(name) ? world[name] : probe.at === plain.indexOf(name) ? undefined : capture(name)),
-        set: (value) => (isGlobal(name) ? (world[name] = value) : capture(name)),
+        get: () => (isWorkerGlobal(name) ? world[name] : probe.at === plain.indexOf(name) ? undefined : capture(name)),
+        set: (value) => (isWorkerGlobal(name) ? (world[name] = value) : capture(name)),
       });
     }
   }
   const strict = parses(`'use strict';(${code})`) ? "'use strict';" : '';
-  const make = compileAfresh(`with(arguments[0])return(${[...bound.keys()]})=>{${strict}return(${code})}`);
+  const before = `with(arguments[0])return(${[...bound.keys()]})=>{${strict}return(`;
+  const make = host.compile?.(before, code, ')}') ?? compileAfresh(`${before}${code})}`);
   const task = (make.call(self, scope) as (...values: unknown[]) => TaskFunction)(...bound.values());
   return /\bthis\b/.test(code) ? task.bind(self) : task;
 }
 
+/** An object that can be passed around, but calls `fail` at any use. */
+export function tripwire(fail: () => never): object {
+  return new Proxy({}, new Proxy({}, { get: fail }));
+}
+
+export function isWorkerGlobal(name: string): boolean {
+  return name in globalThis && !(name in {}) && !PER_MODULE.test(name);
+}
+
 /** False for a global that a script has assigned, and may assign again, and for one whose getter would load something. */
-function isBuiltIn(name: string): boolean {
+export function isBuiltInGlobal(name: string): boolean {
   const { enumerable, writable } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
   return (
     (enumerable === false && writable !== undefined && name !== 'eval') || /^(Buffer|process|performance)$/.test(name)

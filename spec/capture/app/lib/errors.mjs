@@ -1,0 +1,1 @@
+export class TooLarge extends Error {}

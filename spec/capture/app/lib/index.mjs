@@ -1,0 +1,8 @@
+class Index {
+  words = [];
+  has(word) {
+    return this.words.includes(word);
+  }
+}
+
+export const index = new Index();

@@ -1,0 +1,83 @@
+import { types } from 'node:util';
+import { pack } from '../codec/pack.js';
+import type { UncopyablePart } from '../core/jobs/closure.js';
+import { isReference } from './modules/libraries.js';
+import { hasPlainPrototype } from './watch/digest.js';
+import { REFUSALS } from './watch/refusals.js';
+
+/** An object that has all the methods of one of these lists is tied to its thread. */
+const HANDLE_METHODS = [
+  ['on', 'emit'],
+  ['addEventListener'],
+  ['ref', 'unref'],
+  ['getReader'],
+  ['getWriter'],
+  ['next', 'subscribe'],
+  ['next', 'return'],
+  ['prepare', 'close'],
+  ['run', 'getStore'],
+];
+/** A client or a logger keeps its socket or its stream within this many properties. */
+const HANDLE_DEPTH = 2;
+
+export function loadable(what: string): UncopyablePart {
+  return { kind: 'uncopyable', refusal: REFUSALS.uncopyable(what), isLoadable: true };
+}
+
+export function neverLoaded(refusal: string): UncopyablePart {
+  return { kind: 'uncopyable', refusal, isLoadable: false };
+}
+
+/** The class whose `prototype` this is. */
+export function ownerOf(prototype: object | null): object | undefined {
+  const owner: unknown = prototype && Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+  return typeof owner === 'function' && owner.prototype === prototype ? owner : undefined;
+}
+
+/** The prototypes of `value`, from its own up to, but without, `Object.prototype`. */
+export function prototypesOf(value: object): object[] {
+  return hasPlainPrototype(value) ? [] : [Object.getPrototypeOf(value), ...prototypesOf(Object.getPrototypeOf(value))];
+}
+
+export function hasMethods(prototype: object): boolean {
+  return Reflect.ownKeys(prototype).some((key) => {
+    const descriptor = Object.getOwnPropertyDescriptor(prototype, key)!;
+    return key !== 'constructor' && (!('value' in descriptor) || typeof descriptor.value === 'function');
+  });
+}
+
+export function isKeyedByObjects(value: object): boolean {
+  if (types.isWeakMap(value) || types.isWeakSet(value)) return true;
+  if (!types.isMap(value) && !types.isSet(value)) return false;
+  for (const key of value.keys()) if (isReference(key) || typeof key === 'symbol') return true;
+  return false;
+}
+
+/** True for what the codec copies with its class, such as an error or a `KeyObject`. */
+export function isCloneable(value: object): boolean {
+  try {
+    pack([value], 0, 1, []);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Why an object that is neither data nor a plain container cannot be copied. */
+export function refuseInstance(value: object): UncopyablePart {
+  if (types.isProxy(value)) return loadable('a Proxy');
+  const className = (value.constructor as { name?: string } | undefined)?.name;
+  const what = className ? `an instance of ${className}` : 'an instance';
+  if (isKeyedByObjects(value)) return neverLoaded(REFUSALS.keyedByObjects(`a ${className}`));
+  if (types.isRegExp(value)) return neverLoaded(REFUSALS.hiddenState('a RegExp whose lastIndex is not 0'));
+  return holdsHandle(value, HANDLE_DEPTH) ? neverLoaded(REFUSALS.handle(what)) : loadable(what);
+}
+
+function holdsHandle(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null || types.isProxy(value)) return false;
+  if (HANDLE_METHODS.some((methods) => methods.every((method) => method in value))) return true;
+  if (depth === 0 || ArrayBuffer.isView(value) || Array.isArray(value)) return false;
+  return Reflect.ownKeys(value).some((key) =>
+    holdsHandle(Object.getOwnPropertyDescriptor(value, key)!.value, depth - 1),
+  );
+}
