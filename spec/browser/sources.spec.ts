@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
 import { useBrowser } from './browser.js';
 import type { Kit } from './page/main.js';
 import { useSite } from './site.js';
@@ -11,7 +13,13 @@ const gzip = gzipSync(text);
 const open = useBrowser();
 const site = useSite(
   {},
-  { plain: text, gzip, utf16: Buffer.from(`\ufeff${text}`, 'utf16le'), cut: gzip.subarray(0, gzip.length / 2) },
+  {
+    plain: text,
+    gzip,
+    utf16: Buffer.from(`\ufeff${text}`, 'utf16le'),
+    junk: Buffer.concat([gzipSync('a\nb\n'), Buffer.from('junk')]),
+    cut: gzip.subarray(0, gzip.length / 2),
+  },
 );
 
 describe('pullLines', () => {
@@ -42,6 +50,56 @@ describe('pullLines', () => {
     expect(cut.values.length).toBeGreaterThan(1000);
     expect(cut.values).toEqual(lines.slice(0, cut.values.length));
     expect(missing.error).toMatchObject({ code: 'ERR_INPUT', message: expect.stringContaining('404') });
+  });
+});
+
+describe('pullLines, with faults', () => {
+  it('gives the lines of a good gzip member before junk, and keeps a password out of its errors', async () => {
+    const { page } = await open(site.url);
+    const [junk, missing, invalid] = await page.evaluate(() => {
+      const urls = ['junk', `http://ann:hunter2@${location.host}/missing`, 'http://ann:hunter2@['];
+      return Promise.all(urls.map((url) => kit.ending(kit.pullLines(url))));
+    });
+    expect(junk).toMatchObject({ values: ['a', 'b'], error: { message: expect.stringMatching(/line 3: .*damaged/) } });
+    expect([missing.error!.message, invalid.error!.message]).toEqual([
+      expect.stringContaining('404'),
+      expect.stringContaining('not valid'),
+    ]);
+    expect(JSON.stringify([missing, invalid])).not.toContain('hunter2');
+  });
+});
+
+describe('pullCsv and pullJsonLines', () => {
+  it('read a File, alone and through workers', async () => {
+    const { page } = await open(site.url);
+    const rows = Array.from({ length: 10_000 }, (_, index) => ({ id: `${index}`, note: `é "${index}";\r\n€` }));
+    const csv = ['id;note', ...rows.map(({ id, note }) => `${id};"${note.replaceAll('"', '""')}"`)].join('\r\n');
+    const json = rows.map((row) => JSON.stringify(row)).join('\n');
+    const endings = await page.evaluate(
+      async ([csv, json]) => {
+        const sources = [
+          kit.pullCsv(new File([csv], 'a.csv')),
+          kit.pullJsonLines<object>(new File([json], 'a.ndjson')),
+        ];
+        const throughWorkers = sources.map((source) => source.pipe(kit.parallelMap((row: object) => row)));
+        return JSON.stringify(await Promise.all([...sources, ...throughWorkers].map(kit.ending)));
+      },
+      [csv, json],
+    );
+    expect(JSON.parse(endings)).toEqual(Array(4).fill({ values: rows }));
+  });
+
+  it('bundle the CSV parser only for those who import pullCsv', async () => {
+    const bundle = async (name: string) => {
+      const stdin = {
+        contents: `export { ${name} } from './index.js';`,
+        resolveDir: join(__dirname, '../../dist/browser'),
+      };
+      const { outputFiles } = await build({ stdin, bundle: true, write: false, format: 'esm', external: ['rxjs'] });
+      return outputFiles[0].text;
+    };
+    expect(await bundle('pullCsv')).toContain('never closes');
+    expect(await bundle('pullLines, pullJsonLines, parallelMap')).not.toContain('never closes');
   });
 });
 

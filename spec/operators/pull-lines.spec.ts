@@ -9,26 +9,17 @@ import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { repeat, take } from 'rxjs';
 import { pullLines, type PullLinesOptions } from '../../src/operators/pull-lines.js';
-import * as browser from '../../src/platform/files.browser.js';
-import * as node from '../../src/platform/files.js';
+import * as browser from '../../src/platform/input/gunzip.browser.js';
+import * as node from '../../src/platform/input/gunzip.js';
 import { HandStage, outcome, turns, until } from '../core/demand/hand-stage.js';
+import { inputError, pieces } from '../core/text/inputs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'lines a#é'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-async function* pieces(data: Buffer | string, sizes: number[]): AsyncGenerator<Buffer | string> {
-  for (let at = 0, k = 0; at < data.length; k++) yield data.slice(at, (at += sizes[k % sizes.length]));
-}
-
 const bytes = (text: string): Buffer => Buffer.from(text, 'latin1');
 const utf16le = (text: string): Buffer => Buffer.from(text, 'utf16le');
 const utf16be = (text: string): Buffer => utf16le(text).swap16();
-const inputError = (line: number, cause: string): unknown =>
-  expect.objectContaining({
-    code: 'ERR_INPUT',
-    itemIndex: line - 1,
-    message: expect.stringMatching(`line ${line}: .*${cause}`),
-  });
 
 async function expectForEverySplit(data: Buffer, options: PullLinesOptions, result: unknown): Promise<void> {
   for (let size = 1; size <= data.length; size++)
@@ -115,7 +106,7 @@ describe('pullLines', () => {
   });
 
   it('reads gzip through DecompressionStream, as in a browser', async () => {
-    const inflater = jest.spyOn(node, 'makeInflater').mockImplementation(browser.makeInflater);
+    const inflater = jest.spyOn(node, 'gunzip').mockImplementation(browser.gunzip);
     const read = (data: Buffer) => outcome(pullLines(pieces(data, [5000])));
     expect(await read(zipped)).toEqual({ items: numbered });
     const { items, error } = await read(zipped.subarray(0, -1));

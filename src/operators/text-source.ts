@@ -8,7 +8,8 @@ import { blockSources, type BlockSource } from '../core/text/blocks.js';
 import { InputFault } from '../core/text/fault.js';
 import { streamSource, type ByteSource } from '../core/text/input/byte-source.js';
 import { openItemReader } from '../core/text/item-reader.js';
-import { makeInflater, openLocation } from '../platform/files.js';
+import { gunzip } from '../platform/input/gunzip.js';
+import { openLocation } from '../platform/input/location.js';
 
 type Piece = ArrayBufferView | ArrayBuffer | string;
 type Stream = AsyncIterable<Piece> | WebStream<Piece>;
@@ -52,7 +53,7 @@ export function pullText<T>(
     typeof source === 'function' ? (): ByteSource => makeOpener(caller, source())() : makeOpener(caller, source);
   const blockSource: BlockSource = {
     ...parser,
-    open: () => openBlockReader(openSource(), format, makeInflater),
+    open: () => openBlockReader(openSource(), format, gunzip),
     explain(fault, linesBefore, itemsBefore) {
       if ('thrown' in fault && !(fault.thrown instanceof InputFault)) return fault.thrown;
       const found = 'thrown' in fault ? (fault.thrown as InputFault) : fault;
@@ -68,14 +69,14 @@ export function pullText<T>(
 /** Checks the source at once, and returns the function that opens it. */
 function makeOpener(caller: string, source: LineSource): () => ByteSource {
   const name = `${caller}: the source`;
-  if (typeof source === 'string' && source !== '') return () => openLocation(source);
+  if (typeof source === 'string' && source !== '') return () => openLocation(caller, source);
   if (typeof source === 'object' && source !== null) {
     if ('getReader' in source || Symbol.asyncIterator in source) return () => streamSource(openReader(name, source));
     if ('stream' in source && typeof source.stream === 'function') {
       return () => streamSource(openReader(name, source.stream()));
     }
     if ('href' in source && typeof source.href === 'string') {
-      if (/^(file|https?|blob|data):/.test(source.href)) return () => openLocation(source);
+      if (/^(file|https?|blob|data):/.test(source.href)) return () => openLocation(caller, source);
       throw expected(name, 'a file:, http:, https:, blob: or data: URL', source.href.split(':')[0]);
     }
   }

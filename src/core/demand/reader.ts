@@ -1,6 +1,7 @@
 import { ParallelError } from '../../codec/parallel-error.js';
 import { expected } from '../check.js';
 import { warn } from '../warn.js';
+import { releaseStream, type NodeStream } from './release-stream.js';
 
 /** A web `ReadableStream`, described by shape so that no DOM types are needed. */
 export interface WebStream<T> {
@@ -8,7 +9,7 @@ export interface WebStream<T> {
     read(): Promise<{ done: boolean; value?: T }>;
     cancel(): Promise<void>;
   };
-  // TypeScript pairs overloads from the last. This one meets the DOM's catch-all, from which T would be inferred too wide.
+  // TypeScript pairs overloads from the last. This one pairs with the DOM's last, which would make T too wide.
   getReader(options: undefined): unknown;
 }
 
@@ -21,7 +22,7 @@ export type PullSource<T> = Pullable<T> | (() => Pullable<T>);
 /** The next items, possibly none, valid until the next read. `undefined` is the end. */
 export type Batch<T> = ArrayLike<T> | undefined;
 
-/** One subscription's hold on a source. Reads never overlap, and none follows the end, an error or `close`. */
+/** Reads a source for one subscription. Reads never overlap, and none follows the end, an error or `close`. */
 export interface Reader<T> {
   read(): Batch<T> | Promise<Batch<T>>;
   /** Called once, however the subscription ends, and possibly while a read is pending. */
@@ -30,19 +31,13 @@ export interface Reader<T> {
   peek?(): Batch<T> | Promise<Batch<T>>;
 }
 
-/** The method by which a source makes its own reader. Registered, so that it holds across the ESM and CommonJS builds. */
+/** The method by which a source makes its own reader. The ESM and CommonJS builds share the symbol. */
 export const OPEN_READER: unique symbol = /* @__PURE__ */ Symbol.for('rxjs-parallel.reader');
-
-interface NodeStream {
-  on(event: 'error', listener: () => void): unknown;
-  pipe: unknown;
-  destroy(): unknown;
-  destroyed?: boolean;
-}
 
 type Shapes<T> = Partial<Iterable<T> & AsyncIterable<T> & WebStream<T> & NodeStream & { [OPEN_READER](): Reader<T> }>;
 type Step = { done?: boolean; value?: unknown };
 
+/** The iterators and streams that a subscription has begun to read. */
 const opened = /* @__PURE__ */ new WeakSet<object>();
 
 export function isPending<T>(batch: Batch<T> | Promise<Batch<T>>): batch is Promise<Batch<T>> {
@@ -57,11 +52,16 @@ function isPullable(source: unknown): boolean {
   );
 }
 
+function isNodeStream(source: Shapes<unknown>): boolean {
+  return !!(source.pipe && source.on && source.destroy);
+}
+
 export function checkSource(name: string, source: unknown, allowFunction = true): void {
   if (isPullable(source) || (allowFunction && typeof source === 'function')) return;
   throw expected(name, 'an array, iterable, async iterable or stream, or a function that returns one', source);
 }
 
+/** `name` says where the source came from, for messages. */
 export function openReader<T>(name: string, given: PullSource<T>): Reader<T> {
   const source = (typeof given === 'function' ? given() : given) as Shapes<T>;
   checkSource(name, source, false);
@@ -85,11 +85,11 @@ export function openReader<T>(name: string, given: PullSource<T>): Reader<T> {
     () => iterator.return?.(),
     isAsync,
   );
-  if (source.pipe && source.on && source.destroy) {
+  if (isNodeStream(source)) {
     // The first read reports an earlier error; until then, one with no listener would end the process.
     useOnce(name, source).on!('error', () => {});
     // Its iterator's return does nothing before the first read, and waits behind a pending one.
-    reader.close = (): unknown => source.destroyed || source.destroy!();
+    reader.close = (): void => releaseStream(source as NodeStream);
   }
   return reader;
 }
@@ -114,12 +114,14 @@ function useOnce<S extends object>(name: string, source: S): S {
   return source;
 }
 
+/** Reads an iterator or a web stream, one item in each batch. */
 function stepReader<T>(next: () => Step | PromiseLike<Step>, stop: () => unknown, isAsync: boolean): Reader<T> {
   const batch: T[] = [];
   // As in for...of, a source that has ended or failed is not told to stop.
   let ended = false;
   const accept = (step: Step): Batch<T> => {
-    if ((ended = !!step.done)) return undefined;
+    ended = !!step.done;
+    if (ended) return undefined;
     batch[0] = step.value as T;
     return batch;
   };

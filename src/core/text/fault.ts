@@ -5,3 +5,15 @@ export function describeLongLine(maxLineLength: number): string {
   const remedy = 'Check that the input is lines of text, or raise maxLineLength.';
   return `it is longer than ${maxLineLength} characters. ${remedy}`;
 }
+
+export function compressionFault(format: string, problem: 'cut short' | 'damaged', cause?: Error): InputFault {
+  const detail = cause === undefined ? '' : ` (${cause.message})`;
+  const message = `the ${format} data is ${problem}${detail}. Fetch or compress the file again.`;
+  return new InputFault(message, cause === undefined ? undefined : { cause });
+}
+
+export function earlyEndFault(cause: unknown): InputFault {
+  return new InputFault('the input is cut short: its stream or connection closed before the end. Fetch it again.', {
+    cause,
+  });
+}

@@ -9,6 +9,7 @@ import {
   type Decoding,
   type StreamDecoder,
 } from './decoding.js';
+import { makeMultiByteDecoder } from './multi-byte.js';
 
 /** Bounds the time between turns of the event loop, and the search for an invalid byte. */
 const MAX_DECODED_BYTES = 64 * 1024;
@@ -35,9 +36,9 @@ export async function* decodeChunks(chunks: Chunks, decoding: Decoding): AsyncGe
   checkEnd();
 }
 
-function makeStreamDecoder(decoding: Decoding): StreamDecoder {
+export function makeStreamDecoder(decoding: Decoding): StreamDecoder {
   if (decoding.byteTable) return { write: makeBlockDecoder(decoding), end: () => true };
-  return makePlatformDecoder(decoding);
+  return makeMultiByteDecoder(decoding) ?? makePlatformDecoder(decoding);
 }
 
 function makePlatformDecoder(decoding: Decoding): StreamDecoder {

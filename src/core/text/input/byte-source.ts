@@ -1,6 +1,6 @@
 import { describe } from '../../check.js';
-import type { Reader } from '../../demand/reader.js';
-import { InputFault } from '../fault.js';
+import type { Batch, Reader } from '../../demand/reader.js';
+import { earlyEndFault, InputFault } from '../fault.js';
 import { partsOf, type Chunk, type Chunks } from './chunks.js';
 
 /** An open file, response or stream. */
@@ -18,7 +18,7 @@ export function streamSource(reader: Reader<unknown>): ByteSource {
   let isClosed = false;
   async function* readChunks(): Chunks {
     while (!isClosed) {
-      const batch = await reader.read();
+      const batch = await readBatch(reader);
       if (!batch) return;
       for (const value of Array.from(batch)) {
         for (const part of partsOf(toChunk(value), MAX_CHUNK_LENGTH)) yield part.slice();
@@ -32,6 +32,21 @@ export function streamSource(reader: Reader<unknown>): ByteSource {
       return reader.close?.();
     },
   };
+}
+
+async function readBatch(reader: Reader<unknown>): Promise<Batch<unknown>> {
+  try {
+    return await reader.read();
+  } catch (error) {
+    throw isEarlyEnd(error) ? earlyEndFault(error) : error;
+  }
+}
+
+/** Whether this is how a Node stream, an HTTP message or the body of Node's `fetch` says that it closed too soon. */
+function isEarlyEnd(error: unknown): boolean {
+  const { name, code, message } = Object(error) as Record<string, unknown>;
+  if (code === 'ERR_STREAM_PREMATURE_CLOSE') return true;
+  return (code === 'ECONNRESET' && message === 'aborted') || (name === 'TypeError' && message === 'terminated');
 }
 
 function toChunk(value: unknown): Chunk {

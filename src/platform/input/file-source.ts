@@ -1,13 +1,13 @@
 import { open, type FileHandle } from 'node:fs/promises';
-import type { ByteSource } from '../core/text/input/byte-source.js';
-import type { Chunks } from '../core/text/input/chunks.js';
+import type { ByteSource } from '../../core/text/input/byte-source.js';
+import type { Chunks } from '../../core/text/input/chunks.js';
 
 const BUFFER_BYTES = 1024 * 1024;
 /** More than one read of a pipe gives, so only a regular file fills what is left of a buffer. */
 const MIN_READ_BYTES = 128 * 1024;
 
 /** Reads a file in large chunks, one ahead of need. No byte of a buffer is written twice, since blocks are views. */
-export function fileSource(path: string): ByteSource {
+export function fileSource(caller: string, path: string): ByteSource {
   let opening: Promise<FileHandle> | undefined;
   let isClosed = false;
   let free: Uint8Array = new Uint8Array();
@@ -21,7 +21,7 @@ export function fileSource(path: string): ByteSource {
   }
 
   async function* readChunks(): Chunks {
-    opening = open(path);
+    opening = openFile(caller, path);
     const file = await opening;
     let readAhead: Promise<Uint8Array> | undefined;
     while (!isClosed) {
@@ -45,4 +45,15 @@ export function fileSource(path: string): ByteSource {
       await file?.close();
     },
   };
+}
+
+async function openFile(caller: string, path: string): Promise<FileHandle> {
+  try {
+    return await open(path);
+  } catch (error) {
+    if (!/^\s*[a-z][a-z\d+.-]+:\/\//i.test(path)) throw error;
+    // Node's error quotes the path, and a URL may hold a password.
+    const message = `${caller}: the source looks like a URL, but in Node a string is a path. Pass new URL(source).`;
+    throw Object.assign(new Error(message), { code: (error as NodeJS.ErrnoException).code });
+  }
 }

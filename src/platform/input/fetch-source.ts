@@ -1,0 +1,29 @@
+import { earlyEndFault } from '../../core/text/fault.js';
+import type { ByteSource } from '../../core/text/input/byte-source.js';
+import type { Chunks } from '../../core/text/input/chunks.js';
+import { urlError } from './urls.js';
+
+/** Reads the body of a URL with `fetch`. The request is made by the first read, and aborted by `close`. */
+export function fetchSource(caller: string, url: URL): ByteSource {
+  const controller = new AbortController();
+  async function* readChunks(): Chunks {
+    // `fetch` refuses a URL that holds a password, and quotes it in the error.
+    const bareUrl = Object.assign(new URL(url), { username: '', password: '' });
+    const response = await fetch(bareUrl.href, { headers: authorizationOf(url), signal: controller.signal });
+    if (!response.ok) throw urlError(caller, url, `answered with status ${response.status}`);
+    const body = response.body?.getReader();
+    if (!body) return;
+    try {
+      for (let step = await body.read(); !step.done; step = await body.read()) yield step.value;
+    } catch (error) {
+      throw earlyEndFault(error);
+    }
+  }
+  return { chunks: readChunks(), close: () => controller.abort() };
+}
+
+function authorizationOf({ username, password }: URL): Record<string, string> {
+  if (username === '' && password === '') return {};
+  const toByte = (_: string, hex: string): string => String.fromCharCode(parseInt(hex, 16));
+  return { authorization: `Basic ${btoa(`${username}:${password}`.replace(/%([\da-f]{2})/gi, toByte))}` };
+}

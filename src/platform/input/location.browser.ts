@@ -1,0 +1,10 @@
+import type { ByteSource } from '../../core/text/input/byte-source.js';
+import { fetchSource } from './fetch-source.js';
+import { parseUrl } from './urls.js';
+
+/** Reads the bytes at a URL. A string is a URL, which may be relative to the page. */
+export function openLocation(caller: string, location: string | { href: string }): ByteSource {
+  const page = globalThis as Partial<typeof globalThis>;
+  const base = page.document?.baseURI ?? page.location?.href;
+  return fetchSource(caller, parseUrl(caller, typeof location === 'string' ? location : location.href, base));
+}

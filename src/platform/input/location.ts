@@ -1,0 +1,14 @@
+import { fileURLToPath } from 'node:url';
+import type { ByteSource } from '../../core/text/input/byte-source.js';
+import { fetchSource } from './fetch-source.js';
+import { fileSource } from './file-source.js';
+import { httpSource, isHttp } from './http-source.js';
+import { parseUrl } from './urls.js';
+
+/** Reads the bytes at a path or URL. A string is always a path, so that a file's name can never cause a request. */
+export function openLocation(caller: string, location: string | { href: string }): ByteSource {
+  if (typeof location === 'string') return fileSource(caller, location);
+  const url = parseUrl(caller, location.href);
+  if (url.protocol === 'file:') return fileSource(caller, fileURLToPath(url.href));
+  return isHttp(url) ? httpSource(caller, url) : fetchSource(caller, url);
+}

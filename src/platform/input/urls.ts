@@ -1,0 +1,18 @@
+import { ParallelError } from '../../codec/parallel-error.js';
+
+// Errors end up in logs, so none may hold a URL's password, or its query, which may hold a token.
+
+/** Unlike `new URL`, it throws an error that does not quote the text. */
+export function parseUrl(caller: string, text: string, base?: string | URL): URL {
+  try {
+    return new URL(text, base);
+  } catch {
+    throw new ParallelError('ERR_INPUT', `${caller}: the URL, or one that it redirects to, is not valid. Check it.`);
+  }
+}
+
+/** `problem` follows the URL in the message. */
+export function urlError(caller: string, url: URL, problem: string): ParallelError {
+  const message = `${url.origin}${url.pathname} ${problem}. Check the URL, or pass the body of your own fetch.`;
+  return new ParallelError('ERR_INPUT', `${caller}: ${message}`);
+}
