@@ -4,7 +4,7 @@ import { json } from '../../../datasets.cjs';
 import { formatUtc } from '../lib/dates.mjs';
 
 export const variable = 'dayjs';
-export const remedy = 'file of its own';
+export const remedy = 'file of their own';
 
 const times = json('earthquakes.json')
   .features.slice(0, 100)
