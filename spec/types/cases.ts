@@ -1,5 +1,5 @@
 // Compiled by types.spec.ts, and never run. `is<T>()(x)` compiles only if `x` is an observable of exactly `T`.
-import type { Observable } from 'rxjs';
+import type { Observable, OperatorFunction } from 'rxjs';
 import {
   parallelFilter,
   parallelFlatMap,
@@ -9,6 +9,8 @@ import {
   rangeStep,
   rangeWhen,
   workerModule,
+  type ParallelOptions,
+  type Task,
 } from '../../src/index.js';
 
 type Same<A, B> = (<X>() => X extends A ? 1 : 2) extends <X>() => X extends B ? 1 : 2 ? true : false;
@@ -19,6 +21,9 @@ declare function is<Wanted>(): <Got>(
 declare const numbers: Observable<number>;
 declare const lines: Observable<string>;
 declare const mixed: Observable<string | number>;
+declare const letters: Observable<'a' | 'b'>;
+declare const flag: boolean;
+declare function pair<V>(value: V): [V, V];
 const work = workerModule<typeof import('./work.js')>('/work.js');
 
 // @ts-expect-error: the check itself tells types apart
@@ -115,8 +120,16 @@ is<number>()(
     }),
   ),
 );
-// @ts-expect-error: not the type of a result
-lines.pipe(parallelMap((line) => line.length, { recover: () => ['none'] }));
+is<number | 'none'>()(lines.pipe(parallelMap((line) => line.length, { recover: () => ['none'] })));
+is<number | null>()(lines.pipe(parallelMap((line) => line.length, { recover: () => [null] })));
+is<number | null>()(lines.pipe(parallelMap(work.size, { recover: () => [null] })));
+is<string | null>()(lines.pipe(parallelFlatMap((line) => line.split(' '), { recover: () => [null] })));
+is<string | null>()(lines.pipe(parallelFilter(work.isLong, { recover: () => [null] })));
+is<'short' | 'long'>()(lines.pipe(parallelMap(work.grade, { recover: () => ['long'] })));
+is<'a' | 'b'>()(letters.pipe(parallelFilter((letter) => letter < 'b', { recover: () => ['a'] })));
+is<{ n: number; why?: string }>()(
+  lines.pipe(parallelMap((line): { n: number; why?: string } => ({ n: line.length }), { recover: () => [{ n: 0 }] })),
+);
 // @ts-expect-error: not an array
 lines.pipe(parallelMap((line) => line.length, { recover: () => 0 }));
 
@@ -261,3 +274,80 @@ lines.pipe(parallelFilter(work.size));
 lines.pipe(parallelReduce(work.addSize, '', (a, b) => a + b));
 // @ts-expect-error: it cannot be called here
 work.size('a');
+
+// One of several tasks
+is<number>()(lines.pipe(parallelMap(flag ? work.size : work.fetchSize)));
+is<number | boolean>()(lines.pipe(parallelMap(flag ? work.size : work.isLong)));
+is<number | string>()(numbers.pipe(parallelMap(flag ? work.scale : work.default, { context: { factor: 2 } })));
+is<number | string>()(lines.pipe(parallelFlatMap(flag ? work.words : work.sizes)));
+is<string>()(lines.pipe(parallelFilter(flag ? work.isLong : work.isText)));
+// @ts-expect-error: one of them needs a context
+numbers.pipe(parallelMap(flag ? work.scale : work.default));
+// @ts-expect-error: one of them takes numbers
+lines.pipe(parallelMap(flag ? work.size : work.default));
+
+// Generic functions
+is<[string, string]>()(lines.pipe(parallelMap(pair)));
+is<number>()(numbers.pipe(parallelFlatMap(pair)));
+
+// Type arguments, and a further parameter of the task's own
+is<number>()(lines.pipe(parallelMap<string, number>(work.size, { recover: () => [0] })));
+is<number>()(numbers.pipe(parallelMap<number, number, { factor: number }>(work.scale, { context: { factor: 2 } })));
+is<number>()(numbers.pipe(parallelMap((x: number, _i: number, _c: undefined, depth = 0) => x + depth)));
+
+// setup and teardown
+is<boolean>()(lines.pipe(parallelMap((line, _, seen) => seen.has(line), { setup: () => new Set<string>() })));
+is<boolean>()(
+  lines.pipe(
+    parallelMap((line, _, pattern) => pattern.test(line), {
+      context: 'a',
+      setup: async (text: string) => new RegExp(text),
+      teardown: (pattern) => pattern.lastIndex,
+    }),
+  ),
+);
+is<number>()(lines.pipe(parallelMap(work.lookUp, { context: { path: 'a' }, setup: work.open, teardown: work.flush })));
+is<number>()(numbers.pipe(parallelMap((x) => x, { context: [1], teardown: (list) => list.length })));
+is<string>()(lines.pipe(parallelFilter((line, _, seen) => seen.has(line), { setup: () => new Set<string>() })));
+is<string>()(mixed.pipe(parallelFilter((x, _, kind): x is string => typeof x === kind, { setup: () => 'string' })));
+is<string>()(lines.pipe(parallelFlatMap((line, _, by) => line.split(by), { setup: () => / +/ })));
+is<number>()(
+  lines.pipe(
+    parallelReduce(
+      (sum, line, _, by) => sum + line.split(by).length,
+      0,
+      (a, b) => a + b,
+      { setup: () => / +/ },
+    ),
+  ),
+);
+is<number[]>()(parallelTransform(['a'], [0], (text, _, by) => text.search(by), { setup: () => / +/ }));
+// @ts-expect-error: setup needs a context
+lines.pipe(parallelMap(work.lookUp, { setup: work.open }));
+// @ts-expect-error: the task takes another state
+lines.pipe(parallelMap(work.lookUp, { setup: () => 1 }));
+// @ts-expect-error: and so does this teardown
+lines.pipe(parallelMap((line) => line, { setup: () => 1, teardown: work.flush }));
+
+// abortable and partitionBy
+is<Response>()(lines.pipe(parallelMap((url, _i, _c, { signal }) => fetch(url, { signal }), { abortable: true })));
+is<boolean>()(
+  lines.pipe(parallelMap((_l, _i, n, { signal }) => signal.aborted && n > 0, { abortable: true, setup: () => 1 })),
+);
+is<string>()(lines.pipe(parallelFilter((_l, _i, _c, { signal }) => signal.aborted, { abortable: true })));
+is<number>()(lines.pipe(parallelMap((line) => line.length, { abortable: flag, partitionBy: (line) => line[0] })));
+lines.pipe(
+  // @ts-expect-error: it is not abortable
+  parallelMap((url: string, _i: number, _c: undefined, options: { signal: AbortSignal }) => fetch(url, options)),
+);
+// @ts-expect-error: a key is a primitive
+lines.pipe(parallelMap((line) => line, { partitionBy: (line) => [line] }));
+
+// In generic code
+export const mapWith = <T, R>(task: (value: T) => R, fallback: Awaited<R>): OperatorFunction<T, Awaited<R>> =>
+  parallelMap(task, { recover: () => [fallback] });
+export const filterWith = <T>(
+  task: Task<(value: T) => boolean>,
+  options: ParallelOptions<T, T>,
+): OperatorFunction<T, T> => parallelFilter(task, options);
+export const runTask = <T, R>(task: Task<(value: T) => R>): OperatorFunction<T, Awaited<R>> => parallelMap(task);

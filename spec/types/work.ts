@@ -12,3 +12,8 @@ export function* words(line: string): Generator<string> {
 }
 
 export default (x: number): string => String(x);
+export const open = async (context: { path: string }): Promise<Map<string, number>> => new Map([[context.path, 1]]);
+export const lookUp = (key: string, _: number, table: Map<string, number>): number => table.get(key) ?? 0;
+export const flush = (table: Map<string, number>): void => table.clear();
+export const grade = (line: string): 'short' | 'long' => (line.length > 80 ? 'long' : 'short');
+export const sizes = (line: string): number[] => [line.length];

@@ -7,11 +7,22 @@ const CHOSEN = /* @__PURE__ */ Symbol.for('rxjs-parallel.chosenExecutor');
 const SHARED = /* @__PURE__ */ Symbol.for('rxjs-parallel.sharedPool');
 const registry = globalThis as { [CHOSEN]?: Executor; [SHARED]?: Executor };
 
-/** Makes `executor` the one for every later subscription that names none. `undefined` goes back to the shared pool. */
+/** The shared pool releases a thread that has had no stream for this long. */
+const SHARED_IDLE_MS = 30_000;
+
+/**
+ * Makes `executor` the one for every later subscription that names none. `undefined` goes back to the shared pool.
+ *
+ * @example
+ * setDefaultExecutor(threadPool({ threads: 4 }));
+ */
 export function setDefaultExecutor(executor: Executor | undefined): void {
   registry[CHOSEN] = executor === undefined ? undefined : checkExecutor('setDefaultExecutor', executor);
 }
 
 export function defaultExecutor(): Executor {
-  return registry[CHOSEN] ?? (registry[SHARED] ??= makeExecutor(threadBackend(cores(), {})));
+  return (
+    registry[CHOSEN] ??
+    (registry[SHARED] ??= makeExecutor(threadBackend({ threads: cores(), idleTimeout: SHARED_IDLE_MS }, {})))
+  );
 }

@@ -1,24 +1,22 @@
-import { pack, unpack, type Packed, type FastCodec } from '../codec/pack.js';
+import { pack, unpack, type FastCodec, type Packed } from '../codec/pack.js';
 import { ParallelError } from '../codec/parallel-error.js';
 import { unpackThrown } from '../codec/thrown.js';
-import type { Job, Outcome, Plan } from '../core/jobs/job.js';
+import type { FusedSegment, Job, Outcome, Plan } from '../core/jobs/job.js';
 import { sourceOf } from '../core/jobs/task-source.js';
 import type { WirePlan, WireSegment } from '../worker/run/protocol.js';
 
 // The calling thread's half of the encoding, for every executor that copies values.
 
 /** Throws for a task or a context that cannot be sent. */
-export function encodePlan({ kernel, task, context, operands, outputCapacity, recovers }: Plan): WirePlan {
-  const source = sourceOf(task);
+export function encodePlan(plan: Plan): WirePlan {
+  const { kernel, parser, context, operands, outputCapacity, recovers, abortable } = plan;
+  const task = parser ? { source: parser.script } : sourceOf(plan.task);
+  const setup = plan.setup && sourceOf(plan.setup);
+  const teardown = plan.teardown && sourceOf(plan.teardown);
   try {
     // Nothing is transferred, because each worker needs a copy.
-    return {
-      kernel,
-      task: source,
-      data: pack([context, ...operands], 0, operands.length + 1, []),
-      outputCapacity,
-      recovers,
-    };
+    const data = pack([context, ...operands], 0, operands.length + 1, []);
+    return { kernel, task, setup, teardown, data, outputCapacity, recovers, abortable };
   } catch (cause) {
     const { message, itemIndex } = cause as ParallelError;
     throw new ParallelError(
@@ -46,21 +44,36 @@ export function encodeItems(
 }
 
 /** The outcome of a job whose first item has failed without running. */
-export function failedOutcome(error: unknown, fatal = false): Outcome {
-  return { segments: [{ count: 0, values: [], failure: { error, fatal } }], ms: 0, bytes: 0 };
+export function failedOutcome(error: unknown, fatal = false, namesItem = false): Outcome {
+  return { segments: [{ count: 0, values: [], failure: { error, fatal, namesItem } }], ms: 0, bytes: 0 };
 }
 
-export function decodeOutcome(segments: readonly WireSegment[], ms: number, codec?: FastCodec): Outcome {
+export function decodeOutcome(packed: readonly WireSegment[], ms: number, codec?: FastCodec): Outcome {
+  const began = performance.now();
+  const segments = packed.map((segment) => decodeSegment(segment, codec));
+  return { segments, ms, bytes: weightOf(segments), unpackMs: performance.now() - began };
+}
+
+function decodeSegment(segment: WireSegment, codec?: FastCodec): FusedSegment {
+  const { values, failure, item } = segment;
+  const fused = segment.fused?.map((each) => decodeSegment(each, codec));
   return {
-    ms,
-    bytes: segments.reduce((sum, { values }) => sum + values.bytes, 0),
-    segments: segments.map(({ count, values, ends, failure }) => ({
-      count,
-      values: unpack(values, codec),
-      ends,
-      failure: failure && { error: unpackThrown(failure.thrown), fatal: failure.fatal },
-    })),
+    count: segment.count,
+    values: unpack(values, codec),
+    ends: segment.ends,
+    failure: failure && { error: unpackThrown(failure.thrown), fatal: failure.fatal },
+    lines: segment.lines,
+    fused,
+    item: item && unpack(item, codec),
+    cursor: segment.cursor,
+    itemIsIndex: segment.itemIsIndex,
+    valuesAreIndexes: segment.valuesAreIndexes,
+    bytes: values.bytes + (fused ? weightOf(fused) : 0),
   };
+}
+
+function weightOf(segments: FusedSegment[]): number {
+  return segments.reduce((sum, { bytes = 0 }) => sum + bytes, 0);
 }
 
 export function timeoutError(timeout: number | undefined): ParallelError {

@@ -1,37 +1,86 @@
-import type { MonoTypeOperatorFunction, OperatorFunction } from 'rxjs';
-import { checkSettings, type OptionsArgument, type ParallelOptions } from '../core/engine/options.js';
-import type { Kernel } from '../core/engine/outcome-reader.js';
-import { checkTask, type Task } from '../core/jobs/task.js';
-import { parallel } from './parallel.js';
+import type { OperatorFunction } from 'rxjs';
+import { filterKernel } from '../core/engine/filter-kernel.js';
+import type {
+  Abortable,
+  AbortArgument,
+  ItemTask,
+  KeyedOptions,
+  OptionsArgument,
+  Recovered,
+  SetupOptions,
+  Widened,
+} from '../core/engine/options.js';
+import { optionNames } from '../core/engine/settings.js';
+import type { Task } from '../core/jobs/task.js';
+import { checkArguments, parallel } from './parallel.js';
 
-/** The worker sends the indexes of the items that pass. */
-const kernel: Kernel = {
-  name: 'filter',
-  collect({ items, offset, start, stride, count }, { values: passed }) {
-    const values: unknown[] = [];
-    for (let k = 0; k < passed.length; k++) values.push(items[offset + ((passed[k] as number) - start) / stride]);
-    if (stride === 1) return [{ count, values }];
-    const ends = new Uint32Array(count);
-    for (let k = 0, end = 0; k < count; k++) ends[k] = passed[end] === start + k * stride ? ++end : end;
-    return [{ count, values, ends }];
-  },
-};
+type Guard<T, C, A, Passed extends T> = (
+  value: T,
+  index: number,
+  context: C,
+  ...abort: AbortArgument<NoInfer<A>>
+) => value is Passed;
+type Verdict = boolean | PromiseLike<boolean>;
+/** The options for items `T`, of which those of type `Passed` are emitted, where `recover` may also give an `E`. */
+type FilterOptions<T, Passed, A, E> = KeyedOptions<NoInfer<T>, NoInfer<Passed> | E> & Abortable<A>;
 
+/**
+ * `filter` on every core, with a type guard that needs state. `setup` makes it once in each worker.
+ *
+ * @example
+ * pull(rows).pipe(parallelFilter((row, _, isOrder): row is Order => isOrder(row), { setup: () => new Ajv().compile(schema) }));
+ */
+export function parallelFilter<
+  T,
+  Passed extends T,
+  S,
+  C = undefined,
+  A extends boolean = false,
+  E extends Recovered = never,
+>(
+  task: Task<Guard<T, NoInfer<S>, A, Passed>>,
+  options: SetupOptions<FilterOptions<T, Passed, A, E>, S, C>,
+): OperatorFunction<T, Widened<Passed, E>>;
+/**
+ * `filter` on every core, for a task that needs state. `setup` makes it once in each worker.
+ *
+ * @example
+ * const firstOfEach = parallelFilter((id: string, _, seen) => seen.size < seen.add(id).size, {
+ *   partitionBy: (id) => id,
+ *   setup: () => new Set<string>(),
+ * });
+ */
+export function parallelFilter<T, S, C = undefined, A extends boolean = false, E extends Recovered = never>(
+  task: Task<ItemTask<T, NoInfer<S>, A, Verdict>>,
+  options: SetupOptions<FilterOptions<T, T, A, E>, S, C>,
+): OperatorFunction<T, Widened<T, E>>;
+/**
+ * `filter` on every core: emits the items, themselves and not copies, that pass the type guard `task`.
+ *
+ * @example
+ * pull([1, 'a', 2]).pipe(parallelFilter((x) => typeof x === 'number')).subscribe(console.log); // 1, 2
+ */
+export function parallelFilter<
+  T,
+  Passed extends T,
+  C = undefined,
+  A extends boolean = boolean,
+  E extends Recovered = never,
+>(
+  task: Task<Guard<T, C, A, Passed>>,
+  ...options: OptionsArgument<FilterOptions<T, Passed, A, E>, C>
+): OperatorFunction<T, Widened<Passed, E>>;
 /**
  * `filter` on every core: emits the items, themselves and not copies, for which `task(value, index, context)` is true.
  *
  * @example
  * pull([1, 2, 3, 4]).pipe(parallelFilter((x) => x % 2 === 0)).subscribe(console.log); // 2, 4
  */
-export function parallelFilter<T, S extends T, C = undefined>(
-  task: Task<(value: T, index: number, context: C) => value is S>,
-  ...options: OptionsArgument<ParallelOptions<NoInfer<T>, NoInfer<S>>, C>
-): OperatorFunction<T, S>;
-export function parallelFilter<T, C = undefined>(
-  task: Task<(value: T, index: number, context: C) => boolean | PromiseLike<boolean>>,
-  ...options: OptionsArgument<ParallelOptions<NoInfer<T>, NoInfer<T>>, C>
-): MonoTypeOperatorFunction<T>;
+export function parallelFilter<T, C = undefined, A extends boolean = boolean, E extends Recovered = never>(
+  task: Task<ItemTask<T, C, A, Verdict>>,
+  ...options: OptionsArgument<FilterOptions<T, T, A, E>, C>
+): OperatorFunction<T, Widened<T, E>>;
 export function parallelFilter(task: unknown, options?: object): OperatorFunction<unknown, unknown> {
-  const work = { task: checkTask('parallelFilter', task), settings: checkSettings('parallelFilter', options) };
-  return (input) => parallel({ ...work, input, kernel });
+  const checked = checkArguments('parallelFilter', task, options, optionNames('partitionBy'));
+  return (source) => parallel(source, filterKernel, checked);
 }

@@ -40,7 +40,7 @@ beforeEach(() => {
   messages = warnings();
   threads = [];
   const spawn = (): Thread => threads[threads.push(new HandThread()) - 1];
-  executor = makeExecutor(new Pool({ spawn, sharesMemory: true, base: '' }, 1));
+  executor = makeExecutor(new Pool({ spawn, sharesMemory: true, base: '' }, { threads: 1, idleTimeout: Infinity }));
 });
 afterEach(() => jest.useRealTimers());
 

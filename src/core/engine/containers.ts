@@ -1,6 +1,6 @@
 import { ParallelError } from '../../codec/parallel-error.js';
 import type { Failure, Segment } from '../jobs/job.js';
-import type { Kernel } from './outcome-reader.js';
+import type { Kernel } from './kernel.js';
 import type { Supply } from '../ranges/slicer.js';
 
 /** An array or a typed array. */

@@ -2,27 +2,25 @@ import { Subscription, type Observable, type Subscriber } from 'rxjs';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { Demand, subscribeWithDemand, type BulkWriter } from '../demand/demand.js';
 import { nonReentrant } from '../non-reentrant.js';
-import { WaitingItems } from '../pipe/waiting-items.js';
 import { MAX_CAPACITY } from '../pipe/limits.js';
-import type { Settings } from './options.js';
+import { WaitingItems } from '../pipe/waiting-items.js';
+import type { Holdings } from './holdings.js';
+import type { Settings } from './settings.js';
 
-/** What the rest of the engine holds and wants, from which the intake works out whether there is room. */
-export interface Appetite {
-  /** Items that have left the inbox but are not yet emitted, and their weight with that of their results. */
-  items: number;
-  bytes: number;
+/** What the dispatcher wants of the source. */
+export interface InputRequest {
   concurrency: number;
-  /** True if a whole slice waits already, so that reading on would feed no worker. */
-  sated: boolean;
+  /** True if reading on would feed no worker, as when a whole slice waits already. */
+  hasEnough: boolean;
   /** True if nothing can happen without more input. The capacity then gives way. */
   starved: boolean;
-  /** The length and the weight of the inbox at which the engine wants to be told. */
-  tellAt: number;
-  tellAtBytes: number;
+  /** How many items, or what weight of them, should wait before the engine is told. */
+  notifyAt: number;
+  notifyAtBytes: number;
 }
 
-export interface IntakeOwner {
-  /** The inbox has reached a mark. */
+export interface InputEvents {
+  /** The first item has come, or as many wait as the engine asked for. */
   filled(): void;
   /** No more items will come. `ending` says why. */
   ended(): void;
@@ -30,28 +28,30 @@ export interface IntakeOwner {
 }
 
 /** The engine's side of its source: takes items in, applies `overflow`, and pauses the source. */
-export class Intake implements BulkWriter<unknown> {
-  readonly inbox: WaitingItems<unknown>;
+export class Input implements BulkWriter<unknown> {
+  /** The items that wait to be chopped. */
+  readonly waiting: WaitingItems<unknown>;
+  readonly demand = new Demand();
   received = 0;
   /** Set once no more items will come: with the error to end on, unless the source completed. */
   ending?: { failure?: { error: unknown } };
-  private readonly demand = new Demand();
   private readonly subscription = new Subscription();
-  // An item costs four comparisons with these. All else is worked out in `adjust`, about once a slice.
+  // An item is compared with these four numbers alone. All else is worked out in `request`, about once a slice.
   private room = Infinity;
   private roomBytes = Infinity;
-  private mark = 1;
-  private markBytes = Infinity;
-  /** The inbox's length when the pipe filled: the items beyond it are queued outside the pipe. */
-  private fitted = Infinity;
+  private notifyAt = 1;
+  private notifyAtBytes = Infinity;
+  /** How many items waited when the pipe filled. Those beyond are queued outside the pipe. */
+  private lengthWhenFull = Infinity;
   /** Sources are woken from a loop, not from within each other, however many are merged. */
   private readonly wakeSources = nonReentrant(() => this.demand.set(this.demand.open));
 
   constructor(
     private readonly settings: Settings,
-    private readonly owner: IntakeOwner,
+    private readonly held: Holdings,
+    private readonly events: InputEvents,
   ) {
-    this.inbox = new WaitingItems(settings.caller, settings, () => owner.droppedOldest(), true);
+    this.waiting = new WaitingItems(settings.caller, settings, events.droppedOldest, true);
   }
 
   subscribe(source: Observable<unknown>, output: Subscriber<never>): void {
@@ -67,15 +67,15 @@ export class Intake implements BulkWriter<unknown> {
   }
 
   writeMany(items: ArrayLike<unknown>, from: number, to: number): number {
-    const { inbox } = this;
-    const end = Math.min(to, from + Math.min(this.mark, this.room) - inbox.length);
-    const next = inbox.addMany(items, from, end, Math.min(this.markBytes, this.roomBytes));
+    const { waiting } = this;
+    const end = Math.min(to, from + Math.min(this.notifyAt, this.room) - waiting.length);
+    const next = waiting.addMany(items, from, end, Math.min(this.notifyAtBytes, this.roomBytes));
     if (next === from) {
       this.write(items[from]);
       return from + 1;
     }
     this.received += next - from;
-    if (inbox.length >= this.mark || inbox.bytes >= this.markBytes) this.owner.filled();
+    this.notifyIfFilled();
     return next;
   }
 
@@ -83,45 +83,63 @@ export class Intake implements BulkWriter<unknown> {
     if (this.ending) return;
     this.ending = { failure };
     this.subscription.unsubscribe();
-    this.owner.ended();
+    this.events.ended();
   }
 
-  /** Sets the marks and the demand. A paused source may resume, and call the owner, before this returns. */
-  adjust({ items, bytes, concurrency, sated, starved, tellAt, tellAtBytes }: Appetite): void {
-    const { inbox, settings, demand } = this;
-    if (starved && inbox.length >= MAX_CAPACITY) {
-      const message = `${settings.caller}: a slice cannot hold more than ${MAX_CAPACITY} items. Use a range that cuts sooner, such as rangeAuto.`;
-      return this.end({ error: new ParallelError('ERR_OVERFLOW', message) });
-    }
-    const owed = concurrency - items;
-    this.room = starved ? Infinity : settings.capacity - items;
-    this.roomBytes = starved || inbox.length < owed ? Infinity : settings.capacityBytes - bytes;
-    const full = inbox.length >= this.room || inbox.bytes >= this.roomBytes;
-    if (!full) this.fitted = Infinity;
-    // The first item of a slice is a mark too, because it turns `demand.starved` on.
-    this.mark = leastAbove(inbox.length, starved ? 1 : 0, tellAt, this.room, inbox.bytes > 0 ? owed : 0, MAX_CAPACITY);
-    this.markBytes = leastAbove(inbox.bytes, tellAtBytes, this.roomBytes, starved ? 0 : settings.capacityBytes - bytes);
-    demand.starved = starved && items + inbox.length > 0;
-    demand.open = starved || !(full || sated);
+  /** Pauses or resumes the source. One that resumes may emit, and so call the engine, before this returns. */
+  request({ concurrency, hasEnough, starved, notifyAt, notifyAtBytes }: InputRequest): void {
+    const { waiting, settings, demand, held } = this;
+    if (starved && waiting.length >= MAX_CAPACITY) return this.end({ error: sliceTooLong(settings.caller) });
+
+    // One item for each worker is allowed, whatever it weighs.
+    const alwaysAllowed = concurrency - held.items;
+    const freeBytes = settings.capacityBytes - held.bytes;
+    this.room = starved ? Infinity : settings.capacity - held.items;
+    this.roomBytes = starved || waiting.length < alwaysAllowed ? Infinity : freeBytes;
+    const full = !this.hasRoom();
+    if (!full) this.lengthWhenFull = Infinity;
+
+    // The stream's first item begins the session, and a starved stage's first item turns `demand.starved` on.
+    const firstItem = starved || this.received === 0 ? 1 : 0;
+    const lastAllowed = waiting.bytes > 0 ? alwaysAllowed : 0;
+    this.notifyAt = leastAbove(waiting.length, firstItem, notifyAt, this.room, lastAllowed, MAX_CAPACITY);
+    this.notifyAtBytes = leastAbove(waiting.bytes, notifyAtBytes, this.roomBytes, starved ? 0 : freeBytes);
+    demand.starved = starved && held.items + waiting.length > 0;
+    demand.open = starved || !(full || hasEnough);
     this.wakeSources();
   }
 
   private write(item: unknown): void {
-    const { inbox } = this;
+    const { waiting } = this;
     this.received++;
-    if (inbox.length < this.room && inbox.bytes < this.roomBytes) {
-      inbox.add(item);
+    if (this.hasRoom()) {
+      waiting.add(item);
     } else {
-      this.fitted = Math.min(this.fitted, inbox.length);
-      const error = inbox.overflow(item, inbox.length - this.fitted, this.roomBytes);
+      this.lengthWhenFull = Math.min(this.lengthWhenFull, waiting.length);
+      const error = waiting.overflow(item, waiting.length - this.lengthWhenFull, this.roomBytes);
       if (error) return this.end({ error });
     }
-    if (inbox.length >= this.mark || inbox.bytes >= this.markBytes) this.owner.filled();
+    this.notifyIfFilled();
+  }
+
+  private hasRoom(): boolean {
+    return this.waiting.length < this.room && this.waiting.bytes < this.roomBytes;
+  }
+
+  private notifyIfFilled(): void {
+    if (this.waiting.length >= this.notifyAt || this.waiting.bytes >= this.notifyAtBytes) this.events.filled();
   }
 }
 
-function leastAbove(floor: number, ...marks: number[]): number {
+function sliceTooLong(caller: string): ParallelError {
+  return new ParallelError(
+    'ERR_OVERFLOW',
+    `${caller}: a slice cannot hold more than ${MAX_CAPACITY} items. Use a range that cuts sooner, such as rangeAuto.`,
+  );
+}
+
+function leastAbove(floor: number, ...candidates: number[]): number {
   let least = Infinity;
-  for (const mark of marks) if (mark > floor && mark < least) least = mark;
+  for (const candidate of candidates) if (candidate > floor && candidate < least) least = candidate;
   return least;
 }

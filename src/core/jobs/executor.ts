@@ -1,6 +1,6 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import { expected } from '../check.js';
-import type { Job, Outcome, Plan } from './job.js';
+import { checkBoolean, expected } from '../check.js';
+import type { Follower, Job, Outcome, Plan } from './job.js';
 
 /** A stream, as its executor sees it. */
 export interface Client {
@@ -10,6 +10,8 @@ export interface Client {
   settle(job: Job, outcome: Outcome): void;
   /** Ends the stream at once. */
   fail(error: unknown): void;
+  /** Takes no more items, and ends the stream after the results of those that it has. */
+  failAfterResults?(error: unknown): void;
   /** The number of threads has changed. */
   wake(): void;
   /** How many items have come from its source. */
@@ -17,7 +19,7 @@ export interface Client {
 }
 
 /** One stream's use of an executor. After `close`, the client hears nothing more. */
-export interface Session {
+export interface Session extends Follower {
   /** At least 1. */
   readonly threads: number;
   /** How many jobs it takes for each that may run. Above 1, it keeps to the concurrency itself. */
@@ -26,7 +28,14 @@ export interface Session {
   readonly local?: boolean;
   /** How long a slice should run, where the round trip asks for more than the default. */
   readonly targetMs?: number;
+  /** The stream has its first item, so what its tasks capture is read now. It may throw. */
+  begin?(): void;
   submit(job: Job): void;
+  /**
+   * Every item is done. Completion waits for the promise, if there is one, and an error takes completion's place.
+   * This is when `teardown` runs; where the stream ends in any other way, `close` runs it.
+   */
+  finish?(): Promise<unknown> | undefined;
   /** Stops its jobs, and lets the workers forget the plan. */
   close(): void;
 }
@@ -39,6 +48,11 @@ export interface Backend {
   shutDown(): Promise<void>;
 }
 
+export interface CloseOptions {
+  /** Waits for the streams that are running to end by themselves. New ones are refused either way. Default `false`. */
+  drain?: boolean;
+}
+
 declare const opaque: unique symbol;
 
 // Resolves to nothing where the user's TypeScript settings do not know of Symbol.asyncDispose.
@@ -49,46 +63,59 @@ type Disposer = SymbolConstructor extends { readonly asyncDispose: infer Key ext
 /** Where slices run. Only this library makes one. */
 export type Executor = Disposer & {
   readonly [opaque]: true;
-  /** Ends the streams that still run on it with `ERR_CLOSED`, and frees its workers. It is final. */
+  /** Ends the streams that still run on it with `ERR_CLOSED`, unless `drain` is set, and frees its workers for good. */
+  close(options: CloseOptions | undefined): Promise<void>;
+  /** Ends the streams that still run on it with `ERR_CLOSED`, and frees its workers for good. */
   close(): Promise<void>;
 };
 
 const OPEN = /* @__PURE__ */ Symbol.for('rxjs-parallel.executor');
 type Open = Backend['open'];
 
-/** Wraps a backend with what all executors share: closing ends their streams, once and for all. */
+function closedError(): ParallelError {
+  return new ParallelError('ERR_CLOSED', 'The executor is closed. Close it after its streams end, or make a new one.');
+}
+
+/** Wraps a backend with what all executors share: closing them is final, and ends or waits for their streams. */
 export function makeExecutor<Extra extends object = object>(
   backend: Backend,
   extra: Extra = {} as Extra,
 ): Executor & Extra {
-  const streams = new Set<Client>();
-  let closed = false;
+  const clients = new Set<Client>();
   let closing: Promise<void> | undefined;
-  const refusal = (): Error =>
-    new ParallelError('ERR_CLOSED', 'The executor is closed. Close it after its streams end, or make a new one.');
+  let onLastClient: (() => void) | undefined;
 
   const open: Open = (plan, client) => {
-    if (closed) throw refusal();
+    if (closing) throw closedError();
     const session = backend.open(plan, client);
-    const close = session.close.bind(session);
-    streams.add(client);
+    const closeSession = session.close.bind(session);
+    clients.add(client);
     session.close = (): void => {
-      if (streams.delete(client)) close();
+      if (!clients.delete(client)) return;
+      closeSession();
+      if (clients.size === 0) onLastClient?.();
     };
     return session;
   };
-  const close = (): Promise<void> => {
-    closed = true;
-    for (const client of streams) client.fail(refusal());
-    return (closing ??= backend.shutDown());
+
+  // Other properties are not refused, because `close` may be a listener that is called with an event.
+  const close = (options?: CloseOptions): Promise<void> => {
+    const drain = checkBoolean('close: drain', options?.drain ?? false);
+    closing ??= new Promise<void>((resolve) => {
+      onLastClient = resolve;
+      if (clients.size === 0) resolve();
+    }).then(() => backend.shutDown());
+    if (!drain) for (const client of clients) client.fail(closedError());
+    return closing;
   };
   const dispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
   return Object.assign(extra, { [OPEN]: open, close, [dispose]: close }) as unknown as Executor & Extra;
 }
 
 export function checkExecutor(name: string, executor: unknown): Executor {
-  if (!(executor as { [OPEN]?: Open } | null | undefined)?.[OPEN])
+  if (!(executor as { [OPEN]?: Open } | null | undefined)?.[OPEN]) {
     throw expected(name, 'an executor, such as threadPool() returns', executor);
+  }
   return executor as Executor;
 }
 

@@ -20,8 +20,18 @@ export interface ModuleTask<F> {
   readonly [opaque]: F;
 }
 
-/** The user's function in a form that a worker can load: a self-contained function, or an export of a module. */
+/** The user's function in a form that a worker can load: a function, or an export of a module. */
 export type Task<F> = F | ModuleTask<F>;
+
+/** The function of a task, or of each in a union of tasks. */
+export type FunctionOf<K> = K extends ModuleTask<infer F> ? F : K;
+export type ResultOf<K> = FunctionOf<K> extends (...args: never) => infer R ? Awaited<R> : never;
+/** What satisfies the third parameter of each task in a union. */
+export type ContextOf<K> = [FunctionOf<K>] extends [
+  (value: never, index: never, context: infer C, ...rest: never) => unknown,
+]
+  ? C
+  : never;
 
 const MODULE = /* @__PURE__ */ Symbol.for('rxjs-parallel.task');
 
@@ -29,10 +39,10 @@ export function makeModuleTask<F>(ref: ModuleRef): ModuleTask<F> {
   return Object.freeze({ [MODULE]: ref }) as unknown as ModuleTask<F>;
 }
 
-export function checkTask(caller: string, task: unknown): TaskRef {
+export function checkTask(name: string, task: unknown): TaskRef {
   if (typeof task === 'function') return task as TaskFunction;
   const ref = (task as { [MODULE]?: ModuleRef } | null | undefined)?.[MODULE];
   // Every property of a whole module is a task, but only under a string key.
-  if (!ref) throw expected(`${caller}: task`, 'a function, or an export of a workerModule such as work.default', task);
+  if (!ref) throw expected(name, 'a function, or an export of a workerModule such as work.default', task);
   return ref;
 }

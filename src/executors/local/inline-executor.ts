@@ -9,11 +9,19 @@ import { LocalSession } from './local-session.js';
  * beforeAll(() => setDefaultExecutor(inlineExecutor()));
  */
 export function inlineExecutor(): Executor {
+  const teardowns = new Set<Promise<unknown>>();
   return makeExecutor({
     open(plan, client) {
-      const local = new LocalSession(plan, client);
-      return { threads: 1, depth: 1, local: true, submit: (job) => local.run(job), close: () => local.close() };
+      const local = new LocalSession(plan, client, teardowns);
+      return {
+        threads: 1,
+        depth: 1,
+        local: true,
+        submit: (job) => local.run(job),
+        finish: () => local.finish(),
+        close: () => local.close(),
+      };
     },
-    shutDown: () => Promise.resolve(),
+    shutDown: () => Promise.all(teardowns).then(() => undefined),
   });
 }

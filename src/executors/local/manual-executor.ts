@@ -28,6 +28,7 @@ const THREADS = 16;
  */
 export function manualExecutor(): ManualExecutor {
   let waiting: { job: Job; local: LocalSession }[] = [];
+  const teardowns = new Set<Promise<unknown>>();
   const clients = new Set<Client>();
   const received = (): number => [...clients].reduce((sum, client) => sum + (client.received?.() ?? 0), 0);
   /** Waits for `ready` while items still come in: a pulled source may take many turns of the event loop to fill a slice. */
@@ -64,16 +65,23 @@ export function manualExecutor(): ManualExecutor {
   return makeExecutor(
     {
       open(plan, client) {
-        const local = new LocalSession(plan, client);
+        const local = new LocalSession(plan, client, teardowns);
         clients.add(client);
         const close = (): void => {
           clients.delete(client);
           waiting = waiting.filter((entry) => entry.local !== local);
           local.close();
         };
-        return { threads: THREADS, depth: 1, local: true, submit: (job) => void waiting.push({ job, local }), close };
+        return {
+          threads: THREADS,
+          depth: 1,
+          local: true,
+          submit: (job) => void waiting.push({ job, local }),
+          finish: () => local.finish(),
+          close,
+        };
       },
-      shutDown: () => Promise.resolve(),
+      shutDown: () => Promise.all(teardowns).then(() => undefined),
     },
     controls,
   );

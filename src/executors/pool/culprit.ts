@@ -1,69 +1,92 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import type { Outcome } from '../../core/jobs/job.js';
-import { AWAITING, CALLING, LOADING, PROGRESS, QUEUED, RECALLED, STATE } from '../../worker/run/signals.js';
-import { timeoutError } from '../wire.js';
-import type { Loss, WorkerSlot } from './worker-slot.js';
-import type { SentJob } from './types.js';
+import { indexAt, type Outcome } from '../../core/jobs/job.js';
+import {
+  AWAITING,
+  CALLING,
+  IN_FOLLOWER,
+  LOADING,
+  PROGRESS,
+  QUEUED,
+  RECALLED,
+  STATE,
+} from '../../worker/run/signals.js';
+import { failedOutcome, timeoutError } from '../wire.js';
+import { OUT_OF_MEMORY } from './types.js';
+import type { Loss, SentJob, WorkerSlot } from './worker-slot.js';
 
-/** A stream ends after this many deaths in a row that no item can be charged with: fewer if they came as its task loaded. */
-const STRIKES = 12;
-const LOAD_STRIKE = 4;
+/** A stream ends after this many deaths in a row that no item can be charged with. */
+const MAX_UNEXPLAINED_DEATHS = 12;
+/** A death while its task loads counts as this many. With more than this, the stream gets threads of its own. */
+const LOAD_DEATH_WEIGHT = 4;
 
-/** Works out, from the signals of a thread that has gone, which item is to blame and what must run again. */
-export function inquest(seat: WorkerSlot, loss: Loss, unexplained: () => void): Map<SentJob, Outcome> {
-  const flights = [...seat.flights.values()];
-  const inState = (...states: number[]): SentJob[] => flights.filter(({ signals }) => states.includes(signals[STATE]));
-  const [holder] = inState(CALLING);
-  const loading = inState(LOADING);
+/**
+ * Works out, from the signals of a thread that has gone, which item is to blame. Gives an outcome for each of its jobs.
+ * `onUnexplained` is called if it died outside every item.
+ */
+export function findCulprit(slot: WorkerSlot, loss: Loss, onUnexplained: () => void): Map<SentJob, Outcome> {
+  const jobs = [...slot.jobs.values()];
+  const [holder] = slot.jobsIn(CALLING);
+  const loading = slot.jobsIn(LOADING);
   // Any item that awaits may have been the one whose code was running. Those run again alone, where a death is plain.
-  const possible = holder ? [holder] : inState(AWAITING);
+  const candidates = holder ? [holder] : slot.jobsIn(AWAITING);
   // An uncaught error may also come from a timer that another stream left behind.
-  const certain =
-    holder !== undefined ||
-    (possible.length === 1 && loading.length === 0 && (loss.cause === undefined || seat.served === 1));
-  if (loss.reason && possible.length === 0) {
-    if (loading.length === 0) unexplained();
-    strike(loading.length > 0 ? loading : flights, loading.length > 0, seat, loss);
+  const couldBeOthersTimer =
+    loss.cause !== undefined && slot.streamsServed > 1 + (candidates[0]?.followers.length ?? 0);
+  const isCertain = holder !== undefined || (candidates.length === 1 && loading.length === 0 && !couldBeOthersTimer);
+  if (loss.reason && candidates.length === 0) {
+    if (loading.length === 0) onUnexplained();
+    countUnexplainedDeath(loading.length > 0 ? loading : jobs, loading.length > 0, slot, loss);
   }
 
-  const outcomes = new Map<SentJob, Outcome>();
-  for (const flight of flights) {
-    const { signals, job, stream } = flight;
+  const outcomeOf = (sent: SentJob): Outcome => {
+    const { signals, job, stream } = sent;
     const at = signals[PROGRESS];
-    const done = stream.plan.kernel === 'inPlace' ? at : 0;
-    const outcome: Outcome = { segments: done > 0 ? [{ count: done, values: [] }] : [], ms: 0, bytes: 0 };
-    outcomes.set(flight, outcome);
-    if (!flight.exact) {
+    const written = stream.plan.wire.kernel === 'inPlace' ? at : 0;
+    const outcome: Outcome = { segments: written > 0 ? [{ count: written, values: [] }] : [], ms: 0, bytes: 0 };
+    const inFollower = signals[IN_FOLLOWER] === 1;
+    const isCandidate = candidates.includes(sent) && (inFollower || at < job.count);
+    if (!sent.exact) {
       job.suspect ||= signals[STATE] !== QUEUED && signals[STATE] !== RECALLED;
-    } else if (possible.includes(flight) && at < job.count) {
-      if (!certain) job.suspect = true;
-      else if (loss.reason)
-        outcome.lost = {
-          at,
-          error: died('while it ran this item', 'Fix what kills it, or use recover to skip such items', loss),
-        };
-      else if (flight.overdueAt === at) outcome.lost = { at, error: timeoutError(stream.timeout) };
-      else job.suspect ||= !holder;
+    } else if (isCandidate && !isCertain) {
+      job.suspect = true;
+    } else if (loss.reason && (isCandidate || (inFollower && loading.includes(sent)))) {
+      const error = died('while it ran this item', 'Fix what kills it, or use recover to skip such items', loss);
+      outcome.lost = { at, error, inFollower };
+      stream.filledHeap ||= loss.reason === OUT_OF_MEMORY;
+    } else if (isCandidate && sent.overdueAt === at) {
+      outcome.lost = { at, error: timeoutError(stream.timeout) };
+    } else if (isCandidate) {
+      job.suspect ||= !holder;
     }
-  }
-  return outcomes;
+    if (job.partition === undefined) return outcome;
+    return failedOutcome(stateLost(loss, outcome.lost && indexAt(job, at)), true, true);
+  };
+  return new Map(jobs.map((sent) => [sent, outcomeOf(sent)]));
+}
+
+/** The error for a stream with `partitionBy` that has lost a worker. Its items cannot run again without their state. */
+export function stateLost({ reason, cause }: Loss, itemIndex?: number): ParallelError {
+  const what = reason || 'was stopped, because an item ran past its timeout or went on after its stream had ended';
+  return new ParallelError(
+    'ERR_WORKER_DIED',
+    `A worker ${what}, and the state that it kept for partitionBy is lost. Fix the cause, and run the stream again.`,
+    { itemIndex, ...(cause !== undefined && { cause }) },
+  );
 }
 
 /** A stream that keeps losing threads gets one to itself, and only a death there can end it. */
-function strike(flights: readonly SentJob[], loading: boolean, seat: WorkerSlot, loss: Loss): void {
-  for (const stream of new Set(flights.map((flight) => flight.stream))) {
-    stream.strikes += loading ? LOAD_STRIKE : 1;
-    for (const flight of flights)
-      if (flight.stream === stream && !flight.dropped && stream.strikes > LOAD_STRIKE) flight.job.suspect = true;
-    if (stream.strikes < STRIKES || !seat.tenant || stream.closed) continue;
+function countUnexplainedDeath(jobs: readonly SentJob[], whileLoading: boolean, slot: WorkerSlot, loss: Loss): void {
+  for (const stream of new Set(jobs.map((sent) => sent.stream))) {
+    stream.unexplainedDeaths += whileLoading ? LOAD_DEATH_WEIGHT : 1;
+    if (stream.unexplainedDeaths > LOAD_DEATH_WEIGHT) {
+      for (const sent of jobs) if (sent.stream === stream && !sent.dropped) sent.job.suspect = true;
+    }
+    if (stream.unexplainedDeaths < MAX_UNEXPLAINED_DEATHS || !slot.reservedFor || stream.closed) continue;
+    const remedy = "Check the pool's options, and any timer or promise that a task leaves behind";
     stream.client.fail(
-      loading
-        ? died('while it loaded the task', "Fix the module's top level", loss, 'ERR_TASK_LOAD')
-        : died(
-            'again and again, outside any item',
-            "Check the pool's options, and any timer or promise that a task leaves behind",
-            loss,
-          ),
+      whileLoading
+        ? died('while it loaded the task', "Fix the module's top level, or setup", loss, 'ERR_TASK_LOAD')
+        : died('again and again, outside any item', remedy, loss),
     );
   }
 }

@@ -1,147 +1,159 @@
+import { pack } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
-import { countFinished, type Job, type Outcome } from '../../core/jobs/job.js';
+import { countFinished, type FusedSegment, type Job, type Outcome } from '../../core/jobs/job.js';
 import type { RunReply, RunRequest } from '../../worker/run/protocol.js';
-import { QUEUED, RECALLED, STATE } from '../../worker/run/signals.js';
+import { CELLS, QUEUED, RECALLED, STATE } from '../../worker/run/signals.js';
 import { decodeOutcome, encodeItems, failedOutcome, timeoutError } from '../wire.js';
-import type { Cursor, SentJob, Lane, Platform, Stream } from './types.js';
+import type { Platform } from './types.js';
+import type { Cursor, Lane, PoolStream, SentJob } from './worker-slot.js';
 
 /** Each job's signals have cache lines to themselves, because its worker writes one at every item. */
 const SIGNAL_BYTES = 128;
-const SPARE_SIGNALS = 256;
+const MAX_SPARE_SIGNALS = 256;
 
-/** Sends jobs to seats, and turns their replies into outcomes. Where a job goes is the pool's business. */
+/** Sends jobs to slots, and turns their replies into outcomes. */
 export class JobSender {
   private ids = 0;
-  private readonly spare: Int32Array[] = [];
+  private readonly spareSignals: Int32Array[] = [];
 
-  /** `landed` is called once for each flight whose seat survives, with no outcome if the flight was dropped. */
+  /** `replied` is called once for each job whose thread survives, with no outcome if the job was dropped. */
   constructor(
     private readonly platform: Platform,
-    private readonly landed: (flight: SentJob, outcome?: Outcome) => void,
+    private readonly replied: (sent: SentJob, outcome?: Outcome) => void,
   ) {}
 
   /** Returns an outcome instead if the job fails before it can be sent. */
-  launch(stream: Stream, job: Job, lane: Lane): Outcome | undefined {
-    const { seat } = lane;
+  send(stream: PoolStream, job: Job, lane: Lane, followers: readonly PoolStream[]): Outcome | undefined {
+    const { slot } = lane;
     const { sharesMemory, codec } = this.platform;
     const cursor = job.cursor as Cursor | undefined;
-    const resumes = cursor?.seat === seat;
-    if (cursor) stream.paused--;
+    const resumes = cursor?.slot === slot;
+    if (cursor) stream.pausedJobs--;
     if (cursor && cursor.spentMs > (stream.timeout ?? Infinity)) {
-      if (resumes) seat.ask({ type: 'abandon', stream: stream.id, job: cursor.job, at: 0 }, true);
+      if (resumes) slot.ask({ type: 'abandon', stream: stream.id, job: cursor.job, at: 0 }, true);
       return failedOutcome(timeoutError(stream.timeout));
     }
     const transfer: ArrayBuffer[] = [];
-    const load =
-      resumes || stream.plan.kernel === 'inPlace'
-        ? { items: undefined, count: job.count }
-        : encodeItems(job, transfer, codec);
+    const workerHasItems = resumes || stream.plan.wire.kernel === 'inPlace';
+    const load = workerHasItems ? { items: undefined, count: job.count } : encodeItems(job, transfer, codec);
     if ('segments' in load) return load;
 
     const id = this.ids++;
-    const signals =
-      this.spare.pop()?.fill(0) ??
-      (sharesMemory ? new Int32Array(new SharedArrayBuffer(SIGNAL_BYTES), 0, 3) : new Int32Array(3));
-    const exact = sharesMemory || stream.timeout !== undefined || job.suspect === true;
-    const flight: SentJob = {
-      id,
-      job,
-      stream,
-      lane,
-      signals,
-      exact,
-      dropped: false,
-      seenAt: -1,
-      itemMs: spentMs(job, lane),
-      runMs: 0,
-    };
-    lane.flights.push(flight);
+    const signals = this.newSignals();
+    const exact = sharesMemory || stream.timeout !== undefined || job.suspect === true || job.lastTry === true;
+    const itemMs = spentMs(job, lane);
+    const sent = { id, job, stream, followers, lane, signals, exact, dropped: false, seenAt: -1, itemMs, runMs: 0 };
+    lane.jobs.push(sent);
     stream.lanes.add(lane);
-    seat.flights.set(id, flight);
-    seat.introduce(stream);
-    const { start, stride, skip, budgetMs, budgetBytes } = job;
+    slot.jobs.set(id, sent);
+    slot.open(stream);
+    for (const follower of followers) slot.open(follower);
     const request: RunRequest = {
       type: 'run',
       stream: stream.id,
       job: id,
       lane: lane.id,
-      start,
-      stride,
-      skip,
-      budgetMs,
-      budgetBytes,
-      items: load.items,
+      start: job.start,
+      stride: job.stride,
       count: load.count,
-      cursor: resumes ? cursor.job : undefined,
+      skip: job.skip,
+      budgetMs: job.budgetMs,
+      budgetBytes: job.budgetBytes,
+      items: load.items,
       signals: sharesMemory ? signals : exact,
     };
-    seat.send(
+    if (resumes) request.cursor = cursor.job;
+    else if (job.indexes) request.indexes = pack(job.indexes, job.offset, job.offset + load.count, transfer);
+    if (job.fusion) request.fusion = { ...job.fusion, followers: followers.map((follower) => follower.id) };
+    slot.send(
       request,
       transfer,
-      (reply) => this.land(flight, () => this.read(flight, reply)),
-      (error) => this.land(flight, () => refused(error)),
+      (reply) => this.receive(sent, () => this.readReply(sent, reply)),
+      (error) => this.receive(sent, () => unsendable(error)),
     );
     return undefined;
   }
 
   /** Takes back a job that has not begun. Its worker will pass over it. */
-  recall(flight: SentJob): boolean {
-    if (!this.platform.sharesMemory || Atomics.compareExchange(flight.signals, STATE, QUEUED, RECALLED) !== QUEUED)
-      return false;
-    this.drop(flight);
-    return true;
+  recall(sent: SentJob): boolean {
+    const recalled =
+      this.platform.sharesMemory && Atomics.compareExchange(sent.signals, STATE, QUEUED, RECALLED) === QUEUED;
+    if (recalled) this.drop(sent);
+    return recalled;
   }
 
-  /** Frees a flight's place in its lane. */
-  drop(flight: SentJob): void {
-    const { lane, stream } = flight;
-    if (flight.dropped) return;
-    flight.dropped = true;
-    lane.flights.splice(lane.flights.indexOf(flight), 1);
-    if (lane.flights.length === 0) stream.lanes.delete(lane);
+  /** Frees a job's place in its lane. */
+  drop(sent: SentJob): void {
+    const { lane, stream } = sent;
+    if (sent.dropped) return;
+    sent.dropped = true;
+    lane.jobs.splice(lane.jobs.indexOf(sent), 1);
+    if (lane.jobs.length === 0) stream.lanes.delete(lane);
   }
 
-  private land(flight: SentJob, read: () => Outcome): void {
+  private newSignals(): Int32Array {
+    const spare = this.spareSignals.pop();
+    if (spare) return spare.fill(0);
+    return this.platform.sharesMemory
+      ? new Int32Array(new SharedArrayBuffer(SIGNAL_BYTES), 0, CELLS)
+      : new Int32Array(CELLS);
+  }
+
+  private receive(sent: SentJob, read: () => Outcome): void {
     let outcome: Outcome | undefined;
     try {
-      if (!flight.dropped) outcome = read();
+      if (!sent.dropped) outcome = read();
     } catch (error) {
       outcome = failedOutcome(error, true);
     }
-    this.drop(flight);
-    flight.lane.seat.flights.delete(flight.id);
-    if (this.spare.length < SPARE_SIGNALS) this.spare.push(flight.signals);
-    this.landed(flight, outcome);
+    this.drop(sent);
+    sent.lane.slot.jobs.delete(sent.id);
+    if (this.spareSignals.length < MAX_SPARE_SIGNALS) this.spareSignals.push(sent.signals);
+    this.replied(sent, outcome);
   }
 
-  private read({ id, job, stream, lane, overdueAt }: SentJob, reply: RunReply | undefined): Outcome {
-    const { segments = [], ms = 0, paused, abandoned } = reply ?? {};
+  private readReply(sent: SentJob, reply: RunReply = { segments: [], ms: 0 }): Outcome {
+    const { id, job, stream, lane, overdueAt } = sent;
+    const { segments, ms, paused, abandoned } = reply;
     const outcome = decodeOutcome(segments, ms, this.platform.codec);
-    stream.prepared?.checkUnchanged?.(true);
     const done = countFinished(segments);
+    outcome.waitedMs = reply.waitedMs;
+    outcome.peakBytes = reply.peakBytes;
+    outcome.declined = reply.declined;
     if (paused) {
-      stream.paused++;
+      const itemMs = done === 0 ? spentMs(job, lane) + ms : 0;
+      stream.pausedJobs++;
       // An overdue item has been told to give up, so its generator cannot be resumed.
-      const spent = overdueAt === done ? Infinity : done === 0 ? spentMs(job, lane) + ms : 0;
-      outcome.cursor = { seat: lane.seat, job: id, spentMs: spent } satisfies Cursor;
+      outcome.cursor = { slot: lane.slot, job: id, spentMs: overdueAt === done ? Infinity : itemMs } satisfies Cursor;
     }
+    if (job.fusion) giveFollowersCursors(sent, outcome.segments, 0);
     if (abandoned && overdueAt === done) outcome.lost = { at: done, error: timeoutError(stream.timeout) };
     else if (!paused) job.suspect = false;
-    stream.strikes = 0;
+    stream.unexplainedDeaths = 0;
     return outcome;
   }
 }
 
-/** How long a job's first item has run already. A generator that has lost its thread starts again, and so does its clock. */
+/** The worker has marked each segment in which a follower has paused. */
+function giveFollowersCursors(sent: SentJob, segments: FusedSegment[], depth: number): void {
+  for (const { fused = [] } of segments) {
+    for (const segment of fused) {
+      if (!segment.cursor) continue;
+      sent.followers[depth].pausedJobs++;
+      segment.cursor = { slot: sent.lane.slot, job: sent.id, spentMs: 0 } satisfies Cursor;
+    }
+    giveFollowersCursors(sent, fused, depth + 1);
+  }
+}
+
+/** How long a job's first item has run already. A generator that has lost its thread starts again, as does its clock. */
 function spentMs(job: Job, lane: Lane): number {
   const cursor = job.cursor as Cursor | undefined;
-  return cursor?.seat === lane.seat ? cursor.spentMs : 0;
+  return cursor?.slot === lane.slot ? cursor.spentMs : 0;
 }
 
 /** For a job that the codec passed and the platform would not send. */
-function refused(cause: unknown): Outcome {
-  return failedOutcome(
-    new ParallelError('ERR_NOT_CLONEABLE', `A slice cannot be sent: ${String(cause)}. Send plain data.`, { cause }),
-    true,
-  );
+function unsendable(cause: unknown): Outcome {
+  const message = `A slice cannot be sent: ${String(cause)}. Send plain data.`;
+  return failedOutcome(new ParallelError('ERR_NOT_CLONEABLE', message, { cause }), true);
 }

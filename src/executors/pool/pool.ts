@@ -1,216 +1,230 @@
-import type { Backend, Client, Session } from '../../core/jobs/executor.js';
-import type { Job, Outcome, Plan } from '../../core/jobs/job.js';
-import { warn } from '../../core/warn.js';
 import { outsideZone } from '../../core/async-context.js';
+import type { Backend, Client, Session } from '../../core/jobs/executor.js';
+import type { Follower, Job, Outcome, Plan } from '../../core/jobs/job.js';
+import { Teardowns } from '../../core/jobs/teardowns.js';
+import { warn } from '../../core/warn.js';
 import { CANCELLED, QUEUED, STATE, STOP } from '../../worker/run/signals.js';
-import { encodePlan } from '../wire.js';
+import { failedOutcome } from '../wire.js';
+import { findCulprit, stateLost } from './culprit.js';
+import { askForHandBack } from './hand-back.js';
 import { JobSender } from './job-sender.js';
-import { inquest } from './culprit.js';
-import { WorkerSlot, type Loss, type SeatOwner } from './worker-slot.js';
-import type { Cursor, SentJob, Lane, Platform, Stream } from './types.js';
-import { inspect, shareOut, TICK_MS } from './watchdog.js';
-
-/** A job that runs, and one that is ready behind it. */
-const DEPTH = 2;
-/** A stuck thread counts as busier than any other. */
-const STUCK_LOAD = 2 ** 30;
+import { LANE_DEPTH, Placement, STUCK_LOAD } from './placement.js';
+import { closeAt, finishStream } from './stream-end.js';
+import { StreamPlan } from './stream-plan.js';
+import { OUT_OF_MEMORY, type Platform, type PoolLimits } from './types.js';
+import { inspect, TICK_MS } from './watchdog.js';
+import { WorkerSlot, type Loss, type PoolStream, type SentJob, type SlotEvents } from './worker-slot.js';
 
 /**
- * Decides which thread runs which job. Each stream has at most `DEPTH` short jobs in each of its lanes, and a thread takes
- * jobs as they came, so streams take turns with no queue between them. Threads start when a job needs one.
+ * Runs the jobs of any number of streams on a few threads. Each stream has at most two short jobs in each of its lanes,
+ * and a thread takes jobs as they came, so streams take turns with no queue between them.
  */
-export class Pool implements Backend, SeatOwner {
-  private readonly seats = new Set<WorkerSlot>();
-  private readonly flights: JobSender;
+export class Pool implements Backend, SlotEvents {
+  private readonly slots = new Set<WorkerSlot>();
+  private readonly streams = new WeakMap<Follower, PoolStream>();
   /** The streams with jobs in their queues. */
-  private readonly waiting = new Set<Stream>();
+  private readonly waiting = new Set<PoolStream>();
+  /** Of the threads that are being stopped. */
   private readonly retirements = new Set<Promise<void>>();
-  private ids = 0;
-  private placing = false;
+  private readonly placement: Placement;
+  private readonly sender: JobSender;
+  private streamIds = 0;
+  private isSending = false;
+  /** Runs while a reply is due, which also keeps the process alive. */
   private watchdog?: ReturnType<typeof setInterval>;
-  private onQuiet?: () => void;
-  private warnedOf?: string;
+  private onWatchdogStop?: () => void;
+  private lastWarning?: string;
 
   constructor(
     private readonly platform: Platform,
-    private readonly threads: number,
+    private readonly limits: PoolLimits,
   ) {
-    this.flights = new JobSender(platform, (flight, outcome) => this.landed(flight, outcome));
+    this.sender = new JobSender(platform, (sent, outcome) => this.replied(sent, outcome));
+    this.placement = new Placement(this.slots, limits.threads, (reservedFor, singleUse) => {
+      const slot = new WorkerSlot(platform, this, reservedFor, singleUse);
+      this.slots.add(slot);
+      return slot;
+    });
   }
 
   open(plan: Plan, client: Client): Session {
-    const { threads } = this;
-    const concurrency = client.concurrency ?? threads;
-    const prepared = typeof plan.task === 'function' ? this.platform.capture?.(plan.task) : undefined;
-    const stream: Stream = {
-      id: this.ids++,
-      plan: { ...encodePlan(plan), ...(prepared && { task: prepared.source }) },
-      prepared,
+    const { threads } = this.limits;
+    const stream: PoolStream = {
+      id: this.streamIds++,
+      plan: new StreamPlan(plan, this.platform),
       client,
-      concurrency,
+      concurrency: client.concurrency ?? threads,
       timeout: plan.timeout,
+      teardowns: new Teardowns(),
       queue: [],
       lanes: new Set(),
-      strikes: 0,
-      paused: 0,
+      partitionSlots: [],
+      unexplainedDeaths: 0,
+      pausedJobs: 0,
       closed: false,
     };
-    return {
+    const session: Session = {
       threads,
-      depth: DEPTH,
+      depth: LANE_DEPTH,
+      fusionGroup: this,
+      begin: () => stream.plan.capture(),
       submit: (job) => outsideZone(() => this.enqueue(stream, job)),
+      finish: () => outsideZone(() => this.finish(stream)),
       close: () => outsideZone(() => this.close(stream)),
     };
+    this.streams.set(session, stream);
+    return session;
   }
 
   async shutDown(): Promise<void> {
-    // A subscriber may close the pool from its last handler, before its stream has left.
-    await undefined;
-    if (this.watchdog !== undefined) await new Promise<void>((resolve) => (this.onQuiet = resolve));
-    for (const seat of this.seats) void seat.retire();
+    if (this.watchdog !== undefined) await new Promise<void>((resolve) => (this.onWatchdogStop = resolve));
+    for (const slot of this.slots) void slot.retire();
     await Promise.all(this.retirements);
   }
 
-  retiring(seat: WorkerSlot): void {
-    const gone = seat.gone as Promise<void>;
-    this.seats.delete(seat);
-    this.retirements.add(gone);
-    void gone.then(() => this.retirements.delete(gone));
-  }
-
-  lost(seat: WorkerSlot, loss: Loss): void {
-    const outcomes = [...inquest(seat, loss, () => this.warnOf(loss))].filter(([flight]) => !flight.dropped);
-    for (const [flight] of outcomes) this.flights.drop(flight);
-    // A paused generator's cursor may outlive its seat, and should not keep these too.
-    seat.flights.clear();
-    seat.streams.clear();
-    for (const [{ stream, job }, outcome] of outcomes) if (!stream.closed) stream.client.settle(job, outcome);
-    this.place();
-  }
-
-  private warnOf({ reason }: Loss): void {
-    if (reason === this.warnedOf) return;
-    this.warnedOf = reason;
-    warn(
-      `A worker ${reason} between items, and is replaced. No result is lost. Look for a timer or a promise that a task left behind.`,
-    );
-  }
-
-  private enqueue(stream: Stream, job: Job): void {
+  private enqueue(stream: PoolStream, job: Job): void {
     stream.queue.push(job);
     this.waiting.add(stream);
-    this.place();
+    this.sendWaiting();
   }
 
   /** Sends every queued job for which there is a lane. A job that is queued meanwhile is met by the same loops. */
-  private place(): void {
-    if (this.placing) return;
-    this.placing = true;
+  private sendWaiting(): void {
+    if (this.isSending) return;
+    this.isSending = true;
     for (const stream of this.waiting) {
       try {
-        for (let lane; stream.queue.length > 0 && (lane = this.laneFor(stream, stream.queue[0]));) {
-          const job = stream.queue.shift() as Job;
-          const failed = this.flights.launch(stream, job, lane);
-          if (failed) stream.client.settle(job, failed);
-          else this.watch();
-        }
+        while (stream.queue.length > 0 && this.sendFirst(stream));
       } catch (error) {
         // No thread could be started.
         stream.client.fail(error);
       }
       if (stream.queue.length === 0) this.waiting.delete(stream);
     }
-    this.placing = false;
+    this.isSending = false;
   }
 
-  private laneFor(stream: Stream, job: Job): Lane | undefined {
-    const home = (job.cursor as Cursor | undefined)?.seat;
-    const pinned = home && !home.gone ? home : undefined;
-    if (stream.lanes.size < stream.concurrency) {
-      const seat = pinned ?? (job.suspect ? this.solitarySeat(stream) : this.leastBusySeat());
-      return seat && { id: this.ids++, seat, flights: [] };
+  /** False if the stream's first job has to wait. */
+  private sendFirst(stream: PoolStream): boolean {
+    const lane = this.placement.laneFor(stream, stream.queue[0]);
+    if (!lane) return false;
+    const job = stream.queue.shift() as Job;
+    // Only a partition's job is ever given a thread that has gone.
+    const { loss } = lane.slot;
+    const failed = loss
+      ? failedOutcome(stateLost(loss), true, true)
+      : this.sender.send(stream, job, lane, this.followersOf(job));
+    if (failed) stream.client.settle(job, failed);
+    else this.startWatchdog();
+    return true;
+  }
+
+  /** A job's followers, up to the first that cannot be sent. That one reports why when it gets an item of its own. */
+  private followersOf({ fusion }: Job): PoolStream[] {
+    const followers: PoolStream[] = [];
+    for (const session of fusion?.followers ?? []) {
+      const follower = this.streams.get(session);
+      if (!follower || follower.closed || !follower.plan.tryCapture()) break;
+      followers.push(follower);
     }
-    let best: Lane | undefined;
-    for (const lane of pinned || job.suspect ? [] : stream.lanes) {
-      const { flights, seat } = lane;
-      if (
-        flights.length < DEPTH &&
-        !seat.tenant &&
-        !seat.gone &&
-        !seat.stuck &&
-        !(best && best.flights[0].id < flights[0].id)
-      )
-        best = lane;
+    return followers;
+  }
+
+  private replied({ stream, followers, job, lane: { slot } }: SentJob, outcome?: Outcome): void {
+    if (outcome) {
+      for (const each of [stream, ...followers]) failIfChanged(each);
+      if (job.lastTry && stream.filledHeap) this.warnOfDeath(OUT_OF_MEMORY);
+      if (slot.singleUse && stream.pausedJobs === 0) for (const each of slot.streams) this.closeAt(slot, each, false);
+      if (!stream.closed) stream.client.settle(job, outcome);
     }
-    return best;
-  }
-
-  private leastBusySeat(): WorkerSlot {
-    let best: WorkerSlot | undefined;
-    let count = 0;
-    for (const seat of this.seats) {
-      if (seat.tenant) continue;
-      count++;
-      if (!best || loadOf(seat) < loadOf(best)) best = seat;
-    }
-    return best && (count === this.threads || loadOf(best) === 0) ? best : this.addSeat();
-  }
-
-  /** Suspects get threads of their own beside the pool's, so that they wait for nobody and nobody waits for them. */
-  private solitarySeat(stream: Stream): WorkerSlot | undefined {
-    const own = [...this.seats].filter(({ tenant }) => tenant === stream);
-    return (
-      own.find(({ flights }) => flights.size === 0) ?? (own.length < this.threads ? this.addSeat(stream) : undefined)
-    );
-  }
-
-  private addSeat(tenant?: Stream): WorkerSlot {
-    const seat = new WorkerSlot(this.platform, this, tenant);
-    this.seats.add(seat);
-    return seat;
-  }
-
-  private landed({ stream, job, lane }: SentJob, outcome?: Outcome): void {
-    if (outcome) stream.client.settle(job, outcome);
     // A lane has fallen free with nothing to fill it, so a job that waits behind another can have it.
-    for (const { flights } of stream.lanes) {
+    for (const { jobs } of stream.lanes) {
       if (stream.lanes.size >= stream.concurrency || stream.queue.length > 0) break;
-      if (flights.length > 1) this.move(flights[1]);
+      if (jobs.length > 1) this.move(jobs[1]);
     }
-    this.place();
-    if (stream.lanes.size < stream.concurrency && lane.seat.flights.size === 0) shareOut(stream);
-    this.rest();
+    this.sendWaiting();
+    if (stream.lanes.size < stream.concurrency && slot.jobs.size === 0) askForHandBack(stream);
+    this.stopWatchdogIfIdle();
   }
 
-  /** Finds another lane for those of the flights that have not begun. All leave first, or one could rejoin the lane. */
-  private move(...flights: SentJob[]): void {
-    const recalled = flights.filter((flight) => flight.job.cursor === undefined && this.flights.recall(flight));
+  /** Finds another lane for those of the jobs that have not begun. All leave first, or one could rejoin the lane. */
+  private move(...jobs: SentJob[]): void {
+    const isMovable = ({ cursor, partition }: Job): boolean => cursor === undefined && partition === undefined;
+    const recalled = jobs.filter((sent) => isMovable(sent.job) && this.sender.recall(sent));
     for (const { stream, job } of recalled) if (!stream.closed) this.enqueue(stream, job);
   }
 
-  private close(stream: Stream): void {
+  private finish(stream: PoolStream): Promise<void> | undefined {
+    const { plan } = stream;
+    const loss = stream.partitionSlots.find((slot) => slot?.loss)?.loss;
+    if (loss) throw stateLost(loss);
+    plan.checkUnchanged(true);
+    if (!plan.wire.teardown && !plan.hasClosure) return undefined;
+    const slots = [...this.slots].filter(({ streams }) => streams.has(stream));
+    this.startWatchdog();
+    return finishStream(stream, slots).finally(() => this.stopWatchdogIfIdle());
+  }
+
+  private close(stream: PoolStream): void {
     stream.closed = true;
     stream.queue.length = 0;
-    clearTimeout(stream.sharing);
+    clearTimeout(stream.handBackTimer);
     const running = new Set<WorkerSlot>();
     // Last first, so that a job that stops does not let the one behind it begin.
-    for (const flight of [...stream.lanes].flatMap(({ flights }) => flights).reverse()) {
-      if (this.flights.recall(flight)) continue;
-      flight.signals[STOP] = CANCELLED;
-      running.add(flight.lane.seat);
-      this.flights.drop(flight);
+    for (const sent of [...stream.lanes].flatMap(({ jobs }) => jobs).reverse()) {
+      if (this.sender.recall(sent)) continue;
+      sent.signals[STOP] = CANCELLED;
+      running.add(sent.lane.slot);
+      this.sender.drop(sent);
     }
-    for (const seat of this.seats) {
-      if (!seat.streams.delete(stream) && seat.tenant !== stream) continue;
-      seat.ask({ type: 'close', stream: stream.id }, running.has(seat) || stream.paused > 0, () => {
-        if (seat.tenant) void seat.retire();
-        this.rest();
-      });
-      this.watch();
+    for (const slot of this.slots) {
+      const hasStream = slot.streams.has(stream) || slot.reservedFor === stream;
+      if (hasStream) this.closeAt(slot, stream, running.has(slot) || stream.pausedJobs > 0);
     }
   }
 
-  private watch(): void {
+  private closeAt(slot: WorkerSlot, stream: PoolStream, urgent: boolean): void {
+    closeAt(slot, stream, urgent, () => {
+      const isUnused = slot.streams.size + slot.owedTeardowns.size === 0;
+      if (slot.reservedFor && isUnused) void slot.retire();
+      else slot.retireWhenIdle(this.limits.idleTimeout);
+      this.stopWatchdogIfIdle();
+    });
+    this.startWatchdog();
+  }
+
+  retiring(slot: WorkerSlot): void {
+    const retired = slot.retired as Promise<void>;
+    this.slots.delete(slot);
+    this.retirements.add(retired);
+    void retired.then(() => this.retirements.delete(retired));
+  }
+
+  lost(slot: WorkerSlot, loss: Loss): void {
+    const keptState = [...slot.streams].filter(({ partitionSlots }) => partitionSlots.includes(slot));
+    const onUnexplained = (): unknown => keptState.length > 0 || this.warnOfDeath(loss.reason);
+    const outcomes = [...findCulprit(slot, loss, onUnexplained)].filter(([sent]) => !sent.dropped);
+    for (const [sent] of outcomes) this.sender.drop(sent);
+    // A paused generator's cursor may outlive its slot, and should not keep these too.
+    slot.jobs.clear();
+    slot.streams.clear();
+    for (const [{ stream, job }, outcome] of outcomes) if (!stream.closed) stream.client.settle(job, outcome);
+    for (const stream of keptState) if (!stream.closed) stream.client.failAfterResults?.(stateLost(loss));
+    this.sendWaiting();
+  }
+
+  /** For a death that no item is to blame for. */
+  private warnOfDeath(reason?: string): void {
+    if (reason === this.lastWarning) return;
+    this.lastWarning = reason;
+    const [when, lookFor] =
+      reason === OUT_OF_MEMORY
+        ? ['with no one item to blame', 'a leak: something that the task keeps from item to item']
+        : ['between items', 'a timer or a promise that a task left behind'];
+    warn(`A worker ${reason} ${when}, and is replaced. No result is lost. Look for ${lookFor}.`);
+  }
+
+  private startWatchdog(): void {
     if (this.watchdog !== undefined) return;
     let last = performance.now();
     let previousMs = TICK_MS;
@@ -224,31 +238,34 @@ export class Pool implements Backend, SeatOwner {
   }
 
   private tick(elapsedMs: number): void {
-    const shared = [...this.seats].filter(({ tenant }) => !tenant);
-    const lightest = (): number => (shared.length < this.threads ? 0 : Math.min(...shared.map(loadOf)));
-    const someIdle = lightest() === 0;
-    for (const seat of [...this.seats]) inspect(seat, elapsedMs, someIdle);
+    const { placement } = this;
+    const someIdle = placement.leastLoad === 0;
+    for (const slot of [...this.slots]) inspect(slot, elapsedMs, someIdle);
     // A job that has its lane to itself may still be waiting behind another stream's long item.
-    for (const seat of shared) {
-      if (seat.gone || !(seat.stuck || someIdle)) continue;
-      for (const flight of [...seat.flights.values()].slice(seat.stuck ? 0 : 1)) {
-        const { flights } = flight.lane;
-        if (flights[0] === flight && flight.signals[STATE] === QUEUED && lightest() < (seat.stuck ? STUCK_LOAD : 1))
-          this.move(...flights);
+    for (const slot of placement.sharedSlots) {
+      if (!slot.stuck && !someIdle) continue;
+      for (const sent of [...slot.jobs.values()].slice(slot.stuck ? 0 : 1)) {
+        const { jobs } = sent.lane;
+        const leadsItsLane = jobs[0] === sent && sent.signals[STATE] === QUEUED;
+        if (leadsItsLane && placement.leastLoad < (slot.stuck ? STUCK_LOAD : 1)) this.move(...jobs);
       }
     }
-    this.rest();
+    this.stopWatchdogIfIdle();
   }
 
-  /** Stops the watchdog when it has nothing to watch, so that an idle pool keeps no process alive. */
-  private rest(): void {
-    for (const { flights, questions } of this.seats) if (flights.size + questions.size > 0) return;
+  private stopWatchdogIfIdle(): void {
+    for (const slot of this.slots) if (slot.awaitsReplies) return;
     clearInterval(this.watchdog);
     this.watchdog = undefined;
-    this.onQuiet?.();
+    this.onWatchdogStop?.();
   }
 }
 
-function loadOf({ flights, stuck }: WorkerSlot): number {
-  return flights.size + (stuck ? STUCK_LOAD : 0);
+/** Ends a stream whose captured values the calling thread has changed. */
+function failIfChanged({ plan, client, closed }: PoolStream): void {
+  try {
+    if (!closed) plan.checkUnchanged(false);
+  } catch (error) {
+    client.fail(error);
+  }
 }

@@ -1,129 +1,116 @@
 import { warn } from '../../core/warn.js';
 import { AWAITING, CALLING, LOADING, PROGRESS, QUEUED, STATE, STOP, YIELD } from '../../worker/run/signals.js';
-import type { WorkerSlot } from './worker-slot.js';
-import type { SentJob, Stream } from './types.js';
+import type { SentJob, WorkerSlot } from './worker-slot.js';
 
 export const TICK_MS = 16;
 /** A longer gap between two looks may mean that the whole process stood still, so no more of it counts. */
 const LONGEST_TICK_MS = 100;
 /** A job lets another stream have the thread this often, and a job of a fixed range lets anything have it. */
 const TURN_MS = 20;
+/** While a thread is idle, a job gets this share of its budget. */
+const IDLE_BUDGET_SHARE = 1 / 8;
 /** A thread that one item has held for this long gets no more jobs while there is another. */
 const STUCK_MS = 50;
+/** The same for a thread that is this late with an answer. */
+const STUCK_ANSWER_MS = 200;
 /** How long a thread may take to stop before it is replaced. */
 const GRACE_MS = 1000;
 /** How long it may be silent with nothing to show for it. Starting, and copying large values, look the same. */
 const SILENCE_MS = 30_000;
 const WARN_MS = 10_000;
-/** Less work than this is not worth handing back to be shared. */
-const SHARE_MS = 2;
-/** How long a job is watched to learn its pace. */
-const LOOK_MS = 1;
+/** An `abandon` for no stream does nothing but get an answer. */
+const PING = { type: 'abandon', stream: -1, job: -1, at: 0 } as const;
 
-/** Looks at a busy seat, `sinceMs` after the last look: asks long jobs to yield, and enforces timeouts and the grace. */
-export function inspect(seat: WorkerSlot, sinceMs: number, someIdle: boolean): void {
+/** Looks at a busy slot, `sinceMs` after the last look: asks long jobs to yield, and enforces timeouts and the grace. */
+export function inspect(slot: WorkerSlot, sinceMs: number, someIdle: boolean): void {
   const elapsedMs = Math.min(sinceMs, LONGEST_TICK_MS);
-  const flights = [...seat.flights.values()];
-  const inState = (...states: number[]): SentJob[] => flights.filter(({ signals }) => states.includes(signals[STATE]));
-  const started = inState(CALLING, AWAITING);
-  const loading = inState(LOADING);
+  const jobs = [...slot.jobs.values()];
+  const started = slot.jobsIn(CALLING, AWAITING);
+  const loading = slot.jobsIn(LOADING);
   const holder = started.find(({ signals }) => signals[STATE] === CALLING);
-  const held = holder !== undefined && holder.signals[PROGRESS] === holder.seenAt;
-  const lateMs = [...seat.questions][0]?.ageMs ?? 0;
+  const isOnSameItem = holder !== undefined && holder.signals[PROGRESS] === holder.seenAt;
+  const lateMs = [...slot.questions][0]?.ageMs ?? 0;
   // Code that follows an `await` gives no signal: only a late answer shows that it holds the thread, and not whose it is.
-  const blocked = held || (lateMs >= STUCK_MS && started.length + loading.length > 1);
+  const isHeld = isOnSameItem || (lateMs >= STUCK_MS && started.length + loading.length > 1);
 
-  for (const flight of started) {
-    const { signals, stream, job } = flight;
-    const at = signals[PROGRESS];
-    flight.runMs = flight.seenAt < 0 ? TICK_MS / 2 : flight.runMs + elapsedMs;
+  for (const sent of started) {
     // An item that awaits is not charged for the time that another holds the thread.
-    if (at === flight.seenAt) flight.itemMs += blocked && holder !== flight ? 0 : elapsedMs;
-    else if (at > 0) flight.itemMs = 0;
-    flight.seenAt = at;
-    if (flight.dropped) continue;
-
-    const budgetMs = job.budgetMs < Infinity ? job.budgetMs / (someIdle ? 8 : 1) : TURN_MS;
-    if (
-      flight.runMs >=
-      (flights.some((other) => other.stream !== stream && other.signals[STATE] === QUEUED)
-        ? Math.min(budgetMs, TURN_MS)
-        : budgetMs)
-    ) {
-      signals[STOP] = YIELD;
-      flight.runMs = 0;
-    }
-    if (flight.overdueAt === at || flight.itemMs <= (stream.timeout ?? Infinity)) continue;
-    flight.overdueAt = at;
-    if (flight === holder) return void seat.retire();
-    seat.ask({ type: 'abandon', stream: stream.id, job: flight.id, at }, true);
+    updateClocks(sent, elapsedMs, isHeld && sent !== holder ? 0 : elapsedMs);
+    if (sent.dropped) continue;
+    askToYieldIfDue(sent, jobs, someIdle);
+    if (sent.overdueAt === sent.seenAt || sent.itemMs <= (sent.stream.timeout ?? Infinity)) continue;
+    sent.overdueAt = sent.seenAt;
+    if (sent === holder) return void slot.retire();
+    slot.ask({ type: 'abandon', stream: sent.stream.id, job: sent.id, at: sent.seenAt }, true);
   }
 
-  for (const flight of wanted(loading)) watchLoad(flight, elapsedMs);
-  seat.stuck = (held && holder.itemMs >= STUCK_MS) || lateMs >= 4 * STUCK_MS;
-  watchStarving(seat, wanted(flights), elapsedMs);
-  watchQuestions(seat, elapsedMs, holder?.dropped === false || wanted(loading).length > 0, wanted(started));
-  // An abandon for no stream does nothing but get an answer.
-  const unclear =
-    !holder && flights[0] && flights[0].id === seat.oldest && (flights.length > 1 || started.length === 0);
-  if (unclear && seat.questions.size === 0) seat.ask({ type: 'abandon', stream: -1, job: -1, at: 0 }, false);
-  seat.oldest = flights[0]?.id;
+  for (const sent of wanted(loading)) warnOfSlowLoad(sent, elapsedMs);
+  slot.stuck = (isOnSameItem && holder.itemMs >= STUCK_MS) || lateMs >= STUCK_ANSWER_MS;
+  warnOfStarving(slot, wanted(jobs), elapsedMs);
+  const mayBeInTeardown = slot.finishing.size > 0 && !holder;
+  const isExcused = holder?.dropped === false || wanted(loading).length > 0 || mayBeInTeardown;
+  replaceIfSilent(slot, elapsedMs, isExcused, wanted(started));
+
+  // With no job that visibly holds the thread, only an answer shows that it still works.
+  const hasNotMoved = !holder && jobs.length > 0 && jobs[0].id === slot.oldestJob;
+  if (hasNotMoved && (jobs.length > 1 || started.length === 0) && slot.questions.size === 0) slot.ask(PING, false);
+  slot.oldestJob = jobs[0]?.id;
 }
 
-/**
- * A thread has nothing to do. Unless new items come meanwhile, asks the stream's job that has most left to hand that back.
- * It goes by the pace over the next moment, because a job that is late has often met dearer items than it began with.
- */
-export function shareOut(stream: Stream): void {
-  if (stream.sharing !== undefined || stream.lanes.size === 0) return;
-  const before = [...stream.lanes].map(({ flights: [flight] }) => ({ flight, from: flight.signals[PROGRESS] }));
-  const leftMs = ({ flight: { job, signals, dropped }, from }: (typeof before)[number]): number => {
-    const runs = !dropped && job.budgetMs < Infinity && signals[STOP] === 0 && signals[STATE] >= CALLING;
-    return runs ? (LOOK_MS * (job.count - signals[PROGRESS] - 1)) / (signals[PROGRESS] - from + 1) : 0;
-  };
-  stream.sharing = setTimeout(() => {
-    stream.sharing = undefined;
-    const longest = before.reduce((a, b) => (leftMs(b) > leftMs(a) ? b : a));
-    if (stream.lanes.size < stream.concurrency && leftMs(longest) >= SHARE_MS) longest.flight.signals[STOP] = YIELD;
-  }, LOOK_MS);
+function wanted(jobs: SentJob[]): SentJob[] {
+  return jobs.filter(({ dropped }) => !dropped);
 }
 
-function wanted(flights: SentJob[]): SentJob[] {
-  return flights.filter(({ dropped }) => !dropped);
+function updateClocks(sent: SentJob, elapsedMs: number, chargedMs: number): void {
+  const at = sent.signals[PROGRESS];
+  // A job that is seen for the first time began half a tick ago, on average.
+  sent.runMs = sent.seenAt < 0 ? TICK_MS / 2 : sent.runMs + elapsedMs;
+  if (at === sent.seenAt) sent.itemMs += chargedMs;
+  else if (at > 0) sent.itemMs = 0;
+  sent.seenAt = at;
 }
 
-/** Replaces a thread that does not answer, unless it is `excused` by work that somebody waits for. */
-function watchQuestions(seat: WorkerSlot, elapsedMs: number, excused: boolean, awaiting: SentJob[]): void {
-  const unexplained = awaiting.length === 0 && wanted([...seat.flights.values()]).length > 0;
+function askToYieldIfDue(sent: SentJob, slotJobs: SentJob[], someIdle: boolean): void {
+  const { budgetMs } = sent.job;
+  const ownMs = budgetMs < Infinity ? budgetMs * (someIdle ? IDLE_BUDGET_SHARE : 1) : TURN_MS;
+  const otherStreamWaits = slotJobs.some(({ stream, signals }) => stream !== sent.stream && signals[STATE] === QUEUED);
+  if (sent.runMs < Math.min(ownMs, otherStreamWaits ? TURN_MS : Infinity)) return;
+  sent.signals[STOP] = YIELD;
+  sent.runMs = 0;
+}
+
+/** Replaces a thread that does not answer, unless it `isExcused` by work that somebody waits for. */
+function replaceIfSilent(slot: WorkerSlot, elapsedMs: number, isExcused: boolean, started: SentJob[]): void {
+  const isUnexplained = started.length === 0 && wanted([...slot.jobs.values()]).length > 0;
   // Any item that awaits may be the one that holds the thread, and it may do so until its timeout.
-  const allowedMs =
-    awaiting.length > 0
-      ? Math.min(...awaiting.map(({ stream }) => stream.timeout ?? Infinity))
-      : unexplained
-        ? SILENCE_MS
-        : 0;
-  for (const question of seat.questions) {
+  const leastTimeout = Math.min(...started.map(({ stream }) => stream.timeout ?? Infinity));
+  const allowedMs = started.length > 0 ? leastTimeout : isUnexplained ? SILENCE_MS : 0;
+  for (const question of slot.questions) {
     question.ageMs += elapsedMs;
-    question.waitedMs = excused ? 0 : question.waitedMs + elapsedMs;
-    if (question.waitedMs < GRACE_MS + (question.urgent ? 0 : allowedMs)) continue;
-    return void seat.retire(unexplained && !question.urgent ? { reason: 'stopped answering' } : {});
+    question.unexcusedMs = isExcused ? 0 : question.unexcusedMs + elapsedMs;
+    if (question.unexcusedMs < GRACE_MS + (question.urgent ? 0 : allowedMs)) continue;
+    return void slot.retire(isUnexplained && !question.urgent ? { reason: 'stopped answering' } : {});
   }
 }
 
-function watchStarving(seat: WorkerSlot, flights: SentJob[], elapsedMs: number): void {
-  if (!seat.stuck || flights.every(({ stream }) => stream === flights[0].stream)) seat.starvedMs = 0;
-  else if (seat.starvedMs < WARN_MS && (seat.starvedMs += elapsedMs) >= WARN_MS) {
-    warn(
-      `One item has held a worker for ${WARN_MS / 1000} s while another stream waits. Give its stream a timeout, or its own threadPool.`,
-    );
-  }
+function warnOfStarving(slot: WorkerSlot, jobs: SentJob[], elapsedMs: number): void {
+  const otherStreamWaits = slot.finishing.size > 0 || jobs.some(({ stream }) => stream !== jobs[0].stream);
+  const before = slot.starvedMs;
+  slot.starvedMs = slot.stuck && jobs.length > 0 && otherStreamWaits ? before + elapsedMs : 0;
+  if (before >= WARN_MS || slot.starvedMs < WARN_MS) return;
+  warn(
+    `One item has held a worker for ${WARN_MS / 1000} s while another stream waits. ` +
+      'Give its stream a timeout, or its own threadPool.',
+  );
 }
 
-function watchLoad(flight: SentJob, elapsedMs: number): void {
-  const { task } = flight.stream.plan;
-  if (flight.runMs < WARN_MS && (flight.runMs += elapsedMs) >= WARN_MS && 'url' in task) {
-    warn(
-      `A worker has been loading ${task.url || 'its module'} for ${WARN_MS / 1000} s. Check that the module's top level finishes.`,
-    );
-  }
+function warnOfSlowLoad(sent: SentJob, elapsedMs: number): void {
+  const before = sent.runMs;
+  sent.runMs += elapsedMs;
+  if (before >= WARN_MS || sent.runMs < WARN_MS) return;
+  const { task } = sent.stream.plan.wire;
+  const what = ('url' in task && task.url) || 'a task';
+  warn(
+    `A worker has been loading ${what} for ${WARN_MS / 1000} s. Check that its module's top level and setup finish.`,
+  );
 }

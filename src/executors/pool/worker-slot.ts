@@ -1,100 +1,189 @@
 import { ParallelError } from '../../codec/parallel-error.js';
+import type { Client } from '../../core/jobs/executor.js';
+import type { Job } from '../../core/jobs/job.js';
+import type { Teardowns } from '../../core/jobs/teardowns.js';
 import type { Request, RunReply } from '../../worker/run/protocol.js';
-import { CANCELLED, STOP } from '../../worker/run/signals.js';
-import type { SentJob, Platform, Stream, Thread } from './types.js';
+import { CANCELLED, STATE, STOP } from '../../worker/run/signals.js';
+import type { StreamPlan } from './stream-plan.js';
+import type { Platform, Thread } from './types.js';
 
-/** Why a thread has gone: it died (`reason`), or the pool stopped it. */
+// A pool's state: its threads, its streams, and the jobs that link the two.
+
+/** A session, as the pool sees it. */
+export interface PoolStream {
+  readonly id: number;
+  readonly plan: StreamPlan;
+  readonly client: Client;
+  readonly concurrency: number;
+  readonly timeout?: number;
+  readonly teardowns: Teardowns;
+  /** Jobs that have no lane yet. */
+  readonly queue: Job[];
+  /** Never more than `concurrency`, and none is empty. */
+  readonly lanes: Set<Lane>;
+  /** Under `partitionBy`: the slot that keeps each partition's state. */
+  readonly partitionSlots: WorkerSlot[];
+  /** Grows with each worker that dies under it with no item to blame, until it has an answer. */
+  unexplainedDeaths: number;
+  /** Set when one of its items has been blamed for a full heap. */
+  filledHeap?: boolean;
+  /** How many of its generators are paused at workers. */
+  pausedJobs: number;
+  /** Runs while its jobs are watched for one to hand items back. */
+  handBackTimer?: ReturnType<typeof setTimeout>;
+  closed: boolean;
+}
+
+/** A stream's place at one worker: a job that may run, and perhaps one that waits behind it. */
+export interface Lane {
+  readonly id: number;
+  readonly slot: WorkerSlot;
+  readonly jobs: SentJob[];
+}
+
+/** A paused generator: where it is, and how long its item has run. */
+export interface Cursor {
+  readonly slot: WorkerSlot;
+  readonly job: number;
+  readonly spentMs: number;
+}
+
+/** A job that a worker has been sent, until its reply comes. */
+export interface SentJob {
+  readonly id: number;
+  readonly job: Job;
+  readonly stream: PoolStream;
+  /** The later stages that the worker may run on its results. */
+  readonly followers: readonly PoolStream[];
+  readonly lane: Lane;
+  readonly signals: Int32Array;
+  /** False if `signals` do not follow every item. */
+  readonly exact: boolean;
+  /** True once nobody waits for its outcome: it was recalled, or its stream has closed. */
+  dropped: boolean;
+  /** The item that the watchdog last saw it on, and for how long. */
+  seenAt: number;
+  itemMs: number;
+  /** The time since it began or last yielded. */
+  runMs: number;
+  /** The item that has run out of time, if one has. */
+  overdueAt?: number;
+}
+
+/** Why a thread has gone: it died, for a `reason`, or else the pool stopped it. */
 export interface Loss {
   readonly reason?: string;
   readonly cause?: unknown;
 }
 
-export interface SeatOwner {
-  /** The seat takes no more jobs. */
-  retiring(seat: WorkerSlot): void;
-  /** Its thread has stopped, and its flights' signals are final. */
-  lost(seat: WorkerSlot, loss: Loss): void;
+export interface SlotEvents {
+  /** The slot takes no more jobs. */
+  retiring(slot: WorkerSlot): void;
+  /** Its thread has stopped, and the signals of its jobs are final. */
+  lost(slot: WorkerSlot, loss: Loss): void;
 }
 
 /** A request that a free thread answers at once. */
 export interface Question {
   /** True if it stops code that may be what holds the thread. */
   readonly urgent: boolean;
-  /** How long it has gone unanswered, and how much of that no wanted item or load accounts for. */
+  /** How long it has gone unanswered, and how much of that no wanted work accounts for. */
   ageMs: number;
-  waitedMs: number;
+  unexcusedMs: number;
 }
 
 /** One thread of a pool, with what has been sent to it. */
 export class WorkerSlot {
   /** In the order in which they were sent. */
-  readonly flights = new Map<number, SentJob>();
-  /** The streams whose plans it has. */
-  readonly streams = new Set<Stream>();
+  readonly jobs = new Map<number, SentJob>();
+  /** The streams whose plans it has, and those whose `teardown` it has yet to finish. */
+  readonly streams = new Set<PoolStream>();
+  readonly owedTeardowns = new Set<PoolStream>();
   /** How many streams it has ever had. Each may have left a timer behind. */
-  served = 0;
+  streamsServed = 0;
   /** Those that are not yet answered, oldest first. */
   readonly questions = new Set<Question>();
+  /** For each `finish` request that is not yet answered: what takes its reply. */
+  readonly finishing = new Set<(reply?: RunReply) => void>();
   /** True while one item has held the thread for long. */
   stuck = false;
-  /** The watchdog's notes: the oldest flight at its last look, and how long one stream has kept another from the thread. */
-  oldest?: number;
+  /** The oldest job at the watchdog's last look, and how long one stream has kept another from the thread. */
+  oldestJob?: number;
   starvedMs = 0;
-  /** Set once it is retired. */
-  gone?: Promise<void>;
+  /** Both are set once it is retired. The promise resolves when its thread has stopped. */
+  loss?: Loss;
+  retired?: Promise<void>;
   private stopped = false;
+  private environmentVersion = 0;
+  private idleTimer?: ReturnType<typeof setTimeout>;
   private readonly thread: Thread;
 
-  /** A seat with a `tenant` runs that stream's suspects, one at a time, and nothing else. */
+  /** A slot that is `reservedFor` a stream runs nothing else. With `singleUse`, it is there for one job. */
   constructor(
     private readonly platform: Platform,
-    private readonly owner: SeatOwner,
-    readonly tenant?: Stream,
+    private readonly events: SlotEvents,
+    readonly reservedFor?: PoolStream,
+    readonly singleUse = false,
   ) {
     this.thread = platform.spawn({
       died: (reason, cause) => void this.retire({ reason, cause }),
       signalled: (job, cell, value) => {
-        const flight = this.flights.get(job);
-        if (flight) flight.signals[cell] = value;
+        const sent = this.jobs.get(job);
+        if (sent) sent.signals[cell] = value;
       },
     });
   }
 
-  /** A reply counts until the thread has stopped. A rejection does not once the seat is retired, for that is its cause. */
+  get awaitsReplies(): boolean {
+    return this.jobs.size + this.questions.size + this.finishing.size > 0;
+  }
+
+  jobsIn(...states: number[]): SentJob[] {
+    return [...this.jobs.values()].filter(({ signals }) => states.includes(signals[STATE]));
+  }
+
+  /** A reply counts until the thread has stopped. A rejection does not once the slot is retired, for that is its cause. */
   send(
     request: Request,
     transfer: ArrayBuffer[],
     answered: (reply?: RunReply) => void,
     unsent: (error: unknown) => void,
   ): void {
-    if (this.gone) return;
+    if (this.retired) return;
     this.thread.call(request, transfer).then(
       (reply) => this.stopped || answered(reply),
-      (error) => this.gone ?? unsent(error),
+      (error) => this.retired ?? unsent(error),
     );
   }
 
-  introduce(stream: Stream): void {
+  /** Sends the stream's plan, unless the thread has it. */
+  open(stream: PoolStream): void {
     if (this.streams.has(stream)) return;
+    const { wire: plan, environment } = stream.plan;
+    clearTimeout(this.idleTimer);
     this.streams.add(stream);
-    this.served++;
-    const unsent = (cause: unknown): void =>
-      stream.client.fail(
-        new ParallelError('ERR_NOT_CLONEABLE', `The context cannot be copied: ${String(cause)}. Pass plain data.`, {
-          cause,
-        }),
-      );
-    this.send(
-      { type: 'open', stream: stream.id, plan: stream.plan, base: this.platform.base },
-      [],
-      () => undefined,
-      unsent,
-    );
+    this.streamsServed++;
+    if (plan.teardown) this.owedTeardowns.add(stream);
+    const isNewer = environment !== undefined && environment.version > this.environmentVersion;
+    if (isNewer) this.environmentVersion = environment.version;
+    const unsent = (cause: unknown): void => {
+      const message = `The context cannot be copied: ${String(cause)}. Pass plain data.`;
+      stream.client.fail(new ParallelError('ERR_NOT_CLONEABLE', message, { cause }));
+    };
+    const { base } = this.platform;
+    const request = {
+      type: 'open',
+      stream: stream.id,
+      plan,
+      base,
+      environment: isNewer ? environment : undefined,
+    } as const;
+    this.send(request, [], () => undefined, unsent);
   }
 
   /** Sends a request whose answer the watchdog waits for. */
   ask(request: Request, urgent: boolean, answered?: () => void): void {
-    const question = { urgent, ageMs: 0, waitedMs: 0 };
+    const question = { urgent, ageMs: 0, unexcusedMs: 0 };
     const done = (): void => {
       this.questions.delete(question);
       answered?.();
@@ -103,14 +192,43 @@ export class WorkerSlot {
     this.send(request, [], done, done);
   }
 
-  retire(loss: Loss = {}): Promise<void> {
-    if (this.gone) return this.gone;
-    for (const { signals } of this.flights.values()) signals[STOP] = CANCELLED;
-    this.gone = this.thread.kill().then(() => {
-      this.stopped = true;
-      this.owner.lost(this, loss);
+  /** Has the thread run the stream's `teardown` and last checks, however long that takes. With no thread, it gives nothing. */
+  finish(stream: PoolStream): Promise<RunReply | undefined> {
+    return new Promise((resolve) => {
+      if (this.stopped) return resolve(undefined);
+      const done = (reply?: RunReply): void => {
+        this.finishing.delete(done);
+        this.owedTeardowns.delete(stream);
+        resolve(reply);
+      };
+      this.finishing.add(done);
+      this.send({ type: 'finish', stream: stream.id }, [], done, () => done());
     });
-    this.owner.retiring(this);
-    return this.gone;
+  }
+
+  /** If it has no stream, retires it after `ms`, unless one comes first. */
+  retireWhenIdle(ms: number): void {
+    const isIdle = (): boolean => this.streams.size + this.owedTeardowns.size === 0 && !this.awaitsReplies;
+    clearTimeout(this.idleTimer);
+    if (ms === Infinity || this.retired || this.streams.size > 0) return;
+    this.idleTimer = setTimeout(() => (isIdle() ? void this.retire() : this.retireWhenIdle(ms)), ms);
+    // An idle pool keeps no process alive.
+    this.idleTimer.unref?.();
+  }
+
+  retire(loss: Loss = {}): Promise<void> {
+    if (this.retired) return this.retired;
+    clearTimeout(this.idleTimer);
+    for (const { signals } of this.jobs.values()) signals[STOP] = CANCELLED;
+    this.loss = loss;
+    this.retired = this.thread.kill().then(() => {
+      this.stopped = true;
+      for (const { teardowns } of this.owedTeardowns) teardowns.missed();
+      this.owedTeardowns.clear();
+      for (const done of this.finishing) done();
+      this.events.lost(this, loss);
+    });
+    this.events.retiring(this);
+    return this.retired;
   }
 }

@@ -1,6 +1,7 @@
 import type { Backend } from '../../core/jobs/executor.js';
 import { outsideZone } from '../../core/async-context.js';
 import { script } from '../../worker/bundled/web-script.js';
+import type { PoolLimits } from '../pool/types.js';
 import { webPool } from '../web/web-pool.js';
 
 type Spawn = () => unknown;
@@ -12,9 +13,9 @@ function startEmbedded(): Worker {
 }
 
 /** Pools of Web Workers: one of the embedded script, and one for each worker file. The browser build has this for `threads.ts`. */
-export function threadBackend(threads: number): Backend {
+export function threadBackend(limits: PoolLimits): Backend {
   const embedded = webPool(
-    threads,
+    limits,
     startEmbedded,
     'If a Content-Security-Policy forbids blob: workers, use a module task: workerModule(() => new Worker(...)).',
   );
@@ -26,7 +27,7 @@ export function threadBackend(threads: number): Backend {
   const poolOf = (spawn: Spawn): Backend => {
     let pool = bySpawn.get(spawn);
     if (!pool) {
-      pool = filePool(threads, new WeakRef(spawn));
+      pool = filePool(limits, new WeakRef(spawn));
       pools.add(pool);
       bySpawn.set(spawn, pool);
       forgotten.register(spawn, pool);
@@ -41,9 +42,9 @@ export function threadBackend(threads: number): Backend {
 }
 
 /** While a stream runs, its task keeps `spawn` alive. */
-function filePool(threads: number, spawn: WeakRef<Spawn>): Backend {
+function filePool(limits: PoolLimits, spawn: WeakRef<Spawn>): Backend {
   return webPool(
-    threads,
+    limits,
     () => spawn.deref()?.(),
     "Check that its file loads, and calls serveTasks from 'rxjs-parallel/worker'.",
   );

@@ -9,7 +9,7 @@ import { ParallelError } from '../../codec/parallel-error.js';
 import { script } from '../../worker/bundled/node-script.js';
 import { oneATurn } from '../../worker/run/one-a-turn.js';
 import type { RunReply } from '../../worker/run/protocol.js';
-import type { Thread, ThreadEvents } from '../pool/types.js';
+import { OUT_OF_MEMORY, type Thread, type ThreadEvents } from '../pool/types.js';
 
 export type NodeThreadOptions = Pick<WorkerOptions, 'resourceLimits' | 'execArgv' | 'env'>;
 
@@ -20,6 +20,9 @@ interface Started extends Pick<Thread, 'call'> {
 
 /** A thread that is blocked in a system call ends only when the call returns. It runs no more of its task either way. */
 const EXIT_WAIT_MS = 100;
+
+/** Piscina takes no Infinity for a count. */
+const NO_LIMIT = 2 ** 30;
 
 export function spawnNodeThread(options: NodeThreadOptions, events: ThreadEvents): Thread {
   const { worker, call, dispose } = start(options);
@@ -61,7 +64,7 @@ function start(options: NodeThreadOptions): Started {
 function reasonOf(error: unknown): string {
   const { code, message } = Object(error) as { code?: unknown; message?: unknown };
   return code === 'ERR_WORKER_OUT_OF_MEMORY'
-    ? 'ran out of heap memory'
+    ? OUT_OF_MEMORY
     : `died of an uncaught error (${String(message ?? error)})`;
 }
 
@@ -78,7 +81,7 @@ function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): St
     minThreads: 1,
     maxThreads: 1,
     idleTimeout: Infinity,
-    concurrentTasksPerWorker: 2 ** 30,
+    concurrentTasksPerWorker: NO_LIMIT,
     // Any other setting freezes the worker's timers between tasks, and holds replies back.
     atomics: 'disabled',
     recordTiming: false,
@@ -126,12 +129,15 @@ interface Files {
   entry: string;
 }
 
+/** The worker's script, as seen from a built entry point and from this source file. */
+const WORKER_FILES = ['../worker/bundled/node-worker.cjs', '../../worker/bundled/node-worker.cjs'];
+
 let installed: Files | false | undefined;
 
 function findFiles(): Files | false {
   try {
-    const entry = join(dirname(thisFile()), '../worker/bundled/node-worker.cjs');
-    return existsSync(entry) && { entry, piscina: createRequire(entry).resolve('piscina') };
+    const entry = WORKER_FILES.map((file) => join(dirname(thisFile()), file)).find((file) => existsSync(file));
+    return entry !== undefined && { entry, piscina: createRequire(entry).resolve('piscina') };
   } catch {
     return false;
   }

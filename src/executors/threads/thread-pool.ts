@@ -1,12 +1,15 @@
-import { checkInteger, checkOptions, expected } from '../../core/check.js';
+import { checkInteger, checkMs, checkOptions, expected } from '../../core/check.js';
 import { makeExecutor, type Executor } from '../../core/jobs/executor.js';
 import { cores } from '../../platform/cores.js';
 import { threadBackend } from './backend.js';
 
-/** All but `threads` are those of Node's `Worker`, and mean nothing in a browser. */
+/** A browser takes `threads` and `idleTimeout`. The others are those of Node's `Worker`. */
 export interface ThreadPoolOptions {
   /** Default: the cores that the process may use. */
   threads?: number;
+  /** Milliseconds after which a thread with no stream is released, until a stream needs it again. Default: never. */
+  idleTimeout?: number;
+  /** Default: Node's own limits. */
   resourceLimits?: {
     maxOldGenerationSizeMb?: number;
     maxYoungGenerationSizeMb?: number;
@@ -15,9 +18,11 @@ export interface ThreadPoolOptions {
   };
   /** Default: the process's own loader and module flags. */
   execArgv?: string[];
-  env?: Record<string, string | undefined>;
+  /** The threads' `process.env`, or `SHARE_ENV` of `node:worker_threads`. Default: a copy, renewed for each stream. */
+  env?: Record<string, string | undefined> | symbol;
 }
 
+const OPTIONS = ['threads', 'idleTimeout', 'resourceLimits', 'execArgv', 'env'];
 const MAX_THREADS = 1024;
 const RESOURCE_LIMITS = ['maxOldGenerationSizeMb', 'maxYoungGenerationSizeMb', 'codeRangeSizeMb', 'stackSizeMb'];
 
@@ -30,13 +35,9 @@ const RESOURCE_LIMITS = ['maxOldGenerationSizeMb', 'maxYoungGenerationSizeMb', '
  * await lastValueFrom(pull(items).pipe(parallelMap(task, { executor: pool })));
  */
 export function threadPool(options?: ThreadPoolOptions): Executor {
-  const { threads = cores(), ...rest } = checkOptions('threadPool', options, [
-    'threads',
-    'resourceLimits',
-    'execArgv',
-    'env',
-  ]);
-  const { resourceLimits, execArgv, env } = rest;
+  const { threads = cores(), idleTimeout = Infinity, ...workerOptions } = checkOptions('threadPool', options, OPTIONS);
+  const { resourceLimits, execArgv, env } = workerOptions;
+  if (idleTimeout !== Infinity) checkMs('threadPool: idleTimeout', idleTimeout, true);
   checkInteger('threadPool: threads', threads, 1, MAX_THREADS);
   for (const [key, megabytes] of Object.entries(
     checkOptions('threadPool: resourceLimits', resourceLimits, RESOURCE_LIMITS),
@@ -52,7 +53,9 @@ export function threadPool(options?: ThreadPoolOptions): Executor {
   if (execArgv !== undefined && !(Array.isArray(execArgv) && execArgv.every((flag) => typeof flag === 'string'))) {
     throw expected('threadPool: execArgv', 'an array of strings', execArgv);
   }
-  if (env !== undefined && (typeof env !== 'object' || env === null || Array.isArray(env)))
-    throw expected('threadPool: env', 'an object', env);
-  return makeExecutor(threadBackend(threads, rest));
+  const isVariables = typeof env === 'object' && env !== null && !Array.isArray(env);
+  if (env !== undefined && !isVariables && env !== Symbol.for('nodejs.worker_threads.SHARE_ENV')) {
+    throw expected('threadPool: env', 'an object or SHARE_ENV', env);
+  }
+  return makeExecutor(threadBackend({ threads, idleTimeout }, workerOptions));
 }

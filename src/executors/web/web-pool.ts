@@ -2,11 +2,11 @@ import { ParallelError } from '../../codec/parallel-error.js';
 import { expected } from '../../core/check.js';
 import type { Backend, Client } from '../../core/jobs/executor.js';
 import { Pool } from '../pool/pool.js';
-import type { Thread, ThreadEvents } from '../pool/types.js';
+import type { PoolLimits, Thread, ThreadEvents } from '../pool/types.js';
 import { webThread } from './web-thread.js';
 
 /** A pool of the Web Workers that `start` makes. One that cannot start ends the pool's streams, with `remedy` in their error. */
-export function webPool(threads: number, start: () => unknown, remedy: string): Backend {
+export function webPool(limits: PoolLimits, start: () => unknown, remedy: string): Backend {
   const clients = new Set<Client>();
   const refusal = (reason: unknown): Error =>
     new ParallelError('ERR_TASK_LOAD', `A Web Worker did not start: ${String(reason)}. ${remedy}`);
@@ -24,18 +24,18 @@ export function webPool(threads: number, start: () => unknown, remedy: string): 
     }
   };
 
-  const pool = new Pool({ spawn, sharesMemory: globalThis.crossOriginIsolated === true, base: '' }, threads);
+  const pool = new Pool({ spawn, sharesMemory: globalThis.crossOriginIsolated === true, base: '' }, limits);
   return {
     open(plan, client) {
       const session = pool.open(plan, client);
       clients.add(client);
-      return {
-        ...session,
-        close() {
-          clients.delete(client);
-          session.close();
-        },
+      const { close } = session;
+      // The pool knows a follower by its session, so that has to stay the same object.
+      session.close = (): void => {
+        clients.delete(client);
+        close();
       };
+      return session;
     },
     shutDown: () => pool.shutDown(),
   };

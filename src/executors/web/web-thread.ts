@@ -1,5 +1,5 @@
 import type { RunReply } from '../../worker/run/protocol.js';
-import { PROGRESS, STATE } from '../../worker/run/signals.js';
+import { IN_FOLLOWER, PROGRESS, STATE } from '../../worker/run/signals.js';
 import { DIED, READY, REPLY, TAG, type Call, type Report } from '../../worker/web/web-protocol.js';
 import type { Thread, ThreadEvents } from '../pool/types.js';
 
@@ -33,6 +33,7 @@ export function webThread(worker: Worker, events: ThreadEvents, unstarted: (reas
     } else {
       events.signalled(report[1], STATE, report[2]);
       events.signalled(report[1], PROGRESS, report[3]);
+      events.signalled(report[1], IN_FOLLOWER, report[4]);
     }
   });
   worker.addEventListener('messageerror', () => events.died('sent a reply that cannot be read'));

@@ -1,17 +1,29 @@
 import type { Packed } from '../../codec/pack.js';
 import type { PackedThrown } from '../../codec/thrown.js';
-import type { KernelName, Segment } from '../../core/jobs/job.js';
+import type { Fusion, FusedSegment, KernelName, Outcome } from '../../core/jobs/job.js';
 import type { TaskSource } from '../../core/jobs/task-source.js';
 
-// Every request gets exactly one reply, which is what a piscina task is. Only `run` has anything to say in it.
+// What a pool and its workers say to each other. Every request gets exactly one reply, which is what a piscina task is.
 
 export interface WirePlan {
   kernel: KernelName;
+  /** For the `parse` kernel, its `source` is the parser's script. */
   task: TaskSource;
+  setup?: TaskSource;
+  teardown?: TaskSource;
   /** The context, then the operands. */
   data: Packed;
   outputCapacity: number;
   recovers: boolean;
+  abortable?: boolean;
+}
+
+/** What a task sees of the calling thread's process. A later one has a higher `version`. */
+export interface Environment {
+  version: number;
+  argv: string[];
+  /** Absent where the pool has an `env` of its own. */
+  env?: Record<string, string | undefined>;
 }
 
 export interface OpenRequest {
@@ -20,6 +32,8 @@ export interface OpenRequest {
   plan: WirePlan;
   /** Where an inline task finds the application's packages. */
   base: string;
+  /** Absent if the worker has had this one, or a later one. */
+  environment?: Environment;
 }
 
 export interface RunRequest {
@@ -34,9 +48,12 @@ export interface RunRequest {
   skip: number;
   budgetMs: number;
   budgetBytes: number;
-  /** Absent in place, and where the job is the sequel of the paused job `cursor`. */
+  /** Absent in place, and where the job goes on from the paused job `cursor`. */
   items?: Packed;
+  indexes?: Packed;
   cursor?: number;
+  /** The followers are given by their streams. */
+  fusion?: Omit<Fusion, 'followers'> & { followers: number[] };
   /** The job's signals. Without shared memory: whether to report every item, or only the job's start. */
   signals: Int32Array | boolean;
 }
@@ -49,18 +66,31 @@ export interface AbandonRequest {
   at: number;
 }
 
-export interface CloseRequest {
-  type: 'close';
+/** Runs the stream's `teardown`. If the stream is still open, also makes the last check of what its tasks captured. */
+export interface FinishRequest {
+  type: 'finish';
   stream: number;
 }
 
-export type Request = OpenRequest | RunRequest | AbandonRequest | CloseRequest;
+export interface CloseRequest {
+  type: 'close';
+  stream: number;
+  /** True if a `finish` is yet to come, for which the worker keeps the stream's state. */
+  finishFollows?: boolean;
+}
 
-export type WireSegment = Segment<Packed, { thrown: PackedThrown; fatal?: boolean }>;
+export type Request = OpenRequest | RunRequest | AbandonRequest | FinishRequest | CloseRequest;
 
-export interface RunReply {
+export interface WireFailure {
+  thrown: PackedThrown;
+  fatal?: boolean;
+}
+
+export type WireSegment = FusedSegment<Packed, WireFailure>;
+
+/** The answer to a `run`. A `finish` that fails answers with one too, whose only segment holds the error. */
+export interface RunReply extends Pick<Outcome, 'ms' | 'waitedMs' | 'peakBytes' | 'declined'> {
   segments: WireSegment[];
-  ms: number;
   paused?: boolean;
   abandoned?: boolean;
 }

@@ -3,6 +3,8 @@ import {
   AWAITING,
   CALLING,
   DONE,
+  GO_ON,
+  IN_FOLLOWER,
   LOADING,
   PROGRESS,
   QUEUED,
@@ -20,7 +22,7 @@ const TURN_MS = 30;
  * Any other reports only when it takes the thread and when it has let go, which costs nothing for each item.
  */
 export function postedSignals(
-  post: (job: number, state: number, progress: number) => void,
+  post: (job: number, state: number, progress: number, inFollower: number) => void,
   defer: (work: () => void) => void,
 ): (request: RunRequest) => Signals {
   /** Reports on the job that was last known to hold the thread. */
@@ -33,8 +35,9 @@ export function postedSignals(
     let state = QUEUED;
     let progress = 0;
     let yieldAt = 0;
-    const report = (): void => post(job, state, progress);
-    return {
+    const report = (): void => post(job, state, progress, signals[IN_FOLLOWER]);
+    const signals: Signals = {
+      [IN_FOLLOWER]: 0,
       get [STATE](): number {
         return state;
       },
@@ -59,8 +62,9 @@ export function postedSignals(
         if (exact) report();
       },
       get [STOP](): number {
-        return performance.now() < yieldAt ? 0 : YIELD;
+        return performance.now() < yieldAt ? GO_ON : YIELD;
       },
     };
+    return signals;
   };
 }

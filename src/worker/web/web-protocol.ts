@@ -14,5 +14,5 @@ export type Call = [tag: typeof TAG, id: number, request: Request];
 export type Report =
   | [kind: typeof READY]
   | [kind: typeof REPLY, id: number, reply: RunReply | undefined]
-  | [kind: typeof SIGNAL, job: number, state: number, progress: number]
+  | [kind: typeof SIGNAL, job: number, state: number, progress: number, inFollower: number]
   | [kind: typeof DIED, reason: string];

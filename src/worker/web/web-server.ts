@@ -1,5 +1,6 @@
 import { postedSignals } from './posted-signals.js';
-import { createServer, type Host } from '../run/server.js';
+import type { Host } from '../serve/host.js';
+import { createServer } from '../serve/server.js';
 import { DIED, READY, REPLY, SIGNAL, TAG, type Call, type Report } from './web-protocol.js';
 
 /** Answers the pool that started this Web Worker. */

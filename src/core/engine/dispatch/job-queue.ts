@@ -1,0 +1,43 @@
+import { subJob, type Job } from '../../jobs/job.js';
+
+/** The jobs that are chopped but not yet sent. */
+export interface JobQueue {
+  /** The items in all of them. */
+  readonly items: number;
+  /** The job to send next, if one may be sent. It stays in the queue. */
+  readonly next: Pick<Job, 'start' | 'count' | 'itemBytes' | 'cursor'> | undefined;
+  /** Removes that job, or its first `most` items. */
+  take(most: number): Job;
+  /** Adds a new slice, or what a worker has handed back, paused in or lost. */
+  add(job: Job): void;
+  /** A job has come back. With `paused`, one of its items is not finished, and will be added again. */
+  settled?(job: Job, paused: boolean): void;
+}
+
+/** Gives the job with the lowest index first. */
+export class OrderedJobs implements JobQueue {
+  /** Highest index first, so that the next job is the cheap one to remove. */
+  private readonly jobs: Job[] = [];
+  items = 0;
+
+  get next(): Job | undefined {
+    return this.jobs.at(-1);
+  }
+
+  add(job: Job): void {
+    if (job.count === 0) return;
+    let place = this.jobs.length;
+    while (place > 0 && this.jobs[place - 1].start < job.start) place--;
+    this.jobs.splice(place, 0, job);
+    this.items += job.count;
+  }
+
+  take(most: number): Job {
+    const job = this.jobs.pop() as Job;
+    this.items -= job.count;
+    // A paused job stays whole, because its worker holds its items.
+    if (job.count <= most || job.cursor !== undefined) return job;
+    this.add(subJob(job, most));
+    return subJob(job, 0, most);
+  }
+}

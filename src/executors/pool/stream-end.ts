@@ -1,0 +1,32 @@
+import { unpackThrown } from '../../codec/thrown.js';
+import type { PoolStream, WorkerSlot } from './worker-slot.js';
+
+/** Has one slot run the stream's `teardown` and last checks. Rejects with their error. */
+async function finishAt(slot: WorkerSlot, stream: PoolStream): Promise<void> {
+  const finishing = slot.finish(stream);
+  const reply = await (stream.plan.wire.teardown ? stream.teardowns.watch(finishing) : finishing);
+  const failure = reply?.segments[0].failure;
+  if (failure) throw unpackThrown(failure.thrown);
+}
+
+/** Before completion: finishes the stream at all `slots`, and then rejects with the first error, if there is one. */
+export async function finishStream(stream: PoolStream, slots: WorkerSlot[]): Promise<void> {
+  const results = await Promise.allSettled(slots.map((slot) => finishAt(slot, stream)));
+  const failure = results.find((result) => result.status === 'rejected');
+  if (!failure) return;
+  if (stream.closed && stream.plan.wire.teardown) stream.teardowns.failedLate(failure.reason);
+  throw failure.reason;
+}
+
+/**
+ * Makes a slot forget a stream, after the `teardown` that it still owes. `urgent` says that the stream's code may be
+ * what holds the thread. `done` is not called if the thread is lost first.
+ */
+export function closeAt(slot: WorkerSlot, stream: PoolStream, urgent: boolean, done: () => void): void {
+  const finishFollows = slot.owedTeardowns.has(stream);
+  slot.streams.delete(stream);
+  slot.ask({ type: 'close', stream: stream.id, finishFollows }, urgent, () => {
+    if (finishFollows) void finishAt(slot, stream).catch(stream.teardowns.failedLate).then(done);
+    else done();
+  });
+}

@@ -1,0 +1,17 @@
+import type { FastCodec } from '../../codec/pack.js';
+import type { TaskLoader } from '../load/loaded-task.js';
+import type { Environment, RunRequest } from '../run/protocol.js';
+import type { Signals } from '../run/signals.js';
+
+/** What differs between a Node worker and a Web Worker. */
+export interface Host {
+  readonly load: TaskLoader;
+  readonly codec?: FastCodec;
+  /** Calls `work` after the messages that have arrived. */
+  defer(work: () => void): void;
+  /** Makes the signals of a job that has no shared memory. */
+  signalsFor?(request: RunRequest): Signals;
+  applyEnvironment?(environment: Environment): void;
+  /** If tasks have logged something that has not reached the calling thread, resolves once it has. */
+  flushLogs?(): Promise<unknown> | undefined;
+}

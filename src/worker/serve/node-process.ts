@@ -1,0 +1,21 @@
+import type { Environment } from '../run/protocol.js';
+
+// A Node worker's `process`, kept in step with the calling thread's.
+
+/** The calling thread's variables as they were last applied. Only what differs from them changes, so a task's own stay. */
+let applied: NonNullable<Environment['env']> = {};
+
+export function applyEnvironment({ argv, env }: Environment): void {
+  process.argv.splice(2, Infinity, ...argv);
+  if (!env) return;
+  for (const name of Object.keys(applied)) if (!Object.hasOwn(env, name)) delete process.env[name];
+  for (const name of Object.keys(env)) if (env[name] !== applied[name]) process.env[name] = env[name];
+  applied = env;
+}
+
+/** A worker's output is a stream to the calling thread, which calls a write back once it has passed the text on. */
+export function flushLogs(): Promise<unknown> | undefined {
+  const behind = [process.stdout, process.stderr].filter((stream) => stream.writableLength > 0);
+  if (behind.length === 0) return undefined;
+  return Promise.all(behind.map((stream) => new Promise((resolve) => stream.write('', resolve))));
+}

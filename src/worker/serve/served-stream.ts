@@ -1,0 +1,178 @@
+import { asIntegersIfAllWhole, recycle } from '../../codec/doubles.js';
+import { unpack, type Packed } from '../../codec/pack.js';
+import { isInterleaved, type Failure, type Segment } from '../../core/jobs/job.js';
+import type { TaskSource } from '../../core/jobs/task-source.js';
+import type { BlockParser } from '../../core/text/blocks.js';
+import { FusedJob, type FollowerStream } from '../fusion/fused-job.js';
+import { loadParser, parseBlocks } from '../fusion/parse-blocks.js';
+import { mayReadArgument } from '../fusion/reads-index.js';
+import { timeoutReason, whenReady } from '../run/awaiting.js';
+import type { OpenRequest, Reply, RunRequest, WirePlan } from '../run/protocol.js';
+import { packSegments } from '../run/results.js';
+import { Run, type RunPlan } from '../run/run.js';
+import { CALLING, CANCELLED, DONE, GO_ON, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from '../run/signals.js';
+import { Stage } from '../run/stage.js';
+import type { Host } from './host.js';
+
+type Respond = (reply: Reply) => void;
+
+/** One stream in a worker: unpacks its jobs, has its `Stage` and any followers run them, and packs the replies. */
+export class ServedStream implements FollowerStream {
+  readonly stage: Stage<TaskSource>;
+  private readonly wirePlan: Omit<WirePlan, 'data'>;
+  /** By job: the runs that are under way or paused. */
+  private readonly runs = new Map<number, Run>();
+  private readsIndex?: boolean;
+  private onClose!: () => void;
+  private readonly closing = new Promise<void>((resolve) => (this.onClose = resolve));
+
+  constructor(
+    private readonly host: Host,
+    { plan: { data, ...plan }, base }: OpenRequest,
+    private readonly findStream: (id: number) => ServedStream | undefined,
+  ) {
+    this.wirePlan = plan;
+    let values: unknown[] = [];
+    let unreadable: { error: unknown } | undefined;
+    try {
+      values = Array.from(unpack(data, host.codec));
+    } catch (error) {
+      unreadable = { error };
+    }
+    const [context, ...operands] = values;
+    this.stage = new Stage({ ...plan, context, operands }, (task, onFault) => {
+      if (unreadable) throw unreadable.error;
+      return plan.kernel === 'parse' && 'source' in task
+        ? loadParser(task.source, context)
+        : host.load(task, base, onFault);
+    });
+  }
+
+  runJob(request: RunRequest, respond: Respond): void {
+    const { stage } = this;
+    const shared = typeof request.signals === 'object' ? request.signals : undefined;
+    const recalled = shared && Atomics.compareExchange(shared, STATE, QUEUED, LOADING) !== QUEUED;
+    if (recalled || stage.closed) return respond({ transfer: [] });
+    const signals = shared ?? (this.host.signalsFor?.(request) as Signals);
+    signals[STATE] = LOADING;
+    const settingUp = stage.setUp();
+    void whenReady(settingUp && this.unlessClosed(settingUp), () => {
+      if (stage.closed) respond({ transfer: [] });
+      else if (stage.plan && !stage.fault) this.runItems(stage.plan, request, signals, respond);
+      else if (this.wirePlan.kernel !== 'parse') respond(this.failureReply(stage.fault as Failure));
+      // The calling thread can parse where this one may not compile the parser.
+      else respond({ value: { segments: [], ms: 0, declined: true }, transfer: [] });
+    });
+  }
+
+  abandon(job: number, at: number): void {
+    const run = this.runs.get(job);
+    if (run?.k !== at) return;
+    this.runs.delete(job);
+    void this.stage.abandon(run, undefined, timeoutReason());
+  }
+
+  async finish(): Promise<Reply> {
+    const { stage } = this;
+    const completes = !stage.closed;
+    try {
+      await stage.tearDown();
+      if (completes) stage.checkSelfContained();
+      return { transfer: [] };
+    } catch (error) {
+      return this.failureReply({ error });
+    }
+  }
+
+  close(): Promise<unknown> | undefined {
+    this.onClose();
+    return this.stage.close();
+  }
+
+  mayReadIndex(): boolean {
+    const { task, kernel } = this.wirePlan;
+    return (this.readsIndex ??= mayReadArgument(
+      'source' in task ? task.source : Function.prototype.toString.call(this.stage.tasks[0]?.call),
+      kernel === 'reduce' ? 2 : 1,
+    ));
+  }
+
+  unlessClosed(pending: Promise<unknown>): Promise<unknown> {
+    return Promise.race([pending, this.closing]);
+  }
+
+  keepPaused(job: number, run: Run): void {
+    this.runs.set(job, run);
+  }
+
+  private runItems(plan: RunPlan, request: RunRequest, signals: Signals, respond: Respond): void {
+    const { runs, host } = this;
+    const { job, cursor = -1 } = request;
+    const began = performance.now();
+    const read = (packed?: Packed): ArrayLike<number> | undefined =>
+      packed && (asIntegersIfAllWhole(unpack(packed, host.codec)) as ArrayLike<number>);
+    const paused = runs.get(cursor);
+    const from = paused ?? { items: read(request.items) ?? [], offset: 0, indexes: read(request.indexes) };
+    const run = new Run(plan, request, signals, from);
+    runs.delete(cursor);
+    runs.set(job, run);
+
+    const yieldThread = (resume?: () => void): void => {
+      if (typeof request.signals === 'object') Atomics.compareExchange(request.signals, STOP, YIELD, GO_ON);
+      if (resume) host.defer(resume);
+    };
+    const keepGoing = (resume: () => void): boolean => {
+      const goesOn = !run.isFull && !handsBack(request, run, performance.now() - began);
+      if (goesOn) yieldThread(resume);
+      return goesOn;
+    };
+    const finished = (segments: Segment[]): void => {
+      const followers = request.fusion?.followers.map(this.findStream);
+      const fused = followers && new FusedJob(request, signals, began, followers, yieldThread);
+      void whenReady(fused?.run(plan.kernel, run.items, segments), () =>
+        respond(this.reply(job, run, segments, began, fused)),
+      );
+    };
+    if (plan.kernel !== 'parse') return this.stage.start(run, { keepGoing, finished }, paused);
+    signals[STATE] = CALLING;
+    finished(parseBlocks(plan.task as BlockParser, run.items));
+  }
+
+  private reply(job: number, run: Run, results: Segment[], began: number, fused?: FusedJob): Reply {
+    const transfer: ArrayBuffer[] = [];
+    run.signals[STATE] = DONE;
+    const { segments, cutShort } = packSegments(results, run.plan, isInterleaved(run), transfer, this.host.codec);
+    if (cutShort && run.iterator) void this.stage.abandon(run);
+    const paused = run.iterator !== undefined;
+    if (!paused) {
+      this.runs.delete(job);
+      recycle(run.items);
+    }
+    if (!fused) for (const { values } of results) recycle(values);
+    const value = {
+      segments,
+      ms: performance.now() - began,
+      waitedMs: run.waitedMs + (fused?.waitedMs ?? 0),
+      peakBytes: fused && Math.max(run.bytes, fused.peakBytes),
+      declined: fused?.declined,
+      paused,
+      abandoned: run.abandoned,
+    };
+    return { value, transfer };
+  }
+
+  private failureReply(failure: Failure): Reply {
+    const { segments } = packSegments([{ count: 0, values: [], failure }], this.wirePlan, false, []);
+    return { value: { segments, ms: 0 }, transfer: [] };
+  }
+}
+
+/** Whether a run that was asked to stop hands back the rest of its items, or only lets other jobs have the thread. */
+function handsBack({ signals, budgetMs }: RunRequest, run: Run, elapsedMs: number): boolean {
+  const isShared = typeof signals === 'object';
+  if (isShared && signals[STOP] === CANCELLED) return true;
+  // With an outputCapacity of Infinity, an item's outputs are flushed all at once.
+  if (run.iterator && run.room === Infinity) return false;
+  // With no shared memory, a run stops by its own clock, and more often than its budget asks.
+  return isShared ? budgetMs < Infinity : elapsedMs >= budgetMs;
+}

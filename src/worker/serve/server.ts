@@ -1,0 +1,51 @@
+import { whenReady } from '../run/awaiting.js';
+import { oneATurn } from '../run/one-a-turn.js';
+import type { Reply, Request } from '../run/protocol.js';
+import type { Host } from './host.js';
+import { Lanes } from './lanes.js';
+import { ServedStream } from './served-stream.js';
+
+/** Makes the function that answers a pool's requests in one worker. It calls `respond` once for each. */
+export function createServer(host: Host): (request: Request, respond: (reply: Reply) => void) => void {
+  const streams = new Map<number, ServedStream>();
+  const lanes = new Lanes(host.defer);
+  const startAtOnce = oneATurn(host.defer);
+  const forget = (id: number): void => {
+    streams.get(id)?.stage.release();
+    streams.delete(id);
+  };
+  // The calling thread may exit as soon as it has a reply, so what the task has logged goes first.
+  const afterLogs = (work: () => void): void => void whenReady(host.flushLogs?.(), work);
+
+  return (request, respond) => {
+    const stream = streams.get(request.stream);
+    if (request.type === 'open') {
+      if (request.environment) host.applyEnvironment?.(request.environment);
+      streams.set(request.stream, new ServedStream(host, request, (id) => streams.get(id)));
+    } else if (stream && request.type === 'run') {
+      const work = (done: () => void): void =>
+        stream.runJob(request, (reply) =>
+          afterLogs(() => {
+            done();
+            respond(reply);
+          }),
+        );
+      // Where other streams have jobs too, one that ran at once could overtake one that has waited.
+      const isAlone = streams.size === 1 + (request.fusion?.followers.length ?? 0);
+      return lanes.add(request.lane, work, isAlone ? startAtOnce : host.defer);
+    } else if (stream && request.type === 'finish') {
+      const isLast = stream.stage.closed;
+      return void stream.finish().then((reply) => {
+        if (isLast) forget(request.stream);
+        afterLogs(() => respond(reply));
+      });
+    } else if (stream && request.type === 'close') {
+      const closing = stream.close();
+      if (!request.finishFollows) forget(request.stream);
+      return void whenReady(closing, () => afterLogs(() => respond({ transfer: [] })));
+    } else if (request.type === 'abandon') {
+      stream?.abandon(request.job, request.at);
+    }
+    respond({ transfer: [] });
+  };
+}
