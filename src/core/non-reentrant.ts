@@ -3,19 +3,19 @@
  * `after` runs outside the guard, so it may wake a source whose items lead straight back to `work`.
  */
 export function nonReentrant(work: () => void, after?: () => void): () => void {
-  let running = false;
-  let again = false;
+  let isRunning = false;
+  let mustRun = false;
   return () => {
-    again = true;
-    if (running) return;
-    running = true;
+    mustRun = true;
+    if (isRunning) return;
+    isRunning = true;
     try {
-      while (again) {
-        again = false;
+      while (mustRun) {
+        mustRun = false;
         work();
       }
     } finally {
-      running = false;
+      isRunning = false;
     }
     after?.();
   };

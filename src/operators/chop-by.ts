@@ -20,7 +20,8 @@ export function chopBy<T>(range: Range<T> | number): OperatorFunction<T, Slice<T
   const policy = policyOf('chopBy: range', range);
   if (policy.kind === 'auto') {
     throw new TypeError(
-      'chopBy: range: expected a number, rangeStep, rangeSize, rangeJump or rangeWhen, got rangeAuto, which needs workers to measure',
+      'chopBy: range: expected a number, rangeStep, rangeSize, rangeJump or rangeWhen, ' +
+        'got rangeAuto, which needs workers to measure',
     );
   }
   return (source) => new Observable((subscriber) => new ChopStage(subscriber, policy.cutRule(cores())).run(source));

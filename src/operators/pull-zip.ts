@@ -9,14 +9,14 @@ import { ZipReader } from '../core/demand/zip-reader.js';
  * it queues nothing for the faster source.
  *
  * @example
- * pullZip(images, labels).pipe(parallelMap(([image, label]) => image.length * label));
+ * pullZip(['a', 'b', 'c'], [1, 2]).subscribe(console.log); // ['a', 1], ['b', 2]
  */
 export function pullZip<A extends readonly unknown[]>(...sources: { [K in keyof A]: PullSource<A[K]> }): Observable<A> {
   if (sources.length === 0) throw expected('pullZip', 'at least one source', 0);
-  const opens = sources.map((source, index) => {
+  const openers = sources.map((source, index) => {
     const name = `pullZip: source ${index + 1}`;
     checkSource(name, source);
     return () => openReader(name, source);
   });
-  return readOnDemand(() => new ZipReader(opens)) as Observable<unknown> as Observable<A>;
+  return readOnDemand(() => new ZipReader(openers)) as Observable<unknown> as Observable<A>;
 }

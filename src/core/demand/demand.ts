@@ -1,12 +1,18 @@
+// A stage marks the subscriber that it hands upstream with its Demand. A source finds that mark by following the chain
+// of subscribers downstream, so demand passes through RxJS's own operators with nothing to wire.
+
 import { Subscriber, type Observable, type Observer, type Subscription } from 'rxjs';
 
-// Registered, so that stages of the ESM build and of the CommonJS build find each other.
-const MARK = /* @__PURE__ */ Symbol.for('rxjs-parallel.demand');
+// These are registered symbols, so that stages of the ESM build and of the CommonJS build find each other.
+const DEMAND = /* @__PURE__ */ Symbol.for('rxjs-parallel.demand');
 const DETOUR = /* @__PURE__ */ Symbol.for('rxjs-parallel.detour');
 
-/** A stage that can take a run of items in one call, when nothing stands between it and the source. */
+/** A stage that can take many items in one call, when nothing stands between it and the source. */
 export interface BulkWriter<T> {
-  /** Takes items from `items[from]` on, at least one and none from `to` on, while there is demand. Returns the next index. */
+  /**
+   * Takes items from the start of `items[from..to)`: at least one, and more while there is demand.
+   * Returns the index of the first item that it did not take.
+   */
   writeMany(items: ArrayLike<T>, from: number, to: number): number;
 }
 
@@ -15,22 +21,25 @@ export interface BulkWriter<T> {
  * No deadlock arises as long as a stage withholds demand only while it can go on without more input.
  */
 export class Demand {
-  /** Read it freely; change it only through `set`. */
+  /** True while the stage has room. Waiting sources learn of a change only through `set`. */
   open = true;
   /** True while the stage cannot go on without more input, as when it holds only part of a slice. */
   starved = false;
   /** Where the stage emits, for a search that has to look past it. */
   output?: Subscriber<never>;
+  /** The stage itself, if it takes items in bulk. */
   bulk?: BulkWriter<unknown>;
   private readonly waiters = new Set<() => void>();
 
+  /** Opening calls the waiters, which may emit into the stage before this returns. */
   set(open: boolean): void {
     this.open = open;
     if (!open || this.waiters.size === 0) return;
     // One that waits again goes to the back, so that merged sources take turns, and is not called twice here.
-    let turns = this.waiters.size;
+    let callsLeft = this.waiters.size;
     for (const waiter of this.waiters) {
-      if (!this.open || turns-- === 0) break;
+      if (!this.open || callsLeft === 0) break;
+      callsLeft--;
       this.waiters.delete(waiter);
       waiter();
     }
@@ -46,21 +55,22 @@ export class Demand {
   }
 }
 
-/** The only place that knows RxJS's protected `destination`, which leads from a subscriber to the next one downstream. */
+/** A subscriber, as the search sees it. No other file relies on RxJS's protected `destination`. */
 interface Link {
+  /** The next subscriber downstream. */
   destination?: Link | null;
-  [MARK]?: Demand;
+  [DEMAND]?: Demand;
   /** Where the search goes on if `destination` leads to no stage. */
   [DETOUR]?: Link;
 }
 
 /** The demand of the nearest stage downstream of `subscriber`, or one that is always open if there is none. */
 export function findDemand(subscriber: Subscriber<never>): Demand {
-  const detours = [subscriber as unknown as Link];
-  while (detours.length > 0) {
-    for (let link: Link | null | undefined = detours.pop(); link; link = link.destination) {
-      if (link[MARK]) return link[MARK];
-      if (link[DETOUR]) detours.push(link[DETOUR]);
+  const starts = [subscriber as unknown as Link];
+  while (starts.length > 0) {
+    for (let link: Link | null | undefined = starts.pop(); link; link = link.destination) {
+      if (link[DEMAND]) return link[DEMAND];
+      if (link[DETOUR]) starts.push(link[DETOUR]);
     }
   }
   return new Demand();
@@ -75,7 +85,7 @@ export function relayDemand<T>(input: Subscriber<T>, output: Subscriber<never>):
 
 /** The stage that `subscriber` itself belongs to, if it takes items in bulk. */
 export function findBulkWriter<T>(subscriber: Subscriber<T>): BulkWriter<T> | undefined {
-  return (subscriber as unknown as Link)[MARK]?.bulk;
+  return (subscriber as unknown as Link)[DEMAND]?.bulk;
 }
 
 /**
@@ -89,7 +99,7 @@ export function subscribeWithDemand<T>(
   owner: Subscription,
 ): Subscription {
   const subscriber = new Subscriber<T>(observer);
-  (subscriber as unknown as Link)[MARK] = demand;
+  (subscriber as unknown as Link)[DEMAND] = demand;
   owner.add(subscriber);
   return source.subscribe(subscriber);
 }

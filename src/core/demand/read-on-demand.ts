@@ -1,101 +1,113 @@
 import { Observable, type Subscriber } from 'rxjs';
+import { bindAsyncContext } from '../async-context.js';
 import { findBulkWriter, findDemand } from './demand.js';
 import { closeReader, isPending, type Batch, type Reader } from './reader.js';
 import { isOverdue, nextTurn } from './time-box.js';
-import { bindAsyncContext } from '../async-context.js';
 
-/** Most items between two looks at the clock. A look costs as much as several cheap items, but any item may turn out dear. */
-const MAX_STRIDE = 16;
-/** A stride that takes longer than this has met dear items. */
-const CHEAP_MS = 0.25;
+/**
+ * A run is the items between two looks at the clock. A look costs as much as several cheap items, but any item may
+ * turn out costly. So runs double in length while they are quick, and go back to one item when one is not.
+ */
+const MAX_RUN_LENGTH = 16;
+const QUICK_RUN_MS = 0.25;
 
 /** An observable of what a reader gives, read only while there is demand. Every pulled source is one. */
 export function readOnDemand<T>(open: () => Reader<T>): Observable<T> {
   return new Observable<T>((subscriber) => {
-    const later = (work: () => void): void => void Promise.resolve().then(work);
+    let start: () => void;
     try {
-      later(drive(open(), subscriber));
+      start = createReadLoop(open(), subscriber);
     } catch (error) {
-      later(() => subscriber.error(error));
+      start = (): void => subscriber.error(error);
     }
+    // Nothing is emitted during `subscribe`. Test runners can fake `queueMicrotask`, but not a promise.
+    void Promise.resolve().then(start);
   });
 }
 
-/** Returns the function that starts the flow. From then on it runs, or waits for just one of: demand, a read, the next turn. */
-function drive<T>(reader: Reader<T>, subscriber: Subscriber<T>): () => void {
+/**
+ * Returns the function that starts the loop. From then on the loop is either running, or waiting for exactly one of
+ * demand, a read, and the next turn of the event loop.
+ */
+function createReadLoop<T>(reader: Reader<T>, subscriber: Subscriber<T>): () => void {
   const demand = findDemand(subscriber);
-  let batch: Batch<T> = [];
-  let position = 0;
-  let stride = 1;
-  let running = false;
+  // Where the loop has got to, while it waits. It runs on local copies, which are faster.
+  let savedBatch: Batch<T> = [];
+  let savedIndex = 0;
+  let runLength = 1;
+  let isRunning = false;
 
-  const emit = (): void => {
-    const bulk = findBulkWriter(subscriber);
-    let items = batch;
-    let at = position;
-    let left = 0;
-    let before = -Infinity;
-    while (items && !subscriber.closed) {
+  function emitUntilBlocked(): void {
+    const bulkWriter = findBulkWriter(subscriber);
+    let batch = savedBatch;
+    let index = savedIndex;
+    let leftInRun = 0;
+    let runStartTime = -Infinity;
+    while (batch && !subscriber.closed) {
       if (!demand.open) {
         demand.wait(resume);
         break;
       }
-      if (left === 0) {
+      if (leftInRun === 0) {
         const now = performance.now();
         if (isOverdue(now)) {
           nextTurn(resume);
           break;
         }
-        left = stride = now - before < CHEAP_MS ? Math.min(stride * 2, MAX_STRIDE) : 1;
-        before = now;
+        runLength = now - runStartTime < QUICK_RUN_MS ? Math.min(runLength * 2, MAX_RUN_LENGTH) : 1;
+        leftInRun = runLength;
+        runStartTime = now;
       }
-      left--;
-      if (at >= items.length) {
+      leftInRun--;
+      if (index >= batch.length) {
         const next = reader.read();
-        at = 0;
+        index = 0;
         if (isPending(next)) {
-          next.then(receive, fail);
+          next.then(resumeWith, fail);
           break;
         }
-        items = next;
+        batch = next;
         // Reading runs the user's code, which may have filled the stage.
-        if (!items?.length || !demand.open) continue;
+        if (!batch?.length || !demand.open) continue;
       }
-      if (bulk && items.length > 1 && !subscriber.closed) {
+      if (bulkWriter && batch.length > 1 && !subscriber.closed) {
         // Storing an item costs little, and the same for each, so these runs can be far longer.
-        at = bulk.writeMany(items, at, Math.min(items.length, at + stride ** 3));
-        left = 0;
+        index = bulkWriter.writeMany(batch, index, Math.min(batch.length, index + runLength ** 3));
+        leftInRun = 0;
       } else {
-        subscriber.next(items[at++]);
+        subscriber.next(batch[index++]);
       }
     }
-    batch = items;
-    position = at;
-    if (!items) subscriber.complete();
-  };
+    savedBatch = batch;
+    savedIndex = index;
+    if (!batch) subscriber.complete();
+  }
 
+  // Demand may return, and the user may unsubscribe, in another stream's async context.
+  const close = bindAsyncContext((): void => void closeReader(reader));
+  const fail = bindAsyncContext((error: unknown): void => subscriber.error(error));
   const resume = bindAsyncContext((): void => {
     if (subscriber.closed) return;
-    running = true;
+    isRunning = true;
     try {
-      emit();
+      emitUntilBlocked();
     } catch (error) {
       subscriber.error(error);
     } finally {
-      running = false;
-      if (subscriber.closed) void closeReader(reader);
+      isRunning = false;
+      if (subscriber.closed) close();
     }
   });
-  const receive = (next: Batch<T>): void => {
-    batch = next;
+
+  function resumeWith(batch: Batch<T>): void {
+    savedBatch = batch;
     resume();
-  };
-  const fail = bindAsyncContext((error: unknown): void => subscriber.error(error));
+  }
 
   subscriber.add(() => {
     demand.cancel(resume);
-    // A generator cannot be closed from within itself, so a run closes the reader as it ends.
-    if (!running) void closeReader(reader);
+    // A generator cannot be closed from within itself, so a running loop closes the reader as it stops.
+    if (!isRunning) close();
   });
   return resume;
 }

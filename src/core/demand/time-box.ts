@@ -1,39 +1,34 @@
+// Pulled sources emit for a few milliseconds, and then let the event loop run. All sources share one time box,
+// because a chain of short sources holds up the event loop as much as one long one.
+
 import { outsideZone } from '../async-context.js';
+import { afterRealTurn } from './real-turn.js';
 
-/** How long pulled sources may emit before the event loop gets a turn. */
-const BOX_MS = 4;
+export { afterRealTurn };
 
-// Shared by all sources, because a chain of short ones holds up the event loop as much as one long one.
-let began: number | undefined;
+const TIME_BOX_MS = 4;
+/** A fake clock stands still, so a time box also ends after more checks than would fit in a real one. */
+const MAX_CHECKS = 2 ** 16;
+
+/** When the present time box began, if one has. */
+let startTime: number | undefined;
+let checks = 0;
 
 /** Whether the present turn of the event loop has had its share of emission. */
 export function isOverdue(now: number): boolean {
-  if (began === undefined) {
-    began = now;
+  if (startTime === undefined) {
+    startTime = now;
+    checks = 0;
     outsideZone(nextTurn);
   }
   // The clock goes backwards when a test swaps fake timers for real ones.
-  return Math.abs(now - began) > BOX_MS;
+  return Math.abs(now - startTime) > TIME_BOX_MS || ++checks > MAX_CHECKS;
 }
 
-/** Lets timers, I/O and rendering run, then starts a new time box and calls `resume`. */
+/** Lets timers, I/O and rendering run, then ends the time box and calls `resume`. Fake timers do not hold it up. */
 export function nextTurn(resume?: () => void): void {
-  const begin = (): void => {
-    began = undefined;
+  afterRealTurn(() => {
+    startTime = undefined;
     resume?.();
-  };
-  const { setImmediate, MessageChannel } = globalThis as Partial<typeof globalThis>;
-  if (setImmediate) {
-    setImmediate(begin);
-  } else if (MessageChannel) {
-    // Browsers delay nested timers by 4 ms, and by a second in a hidden tab; they do not delay messages.
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = (): void => {
-      port1.close();
-      begin();
-    };
-    port2.postMessage(0);
-  } else {
-    setTimeout(begin);
-  }
+  });
 }

@@ -1,87 +1,103 @@
 import { ParallelError } from '../../codec/parallel-error.js';
+import { bindAsyncContext } from '../async-context.js';
 import { checkBoolean, checkInteger, checkOptions, expected } from '../check.js';
-import { MAX_CAPACITY } from './limits.js';
 import { OPEN_READER, type Batch, type Reader } from '../demand/reader.js';
-import { Ring } from './ring.js';
 import type { Slice } from '../ranges/slice.js';
+import { Claims } from './claims.js';
+import { MAX_CAPACITY } from './limits.js';
+import { Ring } from './ring.js';
 
 /** A slice that holds its space in the pipe until `release` is called. */
 export type ClaimedSlice<T> = Slice<T> & { release(): void };
 
-/** A write that waits for room for `item`. An `append` keeps its place in the queue for the `rest`. */
-interface Write<T> {
+/** The options of `CircularPipe.from`. */
+export interface CircularPipeFromOptions {
+  /** Whether the pipe starts closed, so that readers end after its items. Default `true`. */
+  close?: boolean;
+}
+
+/** A write that waits for room for `item`. An `append` keeps its place in the queue for its `laterItems`. */
+interface WaitingWrite<T> {
   item: T;
-  rest?: Iterator<T>;
+  laterItems?: Iterator<T>;
   resolve(): void;
   reject(error: unknown): void;
 }
 
 /** A read that waits until there are `min` items, or no more will come. */
-interface Read {
+interface WaitingRead {
   min: number;
+  /** The iterator or reader that may cancel it. */
   owner?: object;
   serve(): void;
-  abandon(): void;
+  cancel(): void;
 }
 
 /**
  * A ring of fixed capacity between any number of writers and readers. Writers wait for room, and readers for items.
+ * Each item goes to one reader.
  *
  * @example
  * const pipe = new CircularPipe<number>(1024);
- * pull(pipe).pipe(parallelMap((n) => n * n)).subscribe(console.log);
+ * pull(pipe).pipe(parallelMap((n) => n * n)).subscribe(console.log); // 1, 4, 9
  * await pipe.append([1, 2, 3]);
  * pipe.close();
  */
 export class CircularPipe<T> implements AsyncIterable<T> {
+  /** The most items that it holds. */
   readonly capacity: number;
-  /** The unclaimed items. */
-  private readonly items: Ring<T>;
-  /** Oldest first, and the oldest is never a released one. Their counts add up to `held`. */
-  private readonly claims = new Ring<{ count: number; released: boolean }>();
-  private held = 0;
-  /** Empty unless the pipe is full. */
-  private readonly writes = new Ring<Write<T>>();
-  private readonly reads = new Ring<Read>();
-  /** Appends of async iterables. They wait for their sources outside `writes`, so as to hold up no other writer. */
-  private appending = 0;
-  private taken = 0;
-  private seqnum = 0;
+  private readonly unread: Ring<T>;
+  private readonly claims = new Claims();
+  /** This is empty unless the pipe is full. */
+  private readonly waitingWrites = new Ring<WaitingWrite<T>>();
+  private readonly waitingReads = new Ring<WaitingRead>();
+  /** Appends of async iterables wait for their sources outside `waitingWrites`, so as to hold up no other writer. */
+  private asyncAppends = 0;
+  private itemsRead = 0;
+  private nextSeqnum = 0;
   private isClosed = false;
   private failure?: { error: unknown };
-  private settling = false;
+  private isServing = false;
 
+  /** Makes an empty pipe, and allocates room for `capacity` items, which is at most 2²⁵. */
   constructor(capacity: number) {
     this.capacity = checkInteger('CircularPipe: capacity', capacity, 1, MAX_CAPACITY);
-    this.items = new Ring(capacity);
+    this.unread = new Ring(capacity);
   }
 
-  /** A pipe that starts full of `items`, and closed unless `close` is false. */
-  static from<T>(items: Iterable<T>, options?: { close?: boolean }): CircularPipe<T> {
+  /**
+   * Makes a pipe that starts full. Its capacity is the number of items, or 1 if there are none.
+   *
+   * @example
+   * for await (const letter of CircularPipe.from(['a', 'b'])) console.log(letter);
+   */
+  static from<T>(items: Iterable<T>, options?: CircularPipeFromOptions): CircularPipe<T> {
     const { close = true } = checkOptions('CircularPipe.from', options, ['close']);
     checkBoolean('CircularPipe.from: close', close);
-    if (typeof items?.[Symbol.iterator] !== 'function')
+    if (typeof items?.[Symbol.iterator] !== 'function') {
       throw expected('CircularPipe.from: items', 'an iterable', items);
+    }
     const all: T[] = [];
     for (const item of items) {
-      if (all.push(item) > MAX_CAPACITY) {
+      if (all.length === MAX_CAPACITY) {
         throw new RangeError(`CircularPipe.from: expected at most ${MAX_CAPACITY} items, got more. Use append.`);
       }
+      all.push(item);
     }
     const pipe = new CircularPipe<T>(Math.max(all.length, 1));
-    pipe.items.pushMany(all, 0, all.length);
+    pipe.unread.pushMany(all, 0, all.length);
     if (close) pipe.close();
     return pipe;
   }
 
   /** The items that take up space: unread ones, and claimed ones whose space is not yet free. */
   get size(): number {
-    return this.items.length + this.held;
+    return this.unread.length + this.claims.size;
   }
 
   /** Whether there is an unclaimed item. */
   get dataReady(): boolean {
-    return this.items.length > 0;
+    return this.unread.length > 0;
   }
 
   /** Whether `close` or `fail` has been called. */
@@ -89,57 +105,79 @@ export class CircularPipe<T> implements AsyncIterable<T> {
     return this.isClosed;
   }
 
-  /** Writes an item, once there is room and earlier writers have had their turn. */
+  /**
+   * Writes an item, once there is room and earlier writers have had their turn. A closed pipe rejects with
+   * `ERR_CLOSED`.
+   *
+   * @example
+   * for (const row of rows) await pipe.write(row);
+   */
   write(item: T): Promise<void> {
-    return this.isClosed ? Promise.reject(this.closedError()) : this.enqueue(item);
+    return this.isClosed ? Promise.reject(this.closedError()) : this.queueWrite(item);
   }
 
-  /** Writes an item now, or returns false if the pipe is full or closed. */
+  /**
+   * Writes an item now, or returns false if the pipe is full or closed.
+   *
+   * @example
+   * if (!pipe.tryWrite(reading)) skipped++;
+   */
   tryWrite(item: T): boolean {
-    if (this.isClosed || this.size === this.capacity || this.writes.length > 0) return false;
-    this.items.push(item);
-    this.settle();
+    if (this.isClosed || this.size === this.capacity || this.waitingWrites.length > 0) return false;
+    this.unread.push(item);
+    this.serveWaiting();
     return true;
   }
 
-  /** Writes all of `items`, reading them as room comes free. It counts as one write: `close` lets it finish, and `fail` stops it. */
+  /**
+   * Writes all of `items`, reading them as room comes free. It counts as one write: `close` lets it finish, and `fail`
+   * stops it.
+   *
+   * @example
+   * await pipe.append(readRows());
+   */
   append(items: Iterable<T> | AsyncIterable<T>): Promise<void> {
     const source = items as Partial<Iterable<T> & AsyncIterable<T>> | undefined;
     if (typeof (source?.[Symbol.asyncIterator] ?? source?.[Symbol.iterator]) !== 'function') {
       throw expected('CircularPipe.append: items', 'an iterable or async iterable', items);
     }
     if (this.isClosed) return Promise.reject(this.closedError());
-    return source?.[Symbol.asyncIterator]
-      ? this.appendAsync(items as AsyncIterable<T>)
-      : this.appendSync(items as Iterable<T>);
+    if (source?.[Symbol.asyncIterator]) return this.appendAsync(items as AsyncIterable<T>);
+    return this.appendSync(items as Iterable<T>);
   }
 
   /**
-   * The next `min` to `max` items, fewer at the end, then `undefined`.
-   * Their space is free once this slice and all older ones are released.
+   * Gives the next `min` to `max` items, fewer at the end, and then `undefined`. Their space is free once this slice
+   * and all older ones are released. `min` is 1 by default, and may not be above the capacity.
+   *
+   * @example
+   * for (let slice; (slice = await pipe.claim(100)); slice.release()) await database.insertMany(slice.items);
    */
   claim(max: number, min = 1): Promise<ClaimedSlice<T> | undefined> {
     checkInteger('CircularPipe.claim: max', max, 1, Infinity);
     checkInteger('CircularPipe.claim: min', min, 1, Math.min(max, this.capacity));
-    return this.whenReadable(
-      min,
-      () => (this.dataReady ? this.takeSlice(Math.min(max, this.items.length)) : this.end()),
-      undefined,
-    );
+    const read = (): ClaimedSlice<T> | undefined =>
+      this.dataReady ? this.takeSlice(Math.min(max, this.unread.length)) : this.readEnd();
+    return this.queueRead(min, read, undefined);
   }
 
-  /** Reads item by item. Leaving the loop leaves the pipe open, with its unread items. */
+  /**
+   * Reads item by item. Leaving the loop leaves the pipe open, with its unread items.
+   *
+   * @example
+   * for await (const row of pipe) console.log(row);
+   */
   [Symbol.asyncIterator](): AsyncIterableIterator<T> {
     const done = { done: true, value: undefined } as const;
-    const step = (): IteratorResult<T> =>
-      this.dataReady ? { done: false, value: this.takeItem() } : (this.end() ?? done);
-    let left = false;
+    const read = (): IteratorResult<T> =>
+      this.dataReady ? { done: false, value: this.takeItem() } : (this.readEnd() ?? done);
+    let hasReturned = false;
     const iterator: AsyncIterableIterator<T> = {
       [Symbol.asyncIterator]: () => iterator,
-      next: () => (left ? Promise.resolve(done) : this.whenReadable(1, step, done, iterator)),
+      next: () => (hasReturned ? Promise.resolve(done) : this.queueRead(1, read, done, iterator)),
       return: async () => {
-        left = true;
-        this.abandonReads(iterator);
+        hasReturned = true;
+        this.cancelReadsOf(iterator);
         return done;
       },
     };
@@ -147,158 +185,184 @@ export class CircularPipe<T> implements AsyncIterable<T> {
   }
 
   /**
-   * Waiting takes nothing: an item leaves the pipe only in the instant when it is emitted, so unsubscribing loses none.
+   * The reader for `pull`. A read that has to wait gives an empty batch, so an item leaves the pipe only in the instant
+   * when it is emitted, and unsubscribing loses none.
    * @internal
    */
   [OPEN_READER](): Reader<T> {
-    const look = (take: boolean): Batch<T> | Promise<Batch<T>> => {
-      if (this.reads.length > 0 || !(this.dataReady || this.finished))
-        return this.whenReadable<T[]>(1, () => [], [], reader);
-      if (!this.dataReady) return this.end();
-      const item = take ? this.takeItem() : this.items.at(0);
-      this.settle();
+    const nextBatch = (getItem: () => T): Batch<T> | Promise<Batch<T>> => {
+      const mustWait = this.waitingReads.length > 0 || !(this.dataReady || this.hasEnded);
+      if (mustWait) return this.queueRead<T[]>(1, () => [], [], reader);
+      if (!this.dataReady) return this.readEnd();
+      const item = getItem();
+      this.serveWaiting();
       return [item];
     };
+    const takeItem = (): T => this.takeItem();
+    const peekItem = (): T => this.unread.at(0);
     const reader: Reader<T> = {
-      read: () => look(true),
-      peek: () => look(false),
-      close: () => this.abandonReads(reader),
+      read: () => nextBatch(takeItem),
+      peek: () => nextBatch(peekItem),
+      close: () => this.cancelReadsOf(reader),
     };
     return reader;
   }
 
-  /** Refuses later writes. Readers get what was written, and what was waiting to be, then the end. */
+  /**
+   * Refuses later writes. Readers get what was written, and what was waiting to be, and then the end.
+   *
+   * @example
+   * await pipe.append(rows);
+   * pipe.close();
+   */
   close(): void {
     this.isClosed = true;
-    this.settle();
+    this.serveWaiting();
   }
 
-  /** Rejects waiting and later writes. Readers get what was written, then `error`. No effect once the last write of a closed pipe is in. */
+  /**
+   * Rejects waiting and later writes. Readers get what was written, and then `error`. It has no effect once the last
+   * write of a closed pipe is in.
+   *
+   * @example
+   * socket.on('error', (error) => pipe.fail(error));
+   */
   fail(error: unknown): void {
-    if (this.finished) return;
+    if (this.hasEnded) return;
     this.failure = { error };
     this.close();
   }
 
-  /** No more items will be written. */
-  private get finished(): boolean {
-    return this.failure !== undefined || (this.isClosed && this.writes.length === 0 && this.appending === 0);
+  /** True once no more items will be written. */
+  private get hasEnded(): boolean {
+    if (this.failure) return true;
+    return this.isClosed && this.waitingWrites.length === 0 && this.asyncAppends === 0;
   }
 
-  private end(): undefined {
+  /** What a reader gets after the last item. */
+  private readEnd(): undefined {
     if (this.failure) throw this.failure.error;
     return undefined;
   }
 
   private closedError(): ParallelError {
-    const message = `This CircularPipe ${this.failure ? 'has failed' : 'is closed'}, and takes no more items. Write to a new one.`;
+    const state = this.failure ? 'has failed' : 'is closed';
+    const message = `This CircularPipe ${state}, and takes no more items. Write to a new one.`;
     return new ParallelError('ERR_CLOSED', message, this.failure && { cause: this.failure.error });
   }
 
-  private enqueue(item: T, rest?: Iterator<T>): Promise<void> {
+  private queueWrite(item: T, laterItems?: Iterator<T>): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.writes.push({ item, rest, resolve, reject });
-      this.settle();
+      this.waitingWrites.push({ item, laterItems, resolve, reject });
+      this.serveWaiting();
     });
   }
 
   private async appendSync(items: Iterable<T>): Promise<void> {
-    const rest = items[Symbol.iterator]();
-    const first = rest.next();
-    if (!first.done) await this.enqueue(first.value, rest);
+    const iterator = items[Symbol.iterator]();
+    const first = iterator.next();
+    if (first.done) return;
+    // It is a reader that makes room, and a generator must not run in that reader's async context.
+    const runsUsersCode = !Array.isArray(items) && !ArrayBuffer.isView(items);
+    await this.queueWrite(first.value, runsUsersCode ? bindIterator(iterator) : iterator);
   }
 
   private async appendAsync(items: AsyncIterable<T>): Promise<void> {
-    this.appending++;
+    this.asyncAppends++;
     try {
-      for await (const item of items) await this.enqueue(item);
+      for await (const item of items) await this.queueWrite(item);
     } finally {
-      this.appending--;
-      this.settle();
+      this.asyncAppends--;
+      this.serveWaiting();
     }
   }
 
-  private whenReadable<R>(min: number, take: () => R, abandoned: R, owner?: object): Promise<R> {
+  private queueRead<R>(min: number, read: () => R, resultIfCancelled: R, owner?: object): Promise<R> {
     return new Promise((resolve, reject) => {
       const serve = (): void => {
         try {
-          resolve(take());
+          resolve(read());
         } catch (error) {
           reject(error);
         }
       };
-      this.reads.push({ min, owner, serve, abandon: () => resolve(abandoned) });
-      this.settle();
+      this.waitingReads.push({ min, owner, serve, cancel: () => resolve(resultIfCancelled) });
+      this.serveWaiting();
     });
   }
 
-  private abandonReads(owner: object): void {
-    for (const read of this.reads.take(this.reads.length)) {
-      if (read.owner === owner) read.abandon();
-      else this.reads.push(read);
+  private cancelReadsOf(owner: object): void {
+    const { waitingReads } = this;
+    for (const read of waitingReads.take(waitingReads.length)) {
+      if (read.owner === owner) read.cancel();
+      else waitingReads.push(read);
     }
-    this.settle();
+    this.serveWaiting();
   }
 
   private takeSlice(count: number): ClaimedSlice<T> {
-    const claim = { count, released: false };
+    const start = this.itemsRead;
+    this.itemsRead += count;
+    const releaseClaim = this.claims.add(count);
     const release = (): void => {
-      claim.released = true;
-      while (this.claims.length > 0 && this.claims.at(0).released) this.held -= this.claims.shift().count;
-      this.settle();
+      releaseClaim();
+      this.serveWaiting();
     };
-    this.claims.push(claim);
-    this.held += count;
-    this.taken += count;
-    return {
-      seqnum: this.seqnum++,
-      start: this.taken - count,
-      stride: 1,
-      count,
-      items: this.items.take(count),
-      release,
-    };
+    return { seqnum: this.nextSeqnum++, start, stride: 1, count, items: this.unread.take(count), release };
   }
 
-  /** Like a slice of one that is released at once: its space is free when that of older slices is. */
   private takeItem(): T {
-    if (this.claims.length > 0) {
-      this.claims.at(this.claims.length - 1).count++;
-      this.held++;
-    }
-    this.taken++;
-    return this.items.shift();
+    this.claims.addReleasedItem();
+    this.itemsRead++;
+    return this.unread.shift();
   }
 
-  /** Moves waiting writes and reads on as far as they go. An appended generator may call back in; this loop then does its work. */
-  private settle(): void {
-    if (this.settling) return;
-    this.settling = true;
-    const { writes, reads } = this;
+  /** Moves the waiting writes and reads on as far as they go. */
+  private serveWaiting(): void {
+    // An appended generator may call back into the pipe. The loop that is already running then does the work.
+    if (this.isServing) return;
+    this.isServing = true;
     for (;;) {
-      if (writes.length > 0 && (this.failure || this.size < this.capacity)) this.advanceWrite(writes.at(0));
-      else if (reads.length > 0 && (this.items.length >= reads.at(0).min || this.finished)) reads.shift().serve();
+      if (this.canServeWrite) this.serveWrite();
+      else if (this.canServeRead) this.waitingReads.shift().serve();
       else break;
     }
-    this.settling = false;
+    this.isServing = false;
   }
 
-  private advanceWrite(write: Write<T>): void {
+  private get canServeWrite(): boolean {
+    return this.waitingWrites.length > 0 && (this.failure !== undefined || this.size < this.capacity);
+  }
+
+  private get canServeRead(): boolean {
+    return this.waitingReads.length > 0 && (this.unread.length >= this.waitingReads.at(0).min || this.hasEnded);
+  }
+
+  /** Writes one item of the oldest waiting write, or rejects that write if the pipe has failed. */
+  private serveWrite(): void {
+    const write = this.waitingWrites.at(0);
     try {
       if (this.failure) {
-        write.rest?.return?.();
+        write.laterItems?.return?.();
         throw this.closedError();
       }
-      this.items.push(write.item);
-      const step = write.rest?.next();
-      if (step && !step.done) {
-        write.item = step.value;
+      this.unread.push(write.item);
+      const next = write.laterItems?.next();
+      if (next && !next.done) {
+        write.item = next.value;
         return;
       }
       write.resolve();
     } catch (error) {
       write.reject(error);
     }
-    this.writes.shift();
+    this.waitingWrites.shift();
   }
+}
+
+function bindIterator<T>(iterator: Iterator<T>): Iterator<T> {
+  return {
+    next: bindAsyncContext(() => iterator.next()),
+    return: iterator.return && bindAsyncContext(() => iterator.return!()),
+  };
 }

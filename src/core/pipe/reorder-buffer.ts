@@ -1,8 +1,8 @@
-/** Holds what arrives out of turn. Turns are whole numbers from 0: seqnums, or the indexes of items. */
+/** Holds what arrives early, until its turn. A turn is a whole number from 0: a seqnum, or the index of an item. */
 export class ReorderBuffer<T> {
   /** No key is below `turn`. */
   private readonly entries = new Map<number, T>();
-  /** Whose turn it is. It only grows. */
+  /** The present turn. It only grows. */
   turn = 0;
 
   get size(): number {

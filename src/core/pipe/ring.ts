@@ -1,14 +1,17 @@
 import { copyNumbers, MIN_DOUBLES, newDoubles } from '../../codec/doubles.js';
 
+const DEFAULT_ROOM = 16;
+
 /**
  * The storage of every pipe: a first-in first-out ring. `CircularPipe` adds waiting to it, and stages use it as it is.
  * A full ring doubles, so whoever writes is the one to enforce a capacity.
  */
 export class Ring<T> {
-  /** Its length is a power of two. Slots outside the `length` items from `head` hold no reference. */
+  /** Slots outside the `length` items from `head` hold no reference. */
   private slots: (T | undefined)[];
-  /** Takes the place of `slots` for as long as every item is a number. */
+  /** In an unboxed ring, this takes the place of `slots` for as long as every item is a number. */
   private doubles?: Float64Array;
+  /** One less than the number of slots. That is a power of two, so `position & mask` wraps round. */
   private mask: number;
   /** The slot of the oldest item. */
   private head = 0;
@@ -16,43 +19,51 @@ export class Ring<T> {
   length = 0;
 
   /**
-   * With `unboxed`, numbers are kept in a `Float64Array`. Among other items each would be an
-   * object that lives as long as its slice, and copying those is most of what a number would cost the calling thread.
+   * With `unboxed`, numbers are kept in a `Float64Array`. In an ordinary array each would be an object that lives as
+   * long as its slice, and collecting those is most of what a number would cost the calling thread.
    */
-  constructor(room = 16, unboxed = false) {
-    this.slots = allocate(room);
-    this.mask = this.slots.length - 1;
-    if (unboxed) this.doubles = new Float64Array(this.slots.length);
+  constructor(room = DEFAULT_ROOM, unboxed = false) {
+    const slotCount = roundUpToPowerOfTwo(room);
+    this.slots = emptySlots(slotCount);
+    this.mask = slotCount - 1;
+    if (unboxed) this.doubles = new Float64Array(slotCount);
   }
 
   push(item: T): void {
     if (this.length > this.mask) this.reserve(1);
     if (this.doubles) {
-      if (typeof item === 'number') return void (this.doubles[(this.head + this.length++) & this.mask] = item);
-      this.rebuild(this.mask + 1, false);
+      if (typeof item === 'number') {
+        this.doubles[(this.head + this.length++) & this.mask] = item;
+        return;
+      }
+      this.reallocate(this.mask + 1, false);
     }
     this.slots[(this.head + this.length++) & this.mask] = item;
   }
 
-  /** In an unboxed ring, appends the run of numbers from `items[from]` on, short of `items[to]`. Returns the next index. */
+  /**
+   * In an unboxed ring, appends `items[from..to)` up to the first that is no number.
+   * Returns the index of the first item that it did not append.
+   */
   pushNumbers(items: ArrayLike<T>, from: number, to: number): number {
     if (!this.doubles) return from;
     this.reserve(to - from);
     const { doubles, mask } = this;
-    const slot = (this.head + this.length) & mask;
-    const turn = Math.min(to, from + mask + 1 - slot);
-    let next = copyNumbers(items, from, turn, doubles, slot);
-    if (next === turn) next = copyNumbers(items, turn, to, doubles, 0);
+    const firstSlot = (this.head + this.length) & mask;
+    const wrapIndex = Math.min(to, from + mask + 1 - firstSlot);
+    let next = copyNumbers(items, from, wrapIndex, doubles, firstSlot);
+    if (next === wrapIndex) next = copyNumbers(items, wrapIndex, to, doubles, 0);
     this.length += next - from;
     return next;
   }
 
-  /** Appends `items[from]` up to, but not including, `items[to]`. */
+  /** Appends `items[from..to)`. */
   pushMany(items: ArrayLike<T>, from: number, to: number): void {
-    if (this.doubles && to > from) this.rebuild(this.mask + 1, false);
+    if (this.doubles && to > from) this.reallocate(this.mask + 1, false);
     this.reserve(to - from);
     const { slots, mask } = this;
-    for (let k = from, slot = this.head + this.length; k < to; k++, slot++) slots[slot & mask] = items[k];
+    let position = this.head + this.length;
+    for (let index = from; index < to; index++) slots[position++ & mask] = items[index];
     this.length += to - from;
   }
 
@@ -71,17 +82,18 @@ export class Ring<T> {
     return item;
   }
 
-  /** Removes the `count` oldest items. The ring must hold that many. An unboxed one may give them in a `Float64Array`. */
+  /** Removes the `count` oldest items, which it must hold. An unboxed ring may give them in a `Float64Array`. */
   take(count: number): T[] {
     if (this.doubles) return this.takeDoubles(count);
     const { slots, head } = this;
-    const wrapped = this.advance(count);
+    const wrappedCount = head + count - slots.length;
     let items = slots.slice(head, head + count);
     slots.fill(undefined, head, head + count);
-    if (wrapped > 0) {
-      items = items.concat(slots.slice(0, wrapped));
-      slots.fill(undefined, 0, wrapped);
+    if (wrappedCount > 0) {
+      items = items.concat(slots.slice(0, wrappedCount));
+      slots.fill(undefined, 0, wrappedCount);
     }
+    this.skip(count);
     return items as T[];
   }
 
@@ -89,45 +101,47 @@ export class Ring<T> {
     if (count < MIN_DOUBLES) return Array.from({ length: count }, () => this.shift());
     const numbers = newDoubles(count);
     this.copyDoubles(numbers, count);
-    this.advance(count);
+    this.skip(count);
     return numbers as unknown as T[];
   }
 
+  /** Copies the `count` oldest numbers to the start of `target`. */
   private copyDoubles(target: Float64Array, count: number): void {
     const doubles = this.doubles as Float64Array;
-    const first = doubles.subarray(this.head, this.head + count);
-    target.set(first);
-    target.set(doubles.subarray(0, count - first.length), first.length);
+    const beforeWrap = doubles.subarray(this.head, this.head + count);
+    target.set(beforeWrap);
+    target.set(doubles.subarray(0, count - beforeWrap.length), beforeWrap.length);
   }
 
-  /** Passes over the `count` oldest items. Returns how many of them lay beyond the last slot, if that is above 0. */
-  private advance(count: number): number {
-    const { head, mask } = this;
+  private skip(count: number): void {
     this.length -= count;
-    this.head = this.length === 0 ? 0 : (head + count) & mask;
-    return head + count - (mask + 1);
+    // An empty ring starts again at slot 0, so that the next slice is less likely to wrap.
+    this.head = this.length === 0 ? 0 : (this.head + count) & this.mask;
   }
 
   private reserve(extra: number): void {
-    if (this.length + extra > this.mask + 1) this.rebuild(this.length + extra, this.doubles !== undefined);
+    if (this.length + extra > this.mask + 1) this.reallocate(this.length + extra, this.doubles !== undefined);
   }
 
-  private rebuild(room: number, unboxed: boolean): void {
-    const doubles = unboxed ? new Float64Array(powerOfTwo(room)) : undefined;
-    const slots = doubles ? [] : allocate<T>(room);
+  /** Moves the items to the start of new storage. */
+  private reallocate(room: number, unboxed: boolean): void {
+    const slotCount = roundUpToPowerOfTwo(room);
+    const doubles = unboxed ? new Float64Array(slotCount) : undefined;
+    const slots = doubles ? [] : emptySlots<T>(slotCount);
     if (doubles) this.copyDoubles(doubles, this.length);
-    else for (let k = 0; k < this.length; k++) slots[k] = this.at(k);
+    else for (let offset = 0; offset < this.length; offset++) slots[offset] = this.at(offset);
     this.doubles = doubles;
     this.slots = slots;
-    this.mask = powerOfTwo(room) - 1;
+    this.mask = slotCount - 1;
     this.head = 0;
   }
 }
 
-function powerOfTwo(room: number): number {
-  return 1 << (32 - Math.clz32(Math.max(room, 2) - 1));
+function roundUpToPowerOfTwo(count: number): number {
+  const bits = 32 - Math.clz32(Math.max(count, 2) - 1);
+  return 1 << bits;
 }
 
-function allocate<T>(room: number): (T | undefined)[] {
-  return new Array<T | undefined>(powerOfTwo(room)).fill(undefined);
+function emptySlots<T>(count: number): (T | undefined)[] {
+  return new Array<T | undefined>(count).fill(undefined);
 }

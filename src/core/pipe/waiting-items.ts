@@ -5,17 +5,19 @@ import { Ring } from './ring.js';
 
 /** The part of a stage's pipe where items wait for their start, with the policy for those that do not fit. */
 export class WaitingItems<T> extends Ring<T> {
-  /** The weight of the waiting items. */
+  /** What the waiting items count against `capacityBytes`. */
   bytes = 0;
+  /** How many items `overflow` has dropped. */
   dropped = 0;
 
+  /** `caller` names the stage in errors. */
   constructor(
     private readonly caller: string,
     private readonly limits: Limits,
     private readonly onDropOldest?: () => void,
     unboxed = false,
   ) {
-    super(16, unboxed);
+    super(undefined, unboxed);
   }
 
   add(item: T): void {
@@ -23,24 +25,28 @@ export class WaitingItems<T> extends Ring<T> {
     if (typeof item !== 'number') this.bytes += weigh(item);
   }
 
-  /** Adds items from `items[from]` on, short of `items[to]`, while it weighs less than `mostBytes`. Returns the next index. */
-  addMany(items: ArrayLike<T>, from: number, to: number, mostBytes: number): number {
+  /**
+   * Adds `items[from..to)` for as long as `bytes` is below `maxBytes`.
+   * Returns the index of the first item that it did not add.
+   */
+  addMany(items: ArrayLike<T>, from: number, to: number, maxBytes: number): number {
     let { bytes } = this;
-    if (bytes >= mostBytes) return from;
-    const first = this.pushNumbers(items, from, to);
-    let end = first;
-    for (; end < to && bytes < mostBytes; end++) {
+    if (bytes >= maxBytes) return from;
+    const afterNumbers = this.pushNumbers(items, from, to);
+    let end = afterNumbers;
+    for (; end < to && bytes < maxBytes; end++) {
       const item = items[end];
       if (typeof item !== 'number') bytes += weigh(item);
     }
-    this.pushMany(items, first, end);
+    this.pushMany(items, afterNumbers, end);
     this.bytes = bytes;
     return end;
   }
 
-  /** Removes the oldest item, with its weight. */
+  /** Removes the oldest item, and its bytes. */
   next(): T {
     const item = this.shift();
+    // A buffer that was detached or resized while it waited would otherwise leave a remainder for ever.
     this.bytes = this.length === 0 ? 0 : this.bytes - weigh(item);
     return item;
   }
@@ -48,42 +54,45 @@ export class WaitingItems<T> extends Ring<T> {
   override take(count: number): T[] {
     const items = super.take(count);
     if (this.length === 0) this.bytes = 0;
-    else if (this.bytes > 0) for (let k = 0; k < count; k++) this.bytes -= weigh(items[k]);
+    if (this.bytes > 0) {
+      for (let index = 0; index < count; index++) this.bytes -= weigh(items[index]);
+    }
     return items;
   }
 
   /**
-   * Deals with an item that came while the pipe was full, with `queued` items already outside it and `roomBytes` for
-   * those that wait. Returns the error that must end the input, if there is one.
+   * Applies the `overflow` option to an item that came while the pipe was full. `queued` items are already outside the
+   * pipe, and the waiting items may have `maxBytes`. Returns the error that must end the input, if there is one.
    */
-  overflow(item: T, queued: number, roomBytes = this.limits.capacityBytes): ParallelError | undefined {
+  overflow(item: T, queued: number, maxBytes = this.limits.capacityBytes): ParallelError | undefined {
     const { overflow, bufferLimit } = this.limits;
-    if (overflow === 'error')
-      return this.refuse("its pipe is full, and overflow is 'error'", 'capacity or capacityBytes');
+    if (overflow === 'error') {
+      return this.overflowError("its pipe is full, and overflow is 'error'", 'capacity or capacityBytes');
+    }
     if (overflow === 'buffer') {
-      if (queued >= bufferLimit)
-        return this.refuse(`its pipe is full, and ${bufferLimit} more items are queued`, 'bufferLimit');
+      if (queued >= bufferLimit) {
+        return this.overflowError(`its pipe is full, and ${bufferLimit} more items are queued`, 'bufferLimit');
+      }
       this.add(item);
-      return undefined;
-    }
-    if (overflow === 'dropNewest' || this.length === 0) {
+    } else if (overflow === 'dropNewest' || this.length === 0) {
       this.dropped++;
-      return undefined;
+    } else {
+      // If only one were dropped for each, large items could take the places of small ones without limit.
+      do {
+        this.dropped++;
+        this.next();
+        this.onDropOldest?.();
+      } while (this.bytes > 0 && this.bytes >= maxBytes);
+      this.add(item);
     }
-    // One for one, heavy items would take the places of light ones without limit.
-    do {
-      this.dropped++;
-      this.next();
-      this.onDropOldest?.();
-    } while (this.bytes > 0 && this.bytes >= roomBytes);
-    this.add(item);
     return undefined;
   }
 
-  private refuse(cause: string, option: string): ParallelError {
+  private overflowError(cause: string, option: string): ParallelError {
     return new ParallelError(
       'ERR_OVERFLOW',
-      `${this.caller} cannot pause its source: ${cause}. Use pull in place of from, range or generate, or raise ${option}.`,
+      `${this.caller} cannot pause its source: ${cause}. ` +
+        `Use pull in place of from, range or generate, or raise ${option}.`,
     );
   }
 }

@@ -1,36 +1,12 @@
+// A Range is opaque to users. Inside it is a Policy, from which each subscription makes a CutRule of its own.
+
 import { checkInteger, expected } from '../check.js';
 import { MAX_CAPACITY } from '../pipe/limits.js';
+import { stepRule, type CutRule } from './cut-rule.js';
 
-/** The items that wait to be chopped, oldest first. */
-export interface Waiting<T> {
-  readonly length: number;
-  at(offset: number): T;
-}
+export type { CutRule, Waiting } from './cut-rule.js';
 
-/** One subscription's use of a range: it says where to cut, and touches no items. */
-export interface CutRule<T> {
-  /** The fewest waiting items that are worth a call of `cut`. */
-  readonly need: number;
-  /**
-   * How many of the waiting items make the next slice or round, or 0 if it needs more. With `flush`, no more will come
-   * in time, so any waiting item gives a cut. It may throw. Until `advance`, it gives the same answer again.
-   */
-  cut(waiting: Waiting<T>, flush: boolean): number;
-  /** After `cut` has thrown: how many of the waiting items come before the fault. */
-  readonly sound?: number;
-  /** The oldest `count` waiting items have been chopped. */
-  advance?(count: number): void;
-  /** The oldest waiting item has been dropped. */
-  drop?(): void;
-  /** The input has completed, and all of it is chopped. It may throw. */
-  finish?(): void;
-  /** Into how many interleaved slices a cut is dealt, where that is not one. */
-  readonly ways?: number;
-  readonly maxWaitMs?: number;
-  /** True if the slices are only of use together, so that a stage admits the whole input as it would one round. */
-  readonly wholeInput?: boolean;
-}
-
+/** The engine sizes these slices itself, from what its workers measure. */
 export interface AutoPolicy {
   readonly kind: 'auto';
   readonly targetMs?: number;
@@ -39,7 +15,7 @@ export interface AutoPolicy {
 
 export interface FixedPolicy<T> {
   readonly kind: 'step' | 'size' | 'jump' | 'when';
-  /** `concurrency` is that of the parallel operator, or undefined in `chopBy`, which gives `cores` alone. */
+  /** `concurrency` is that of the parallel operator. `chopBy` has none, and gives `cores` alone. */
   cutRule(cores: number, concurrency?: number): CutRule<T>;
 }
 
@@ -52,19 +28,15 @@ export interface Range<T = unknown> {
   readonly [opaque]: (item: T) => void;
 }
 
+// This is a registered symbol, so that a range of the ESM build works in an operator of the CommonJS build.
 const POLICY = /* @__PURE__ */ Symbol.for('rxjs-parallel.range');
 
 export function makeRange<T>(policy: Policy<T>): Range<T> {
   return Object.freeze({ [POLICY]: policy }) as unknown as Range<T>;
 }
 
-/** Runs of `size` items. */
 export function stepPolicy(size: number, maxWaitMs?: number): FixedPolicy<unknown> {
-  return { kind: 'step', cutRule: () => runsOf(size, maxWaitMs) };
-}
-
-export function runsOf(size: number, maxWaitMs?: number): CutRule<unknown> {
-  return { need: size, maxWaitMs, cut: ({ length }, flush) => (length >= size ? size : flush ? length : 0) };
+  return { kind: 'step', cutRule: () => stepRule(size, maxWaitMs) };
 }
 
 /** What a range, or the number that stands for `rangeStep`, means. `name` says where it came from. */

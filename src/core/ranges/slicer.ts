@@ -1,5 +1,5 @@
 import { asyncScheduler, type Subscription } from 'rxjs';
-import type { CutRule, Waiting } from './policy.js';
+import type { CutRule, Waiting } from './cut-rule.js';
 import type { Slice } from './slice.js';
 
 /** Waiting items that can be taken. `take` may give no items where only their places matter. */
@@ -7,18 +7,19 @@ export interface Supply<T> extends Waiting<T> {
   take(count: number): T[];
 }
 
-/** Makes numbered slices from a supply of items, where a cutRule says. `chopBy` and the engine both chop with it. */
+/** Makes numbered slices from a supply of items, where a `CutRule` says. `chopBy` and the engine both chop with it. */
 export class Slicer<T> {
   /** The index of the oldest waiting item. */
   start = 0;
-  /** Set once the cutRule has thrown. The items before the fault are still chopped; then `exhausted` is true. */
+  /** Set once the rule has thrown. The items before the fault are still chopped, and then `exhausted` is true. */
   fault?: { error: unknown };
-  private seqnum = 0;
-  private ended = false;
-  private overdue = false;
+  /** True once the waiting items are to be chopped although they do not fill a slice. */
+  mustFlush = false;
+  private nextSeqnum = 0;
+  private hasEnded = false;
   /** After a fault: how many waiting items are still to be chopped. */
-  private sound = 0;
-  private timer?: Subscription;
+  private countBeforeFault = 0;
+  private waitTimer?: Subscription;
 
   /** `onOverdue` is called when a part-filled slice has waited for `maxWaitMs`, and `peek` now offers it. */
   constructor(
@@ -29,33 +30,39 @@ export class Slicer<T> {
 
   /** How many items must wait before `peek` is worth calling. */
   get need(): number {
-    return this.cutRule.maxWaitMs !== undefined && !this.timer ? 1 : this.cutRule.need;
+    // It is `peek` that starts the timer, at a slice's first item.
+    return this.cutRule.maxWaitMs !== undefined && !this.waitTimer ? 1 : this.cutRule.need;
   }
 
   /** True when no more slices will come. */
   get exhausted(): boolean {
-    return this.fault ? this.sound === 0 : this.ended && this.supply.length === 0;
+    return this.fault ? this.countBeforeFault === 0 : this.hasEnded && this.supply.length === 0;
   }
 
   /** No more items will be supplied. */
   end(): void {
-    this.ended = true;
+    this.hasEnded = this.mustFlush = true;
     this.stopTimer();
   }
 
   /** How many items the next slice or round has, or 0 if it is not ready. */
   peek(): number {
-    if (this.fault) return this.sound;
+    if (this.fault) return this.countBeforeFault;
     const { cutRule, supply } = this;
     if (supply.length === 0) return 0;
     try {
-      const count = cutRule.cut(supply, this.ended || this.overdue);
-      if (count === 0 && cutRule.maxWaitMs !== undefined)
-        this.timer ??= asyncScheduler.schedule(() => this.expire(), cutRule.maxWaitMs);
+      const count = cutRule.cut(supply, this.mustFlush);
+      if (count === 0 && cutRule.maxWaitMs !== undefined) {
+        this.waitTimer ??= asyncScheduler.schedule(() => {
+          this.mustFlush = true;
+          this.onOverdue();
+        }, cutRule.maxWaitMs);
+      }
       return count;
     } catch (error) {
       this.fault = { error };
-      return (this.sound = cutRule.sound ?? 0);
+      this.countBeforeFault = cutRule.countBeforeFault ?? 0;
+      return this.countBeforeFault;
     }
   }
 
@@ -64,26 +71,22 @@ export class Slicer<T> {
     const { start } = this;
     const items = this.supply.take(count);
     this.start += count;
-    this.sound = 0;
-    this.overdue = false;
+    this.countBeforeFault = 0;
+    this.mustFlush = this.hasEnded;
     this.stopTimer();
     this.cutRule.advance?.(count);
     const stride = Math.min(this.cutRule.ways ?? 1, count);
-    if (stride === 1) return [{ seqnum: this.seqnum++, start, stride, count, items }];
-    return Array.from({ length: stride }, (_, way) => {
-      const dealt: T[] = [];
-      for (let k = way; k < items.length; k += stride) dealt.push(items[k]);
-      return {
-        seqnum: this.seqnum++,
-        start: start + way,
-        stride,
-        count: Math.ceil((count - way) / stride),
-        items: dealt,
-      };
-    });
+    if (stride === 1) return [{ seqnum: this.nextSeqnum++, start, stride, count, items }];
+    return Array.from({ length: stride }, (_, way) => ({
+      seqnum: this.nextSeqnum++,
+      start: start + way,
+      stride,
+      count: Math.ceil((count - way) / stride),
+      items: everyNth(items, way, stride),
+    }));
   }
 
-  /** Once exhausted, for an input that completed: what the range holds against it, if anything. */
+  /** For an input that completed and is all chopped: the error that the range finds in it, such as a wrong size. */
   finalFailure(): { error: unknown } | undefined {
     try {
       if (!this.fault) this.cutRule.finish?.();
@@ -94,12 +97,13 @@ export class Slicer<T> {
   }
 
   stopTimer(): void {
-    this.timer?.unsubscribe();
-    this.timer = undefined;
+    this.waitTimer?.unsubscribe();
+    this.waitTimer = undefined;
   }
+}
 
-  private expire(): void {
-    this.overdue = true;
-    this.onOverdue();
-  }
+function everyNth<T>(items: T[], first: number, stride: number): T[] {
+  const chosen: T[] = [];
+  for (let index = first; index < items.length; index += stride) chosen.push(items[index]);
+  return chosen;
 }

@@ -1,127 +1,143 @@
 import { Subscription, type Observable, type Subscriber } from 'rxjs';
 import { ParallelError } from '../../codec/parallel-error.js';
+import { bindAsyncContext } from '../async-context.js';
 import { Demand, findDemand, subscribeWithDemand } from '../demand/demand.js';
 import { nonReentrant } from '../non-reentrant.js';
-import { WaitingItems } from '../pipe/waiting-items.js';
 import { checkLimits, MAX_CAPACITY } from '../pipe/limits.js';
-import type { CutRule } from '../ranges/policy.js';
 import { Ring } from '../pipe/ring.js';
+import { WaitingItems } from '../pipe/waiting-items.js';
+import type { CutRule } from '../ranges/cut-rule.js';
 import type { Slice } from '../ranges/slice.js';
 import { Slicer } from '../ranges/slicer.js';
-import { endSearchAt, findWindow, weighSlice, type Window } from './window.js';
+import { endSearchAt, findMergeCapacity, type MergeCapacity } from './merge-capacity.js';
 
 /** One subscription to `chopBy`. It has no capacity of its own: it hands on the limits of the stages after it. */
 export class ChopStage<T> {
+  /** The only way to emit. It is called after every change, in whatever async context made the change. */
   private readonly drain = nonReentrant(
-    () => this.emit(),
-    () => this.pace(),
+    () => {
+      // Most items only join a slice, and do not pay for a change of context.
+      if (this.mayHaveOutput) this.emitInOwnContext();
+      this.mustIgnoreDemand = false;
+    },
+    () => this.updateDemand(),
   );
-  private readonly inbox = new WaitingItems<T>('chopBy', checkLimits('chopBy', {}));
-  /** Chopped and not yet emitted: at most one round. */
-  private readonly ready = new Ring<Slice<T>>();
+  private readonly emitInOwnContext = bindAsyncContext(() => this.emitSlices());
+  private readonly waiting = new WaitingItems<T>('chopBy', checkLimits('chopBy', {}));
+  /** The slices that are chopped and not yet emitted: at most one round. */
+  private readonly chopped = new Ring<Slice<T>>();
   private readonly demand = new Demand();
   private readonly input = new Subscription();
   private readonly slicer: Slicer<T>;
   private readonly downstream: Demand;
-  private window?: Window;
-  /** The stages between this one and the window's merge. */
-  private between: Demand[] = [];
-  /** The source has ignored a pause. Its slices go on regardless, so that the next stage's `overflow` decides about them. */
-  private pushed = false;
+  /** The capacity of the `orderedMerge` downstream, if this stage is the one to obey it. */
+  private mergeCapacity?: MergeCapacity;
+  private stagesBeforeMerge: Demand[] = [];
+  /** When the source ignores a pause, its slices go on regardless, so that the next stage's `overflow` applies. */
+  private mustIgnoreDemand = false;
   private failure?: { error: unknown };
 
   constructor(
     private readonly subscriber: Subscriber<Slice<T>>,
     cutRule: CutRule<T>,
   ) {
-    this.slicer = new Slicer(this.inbox, cutRule, this.drain);
+    this.slicer = new Slicer(this.waiting, cutRule, this.drain);
     this.downstream = findDemand(subscriber);
     this.demand.output = subscriber;
     endSearchAt(this.demand, null);
   }
 
   run(source: Observable<T>): void {
-    const found = findWindow(this.subscriber);
-    if (found?.window.claim(this.drain)) ({ window: this.window, between: this.between } = found);
+    const merge = findMergeCapacity(this.subscriber);
+    if (merge?.capacity.attach(this.drain)) {
+      this.mergeCapacity = merge.capacity;
+      this.stagesBeforeMerge = merge.stagesBetween;
+    }
     this.subscriber.add(this.input);
-    this.subscriber.add(() => this.leave(false));
-    this.pace();
+    this.subscriber.add(() => this.detach(false));
+    this.updateDemand();
     const observer = {
-      next: (item: T) => this.accept(item),
-      error: (error: unknown) => this.end({ error }),
-      complete: () => this.end(),
+      next: (item: T) => this.receive(item),
+      error: (error: unknown) => this.endInput({ error }),
+      complete: () => this.endInput(),
     };
     subscribeWithDemand(source, observer, this.demand, this.input);
   }
 
-  private accept(item: T): void {
-    if (this.inbox.length >= MAX_CAPACITY && this.slicer.peek() === 0) {
-      const message = `chopBy has gathered ${MAX_CAPACITY} items for one slice. Give rangeSize a size, or rangeWhen a max.`;
-      return this.end({ error: new ParallelError('ERR_OVERFLOW', message) });
+  private receive(item: T): void {
+    if (this.waiting.length >= MAX_CAPACITY && this.slicer.peek() === 0) {
+      const cause = `chopBy has gathered ${MAX_CAPACITY} items for one slice.`;
+      const error = new ParallelError('ERR_OVERFLOW', `${cause} Give rangeSize a size, or rangeWhen a max.`);
+      return this.endInput({ error });
     }
     if (!this.demand.open) {
-      this.pushed = true;
-      if (this.window) this.window.governed = false;
+      this.mustIgnoreDemand = true;
+      if (this.mergeCapacity) this.mergeCapacity.canPauseSource = false;
     }
-    this.inbox.add(item);
+    this.waiting.add(item);
     this.drain();
   }
 
-  private end(failure?: { error: unknown }): void {
+  private endInput(failure?: { error: unknown }): void {
     this.failure = failure;
     this.input.unsubscribe();
     this.slicer.end();
     this.drain();
   }
 
-  private emit(): void {
-    const { subscriber, slicer, ready } = this;
-    while (!subscriber.closed) {
-      // Asked even without demand, because that starts the clock of maxWaitMs.
-      const count = ready.length === 0 ? slicer.peek() : 0;
-      if (slicer.fault) this.input.unsubscribe();
-      if (ready.length === 0 && count === 0) {
-        if (slicer.exhausted) this.finish();
-        break;
-      }
-      if (!this.downstream.open && !this.pushed) break;
-      if (count > 0) for (const slice of slicer.chop(count)) ready.push(slice);
-      const slice = ready.shift();
-      this.window?.hold(slice, weighSlice(slice));
-      subscriber.next(slice);
-    }
-    this.pushed = false;
+  private get mayHaveOutput(): boolean {
+    const { slicer } = this;
+    const mayCut = slicer.mustFlush || slicer.fault !== undefined || this.waiting.length >= slicer.need;
+    return mayCut || this.chopped.length > 0;
   }
 
-  private pace(): void {
+  private emitSlices(): void {
+    const { subscriber, slicer, chopped } = this;
+    while (!subscriber.closed) {
+      // The slicer is asked even without demand, because that starts the clock of maxWaitMs.
+      const count = chopped.length === 0 ? slicer.peek() : 0;
+      if (slicer.fault) this.input.unsubscribe();
+      if (chopped.length === 0 && count === 0) {
+        if (slicer.exhausted) this.finish();
+        return;
+      }
+      if (!this.downstream.open && !this.mustIgnoreDemand) return;
+      if (count > 0) for (const slice of slicer.chop(count)) chopped.push(slice);
+      const slice = chopped.shift();
+      this.mergeCapacity?.reserve(slice);
+      subscriber.next(slice);
+    }
+  }
+
+  private updateDemand(): void {
     if (this.subscriber.closed) return;
-    const { downstream, window, demand } = this;
-    const full = window !== undefined && !this.input.closed && !this.fits(window);
-    window?.setPaused(full);
-    if (full) for (const stage of this.between) stage.wait(this.drain);
+    const { downstream, mergeCapacity, demand } = this;
+    const isMergeFull = mergeCapacity !== undefined && !this.input.closed && !this.mayReadOn(mergeCapacity);
+    mergeCapacity?.setSourcePaused(isMergeFull);
+    if (isMergeFull) for (const stage of this.stagesBeforeMerge) stage.wait(this.drain);
     if (!downstream.open) downstream.wait(this.drain);
-    const open = downstream.open && !full;
+    const open = downstream.open && !isMergeFull;
     if (open !== demand.open) demand.set(open);
   }
 
-  private fits(window: Window): boolean {
-    if (this.slicer.cutRule.wholeInput || window.admits(this.inbox)) return true;
+  private mayReadOn(mergeCapacity: MergeCapacity): boolean {
+    if (this.slicer.cutRule.wholeInput || mergeCapacity.hasRoomBeside(this.waiting)) return true;
     // The slice that the merge waits for may lie in a stage that sends nothing on until it has more.
-    return window.wanting && this.between.some((stage) => stage.starved);
+    return mergeCapacity.isWaitingForSlice && this.stagesBeforeMerge.some((stage) => stage.starved);
   }
 
   private finish(): void {
     const failure = this.slicer.fault ?? this.failure ?? this.slicer.finalFailure();
-    // First, so that a chopBy which `retry` or `concat` subscribes next can claim the window.
-    this.leave(!failure);
+    // This comes first, so that a chopBy which `retry` or `concat` subscribes next can attach to the merge.
+    this.detach(!failure);
     if (failure) this.subscriber.error(failure.error);
     else this.subscriber.complete();
   }
 
-  private leave(completed: boolean): void {
+  private detach(hasCompleted: boolean): void {
     this.slicer.stopTimer();
-    for (const stage of [this.downstream, ...this.between]) stage.cancel(this.drain);
-    this.window?.leave(completed);
-    this.window = undefined;
+    for (const stage of [this.downstream, ...this.stagesBeforeMerge]) stage.cancel(this.drain);
+    this.mergeCapacity?.detach(hasCompleted);
+    this.mergeCapacity = undefined;
   }
 }
