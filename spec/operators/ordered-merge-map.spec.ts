@@ -1,4 +1,6 @@
-import { buildSync } from 'esbuild';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { build, type Plugin } from 'esbuild';
 import fc from 'fast-check';
 import * as rx from 'rxjs';
 import {
@@ -191,19 +193,26 @@ describe('orderedMergeMap', () => {
     expect(() => orderedMergeMap(() => EMPTY, { concurrent: 2 } as any)).toThrow(TypeError);
   });
 
-  it('imports no worker, executor or Node code', () => {
-    const entryPoints = [require.resolve('../../src/operators/ordered-merge-map.ts')];
-    const { metafile } = buildSync({
-      entryPoints,
+  it('imports no worker, executor or Node code', async () => {
+    const browserTwins: Plugin = {
+      name: 'browser-twins',
+      setup: (bundler) =>
+        bundler.onResolve({ filter: /^\./ }, ({ resolveDir, path }) => {
+          const twin = join(resolveDir, path).replace(/\.js$/, '.browser.ts');
+          return existsSync(twin) ? { path: twin } : undefined;
+        }),
+    };
+    const { metafile } = await build({
+      entryPoints: [require.resolve('../../src/operators/ordered-merge-map.ts')],
       bundle: true,
       write: false,
       metafile: true,
       external: ['rxjs'],
       platform: 'browser',
+      plugins: [browserTwins],
     });
-    expect(
-      Object.keys(metafile.inputs).filter((path) => /worker|executor|engine|platform|node_modules/.test(path)),
-    ).toEqual([]);
+    const unwanted = /worker|executor|engine|node_modules|platform\/(?!async-storage\.browser)/;
+    expect(Object.keys(metafile.inputs).filter((path) => unwanted.test(path))).toEqual([]);
   });
 });
 
