@@ -86,7 +86,7 @@ describe('pullCsv', () => {
     expectForEveryCut(Buffer.from('a\n1\n\xff\n', 'latin1'), {}, { items: [{ a: '1' }], error: inputError(3, 'UTF-8', 1) }));
 
   it.each(['allowed', 'forbidden'])('takes any name as a name, where compiling code is %s', async (compiling) => {
-    const names = ['__proto__', 'constructor', '}; throw 1; //', '${x}\\', '7'];
+    const names = ['}; throw 1; //', '${x}\\', '7', '__proto__', 'constructor'];
     const spy = jest.spyOn(globalThis, 'Function');
     if (compiling === 'forbidden') spy.mockImplementation(() => JSON.parse('refused'));
     const { items } = await outcome(pullCsv(pieces(`${names.join()}\n${names.join()}`), { delimiter: ',' }));
@@ -95,7 +95,7 @@ describe('pullCsv', () => {
     expect(items.map(Object.entries)).toEqual([Object.entries(Object.fromEntries(names.map((name) => [name, name])))]);
     expect(Object.getPrototypeOf(items[0])).toBe(Object.prototype);
     expect(code).toMatch('cells');
-    expect(code).not.toMatch(/proto|throw/);
+    expect(code).not.toMatch(/__proto__|throw/);
   });
 
   it.each([

@@ -6,46 +6,56 @@ export type Row = Record<string, string>;
 export type RowBuilder = (cells: readonly string[]) => Row;
 
 /** V8 keeps wider objects as hash tables, for which compiled code is no faster. */
-const MAX_COMPILED_COLUMNS = 128;
+const MAX_COMPILED_COLUMNS = 250;
 
 let compiledBuilders = 0;
 
 export function makeRowBuilder(columns: readonly Column[]): RowBuilder {
-  // Unnamed columns differ from row to row, so they and the columns after them are added one by one.
-  const firstUnnamed = columns.findIndex((column) => !column.isNamed);
-  const leading = firstUnnamed < 0 ? columns : columns.slice(0, firstUnnamed);
+  const firstSpecial = columns.findIndex(({ name, isNamed }) => !isNamed || isInherited(name));
+  const leading = firstSpecial < 0 ? columns : columns.slice(0, firstSpecial);
   const buildLeading = compileBuilder(leading.map((column) => column.name));
   if (!buildLeading) return (cells) => addColumns({}, columns, 0, cells);
-  if (firstUnnamed < 0) return buildLeading;
-  return (cells) => addColumns(buildLeading(cells), columns, firstUnnamed, cells);
+  if (firstSpecial < 0) return buildLeading;
+  return (cells) => addColumns(buildLeading(cells), columns, firstSpecial, cells);
+}
+
+/** Assigning to such a name may make no property: `__proto__` has a setter, and the others may be frozen. */
+function isInherited(name: string): boolean {
+  return name in Object.prototype;
 }
 
 function addColumns(row: Row, columns: readonly Column[], from: number, cells: readonly string[]): Row {
   for (let index = from; index < columns.length; index++) {
     const { name, isNamed } = columns[index];
     const value = cells[index];
-    if (name === '__proto__') {
-      Object.defineProperty(row, name, { value, enumerable: true, writable: true, configurable: true });
-    } else if (isNamed || value !== '') {
-      row[name] = value;
-    }
+    if (!isNamed && value === '') continue;
+    if (!isInherited(name)) row[name] = value;
+    else Object.defineProperty(row, name, { value, enumerable: true, writable: true, configurable: true });
   }
   return row;
 }
 
 /**
- * One object literal is several times faster than a loop over the names. Its code holds only numbers: the names are
- * passed to it as values. Gives `undefined` where code may not be compiled, as under a Content Security Policy.
+ * A statement for each column is several times faster than a loop over the names. The code holds only numbers: the
+ * names are passed to it as values. Gives `undefined` where compiling is forbidden, as by a Content Security Policy.
  */
 function compileBuilder(names: readonly string[]): RowBuilder | undefined {
   if (names.length > MAX_COMPILED_COLUMNS) return undefined;
   const parameters = names.map((_, index) => `name${index}`);
-  const properties = parameters.map((parameter, index) => `[${parameter}]: cells[${index}]`);
+  const assignments = parameters.map((parameter, index) => `this[${parameter}] = cells[${index}];`);
   // Functions with the same text share what V8 has learnt about them, which would be slow for other names.
-  const body = `return function buildRow${compiledBuilders++}(cells) { return { ${properties.join(', ')} }; };`;
+  const body = `// ${compiledBuilders++}
+    function Row(cells) { ${assignments.join(' ')} }
+    Row.prototype = Object.prototype;
+    return (cells) => new Row(cells);`;
   try {
-    return new Function(...parameters, body)(...names) as RowBuilder;
+    return new Function(...parameters, body)(...names.map(asPropertyKey)) as RowBuilder;
   } catch {
     return undefined;
   }
+}
+
+/** V8's fast path for a store needs the very string that it keeps as the key, not an equal one. */
+function asPropertyKey(name: string): string {
+  return Object.keys({ [name]: true })[0];
 }

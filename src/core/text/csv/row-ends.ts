@@ -8,6 +8,9 @@ import { afterLastLineEnd, codeAt, indexOfCode, lastIndexOfCode, partOf, type Ch
  */
 type QuoteMeaning = 'opens' | 'closes' | 'text';
 
+/** A call to the native search costs as much as looking at this many bytes. */
+const NEAR_BYTES = 48;
+
 interface Scan {
   /** What a quote just after the window would mean. */
   meaning: QuoteMeaning;
@@ -48,14 +51,14 @@ function startOfLine(window: Chunk, offset: number): number {
   return afterLastLineEnd(partOf(window, 0, offset));
 }
 
-/** Goes from quote to quote by native search, given what a quote at `from` would mean. */
+/** Goes from quote to quote, given what a quote at `from` would mean. */
 function scanFrom(window: Chunk, from: number, meaningAtStart: QuoteMeaning, delimiterCode: number): Scan {
   /** The start and the end of each stretch outside quotes. */
   const unquoted: number[] = [];
   let meaning = meaningAtStart;
   let position = from;
   while (position < window.length) {
-    const found = indexOfCode(window, QUOTE, position);
+    const found = findQuote(window, position);
     const end = found < 0 ? window.length : found;
     if (meaning !== 'closes' && end > position) {
       unquoted.push(position, end);
@@ -66,6 +69,13 @@ function scanFrom(window: Chunk, from: number, meaningAtStart: QuoteMeaning, del
     position = end + 1;
   }
   return { meaning, cut: afterLastLineEndIn(window, unquoted) };
+}
+
+function findQuote(window: Chunk, from: number): number {
+  if (typeof window === 'string') return window.indexOf('"', from);
+  const nearEnd = Math.min(from + NEAR_BYTES, window.length);
+  for (let index = from; index < nearEnd; index++) if (window[index] === QUOTE) return index;
+  return indexOfCode(window, QUOTE, nearEnd);
 }
 
 function afterLastLineEndIn(window: Chunk, stretches: readonly number[]): number {
