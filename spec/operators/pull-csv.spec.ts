@@ -25,6 +25,7 @@ describe('pullCsv', () => {
     ],
     ['quotes around a part of a cell', 'a,b\n"Weird Al" Y",2\n3,4', [ab('"Weird Al" Y"', '2'), ab('3', '4')]],
     ['empty, short and padded rows', '\n,\na,b\n\n,,,\n""\n1\n2,3,,\n', [ab('1', ''), ab('2', '3')]],
+    ['a line of spaces', ' \na,b\n  \n" "\n , ', [ab(' ', ''), ab(' ', ' ')]],
     ['nothing', '\n\n', []],
     ['a header alone', 'a,b', []],
     ['one column', 'a\nx;y\nz\n"1,2"\n', [{ a: 'x;y' }, { a: 'z' }, { a: '1,2' }]],
@@ -33,7 +34,6 @@ describe('pullCsv', () => {
     ['bars', 'a|b\n1|2', [ab('1', '2')]],
     ['a comma in a quoted name', 'a;"b,c"\n1;"2,5"', [{ a: '1', 'b,c': '2,5' }]],
     ['a line end in a name', '"a\r\nb",c\r\n1,2', [{ 'a\r\nb': '1', c: '2' }]],
-    ['a long quoted cell in the first row', `a,b\n1,"${';y\n'.repeat(21)}"`, [ab('1', ';y\n'.repeat(21))]],
     ['a sep= line', '\ufeffsep=:\r\na:b\r\n1,2:3,4', [ab('1,2', '3,4')]],
     ['a sep= line and a delimiter', 'sep=;\na,b\n1,2', [ab('1', '2')], { delimiter: ',' }],
     ['a delimiter outside ASCII', 'a§b\n"§"§ç', [ab('§', 'ç')], { delimiter: '§' }],
@@ -53,11 +53,24 @@ describe('pullCsv', () => {
     ],
     ['UTF-16', Buffer.from('\ufeffa\tb\r\n"é\n"\t😀', 'utf16le'), [ab('é\n', '😀')]],
     ['windows-1252', Buffer.from('\x80;b\n\xe9;2', 'latin1'), [{ '€': 'é', b: '2' }], { encoding: 'windows-1252' }],
-    ['a bar as the second byte of a character', Buffer.from('a|b\n\x83|||', 'latin1'), [ab('ポ', '')], { encoding: 'sjis' }],
+    [
+      'a bar as the second byte of a character',
+      Buffer.from('a|b\n\x83|||', 'latin1'),
+      [ab('ポ', '')],
+      { encoding: 'sjis' },
+    ],
     ['gzip', gzipSync('a,b\n1,2'), [ab('1', '2')]],
   ])('reads %s, wherever the input is cut', (...[, text, items, options = {}]) =>
     expectForEveryCut(text, options, { items }),
   );
+
+  it.each([
+    ['a long quoted cell in the first row', `a,b\n1,"${'x;y\n'.repeat(25)}"`, ab('1', 'x;y\n'.repeat(25))],
+    ['many empty lines above the header', `${'\r\n'.repeat(200)}a,b\r\n1,2`, ab('1', '2')],
+  ])('reads %s', async (_, text, row) => {
+    for (const size of [1, 7, Infinity])
+      expect(await outcome(pullCsv(pieces(Buffer.from(text), [size])))).toEqual({ items: [row] });
+  });
 
   const start = 'a,b\r\n"1\r\n",2\r\n\r\n';
   it.each<[string, string | Buffer, string, PullCsvOptions?]>([
@@ -83,7 +96,11 @@ describe('pullCsv', () => {
   );
 
   it('gives the rows before a fault that comes while the layout is open', () =>
-    expectForEveryCut(Buffer.from('a\n1\n\xff\n', 'latin1'), {}, { items: [{ a: '1' }], error: inputError(3, 'UTF-8', 1) }));
+    expectForEveryCut(
+      Buffer.from('a\n1\n\xff\n', 'latin1'),
+      {},
+      { items: [{ a: '1' }], error: inputError(3, 'UTF-8', 1) },
+    ));
 
   it.each(['allowed', 'forbidden'])('takes any name as a name, where compiling code is %s', async (compiling) => {
     const names = ['}; throw 1; //', '${x}\\', '7', '__proto__', 'constructor'];
@@ -103,7 +120,7 @@ describe('pullCsv', () => {
     ['the header', '"', 1, 0],
   ])('refuses a quote in %s that never closes, without waiting for the end', async (_, text, line, itemIndex) => {
     const endless = async function* () {
-      for (yield text; ; ) yield `${'x'.repeat(96)},y\n`.repeat(100);
+      for (yield text; ;) yield `${'x'.repeat(96)},y\n`.repeat(100);
     };
     const { error } = await outcome(pullCsv(endless, { maxLineLength: 100_000 }));
     expect(error).toEqual(inputError(line, 'never closes.*maxLineLength', itemIndex));
@@ -124,7 +141,12 @@ describe('pullCsv', () => {
     const content = fc.string({ unit: fc.constantFrom('a', 'é', '😀', ' ', '"', ',', ';', '\n', '\r'), maxLength: 4 });
     const cell = fc.oneof(
       content.map((text) => `"${text.replaceAll('"', '""')}"`),
-      content.map((text) => text.replace(/[,\r\n]/g, '').replace(/^"+/, '')),
+      content.map((text) =>
+        text
+          .replace(/[,\r\n]/g, '')
+          .replace(/^"+/, '')
+          .replace(/^ +$/, ''),
+      ),
     );
     const row = fc.tuple(fc.array(cell, { maxLength: 4 }), fc.constantFrom('\n', '\r\n', '\r'));
     const sizes = fc.array(fc.integer({ min: 1, max: 150 }), { minLength: 1 });
@@ -138,15 +160,18 @@ describe('pullCsv', () => {
   });
 
   const datasets = join(__dirname, '../../node_modules/vega-datasets/data');
-  it.each(readdirSync(datasets).filter((name) => /\.[ct]sv$/.test(name)))('agrees with csv-parse on %s', async (name) => {
-    const path = join(datasets, name);
-    const delimiter = name.endsWith('.tsv') ? '\t' : ',';
-    const columns = (names: string[]) => names.map((each) => each.trim());
-    const expected = parse(readFileSync(path), { columns, delimiter, bom: true, skip_empty_lines: true });
-    const { items, error } = await outcome(pullCsv(path));
-    expect([error, items.length]).toEqual([undefined, expected.length]);
-    expect(items.find((row, index) => JSON.stringify(row) !== JSON.stringify(expected[index]))).toBeUndefined();
-  });
+  it.each(readdirSync(datasets).filter((name) => /\.[ct]sv$/.test(name)))(
+    'agrees with csv-parse on %s',
+    async (name) => {
+      const path = join(datasets, name);
+      const delimiter = name.endsWith('.tsv') ? '\t' : ',';
+      const columns = (names: string[]) => names.map((each) => each.trim());
+      const expected = parse(readFileSync(path), { columns, delimiter, bom: true, skip_empty_lines: true });
+      const { items, error } = await outcome(pullCsv(path));
+      expect([error, items.length]).toEqual([undefined, expected.length]);
+      expect(items.find((row, index) => JSON.stringify(row) !== JSON.stringify(expected[index]))).toBeUndefined();
+    },
+  );
 
   it('checks its arguments at the call', () => {
     for (const options of [{ delimiter: '' }, { delimiter: '"' }, { delimiter: ',,' }, { skipLines: -1 }])

@@ -52,10 +52,6 @@ function isPullable(source: unknown): boolean {
   );
 }
 
-function isNodeStream(source: Shapes<unknown>): boolean {
-  return !!(source.pipe && source.on && source.destroy);
-}
-
 export function checkSource(name: string, source: unknown, allowFunction = true): void {
   if (isPullable(source) || (allowFunction && typeof source === 'function')) return;
   throw expected(name, 'an array, iterable, async iterable or stream, or a function that returns one', source);
@@ -85,7 +81,8 @@ export function openReader<T>(name: string, given: PullSource<T>): Reader<T> {
     () => iterator.return?.(),
     isAsync,
   );
-  if (isNodeStream(source)) {
+  const isNodeStream = source.pipe && source.on && source.destroy;
+  if (isNodeStream) {
     // The first read reports an earlier error; until then, one with no listener would end the process.
     useOnce(name, source).on!('error', () => {});
     // Its iterator's return does nothing before the first read, and waits behind a pending one.

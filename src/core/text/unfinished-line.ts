@@ -10,8 +10,9 @@ const FIRST_FOUR_BYTE_LEAD = 0b1111_0000;
 
 /** The start of a line or row whose end has not been read yet. */
 export class UnfinishedLine {
+  /** In bytes, or in code units if it is text. */
+  size = 0;
   private parts: Chunk[] = [];
-  private size = 0;
   private countedParts = 0;
   private countedUnits = 0;
 

@@ -36,7 +36,7 @@ export function makeCsvParser(settings: unknown, itemsAreKept: boolean): BlockPa
     while (row.readRow()) {
       const fault = findFault(row, decoded.fault);
       if (fault !== undefined) return { values, lines: row.linesBefore, fault };
-      if (row.filledWidth === 0) continue;
+      if (row.filledWidth === 0 || (width > 1 && isLineOfSpaces(row))) continue;
       if (buildRow) {
         for (let lacking = row.cellCount; lacking < width; lacking++) cells[lacking] = '';
         values.push(buildRow(cells));
@@ -46,6 +46,11 @@ export function makeCsvParser(settings: unknown, itemsAreKept: boolean): BlockPa
     }
     return { values, lines: row.linesRead, fault: decoded.fault };
   };
+}
+
+/** People leave such lines by accident. Only in a file of one column could one be meant as a row. */
+function isLineOfSpaces({ cells, rowLength }: RowReader): boolean {
+  return cells[0].length === rowLength && cells[0].trim() === '';
 }
 
 export function describeLongRow(maxLineLength: number): string {

@@ -1,4 +1,5 @@
 import { nameColumns, type Column } from './columns.js';
+import { describeLongRow } from './csv-parser.js';
 import { findBestSamples, findPlainSample, USUAL_DELIMITERS, type Header } from './delimiter.js';
 import { findDoubtfulTitleRow, hasSeveralColumns, isFull, readSample, type Sample } from './sample.js';
 
@@ -6,6 +7,7 @@ import { findDoubtfulTitleRow, hasSeveralColumns, isFull, readSample, type Sampl
 export interface Layout {
   delimiter: string;
   columns?: Column[];
+  /** `Infinity` where the text has no filled row. */
   lines: number;
 }
 
@@ -24,6 +26,7 @@ export interface LayoutQuestion {
   isAtEnd: boolean;
   header: Header;
   delimiter?: string;
+  maxLineLength: number;
 }
 
 /** Beyond this many characters, the rows that have been read must do. */
@@ -50,13 +53,15 @@ function layoutWithoutHeader(delimiter: string, names: false | readonly string[]
   return { delimiter, columns: names ? nameColumns(names) : undefined, lines: 0 };
 }
 
-function layoutOf(sample: Sample, { header, skippedLines }: LayoutQuestion): Layout | LayoutFault {
+function layoutOf(sample: Sample, { header, skippedLines, maxLineLength }: LayoutQuestion): Layout | LayoutFault {
   const { delimiter, table, fault } = sample;
   if (header !== true) return layoutWithoutHeader(delimiter, header);
   if (table.length === 0) {
     return fault ? { fault: fault.message, lines: fault.linesBefore } : { delimiter, columns: [], lines: Infinity };
   }
   const [headerRow] = table;
+  if (headerRow.rowLength > maxLineLength)
+    return { fault: describeLongRow(maxLineLength), lines: headerRow.linesBefore };
   const doubtful = findDoubtfulTitleRow(sample);
   if (!doubtful) return { delimiter, columns: nameColumns(headerRow.cells), lines: headerRow.linesRead };
   const linesAbove = skippedLines + headerRow.linesBefore;

@@ -7,6 +7,7 @@ export interface SampleRow {
   cells: string[];
   /** The place of the last cell that holds more than white space, from 1. */
   filledWidth: number;
+  rowLength: number;
   linesBefore: number;
   linesRead: number;
 }
@@ -28,8 +29,8 @@ export function readSample(text: string, delimiter: string): Sample {
   while (rows.length < SAMPLE_ROWS && reader.readRow() && reader.fault === undefined) {
     const cells = reader.cells.slice(0, reader.cellCount);
     const filledWidth = cells.findLastIndex((cell) => cell.trim() !== '') + 1;
-    if (filledWidth > 0)
-      rows.push({ cells, filledWidth, linesBefore: reader.linesBefore, linesRead: reader.linesRead });
+    const { rowLength, linesBefore, linesRead } = reader;
+    if (filledWidth > 0) rows.push({ cells, filledWidth, rowLength, linesBefore, linesRead });
   }
   const titleLength = Math.max(0, rows.findIndex(hasSeveralColumns));
   const fault = reader.fault === undefined ? undefined : { message: reader.fault, linesBefore: reader.linesBefore };
