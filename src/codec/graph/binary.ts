@@ -1,6 +1,7 @@
 import type { PackedView } from '../packed.js';
 import { globalClass, tagOf } from './classes.js';
 import type { Copier } from './copier.js';
+import { checkView } from './node-objects.js';
 
 /** Each joined view starts at a multiple of this, so that any typed array can be laid over it. */
 export const ALIGNMENT = 8;
@@ -12,7 +13,6 @@ export const MAX_JOINED_BYTES = 2 ** 28;
 /** Below this, a buffer costs less to clone than to copy and transfer. */
 const MIN_TRANSFERRED_BYTES = 16_384;
 
-const VIEW_TYPE = /^(Buffer|DataView|\w+\d(Clamped)?Array)$/;
 /** The places in a `PackedView` that are known only once its bytes have been joined. */
 const OFFSET = 2;
 const SOURCE = 3;
@@ -73,10 +73,9 @@ export function joinViews(pending: PendingView[], transfer: ArrayBuffer[]): void
 }
 
 export function unpackView([type, length, offset, source]: PackedView, copier: Copier): object {
-  if (!VIEW_TYPE.test(type)) throw new TypeError('Damaged pack');
   const isShared = ArrayBuffer.isView(source);
-  // DataView takes nothing but a buffer, where a typed array would allocate whatever a damaged pack told it to.
-  const { buffer } = new DataView(copier.copy(isShared ? source.buffer : source) as ArrayBuffer);
+  const buffer = copier.copy(isShared ? source.buffer : source) as ArrayBuffer;
+  checkView(type, buffer);
   const start = isShared ? source.byteOffset : offset;
   if (type !== 'Buffer') return new (globalClass(type))(buffer, start, length);
   return globalThis.Buffer?.from(buffer, start, length) ?? new Uint8Array(buffer, start, length);

@@ -68,7 +68,7 @@ export function unpackGraph(graph: PackedGraph): unknown[] {
     copier = createCopier((leaf) => (isForeign ? moveToThisRealm(leaf) : leaf));
     for (const view of views ?? []) copier.copies.set(view, unpackView(view, copier));
     for (const error of errors ?? []) createError(error, copier);
-    unpackFiles(graph, copier.copies);
+    unpackFiles(graph, copier);
     // The list itself is no level of nesting.
     values = copier.copy(items, -1) as unknown[];
     for (const error of errors ?? []) fillError(error, copier);

@@ -1,8 +1,12 @@
-// A browser cannot detect a Proxy, delivers messages in the receiver's realm, and clones a File whole.
+// A browser cannot detect a Proxy, delivers messages in the receiver's realm, clones a File whole, and gets
+// packs only from its own workers.
 
-export const isProxy = (): boolean => false;
-export const isFromOtherRealm = (): boolean => false;
-export const moveToThisRealm = (value: object): object => value;
+export function isProxy(): void {}
+export function isFromOtherRealm(): void {}
+export function moveToThisRealm(value: object): object {
+  return value;
+}
+export function checkView(): void {}
 export function packFile(): void {}
 export function unpackFiles(): void {}
 export const accessorsOf = (): string[] => [];

@@ -1,4 +1,4 @@
-// The objects that need more than structured clone in Node alone.
+// What only Node needs in order to pack and unpack objects. The browser build leaves it out.
 
 import type { PackedGraph } from '../packed.js';
 import { globalClass, tagOf } from './classes.js';
@@ -22,6 +22,13 @@ export function moveToThisRealm(value: object): object {
   return typeof type === 'function' && !(value instanceof type) ? Object.setPrototypeOf(value, type.prototype) : value;
 }
 
+const VIEW_TYPE = /^(Buffer|DataView|\w+\d(Clamped)?Array)$/;
+
+/** A pack from Redis may be damaged. It must not name any other class, or give a length to allocate as its buffer. */
+export function checkView(type: string, buffer: unknown): void {
+  if (!VIEW_TYPE.test(type) || !/^(Shared)?ArrayBuffer$/.test(tagOf(buffer))) throw new TypeError('Damaged pack');
+}
+
 /** Node 20 clones a File as a Blob, so its name and date go beside it. Gives the stand-in if `value` is a File. */
 export function packFile(value: object, graph: PackedGraph): Blob | undefined {
   if (tagOf(value) !== 'File' || value.constructor.name !== 'File') return undefined;
@@ -31,7 +38,7 @@ export function packFile(value: object, graph: PackedGraph): Blob | undefined {
   return standIn;
 }
 
-export function unpackFiles({ files = [] }: PackedGraph, copies: Map<unknown, unknown>): void {
+export function unpackFiles({ files = [] }: PackedGraph, { copies }: { copies: Map<unknown, unknown> }): void {
   for (const [standIn, name, lastModified] of files) {
     copies.set(standIn, new File([standIn], name, { type: standIn.type, lastModified }));
   }
