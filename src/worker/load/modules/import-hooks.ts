@@ -3,8 +3,6 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { PATH_REWRITES, resolveSource } from './files.js';
 
-export { resolveSource };
-
 /** Gives the JavaScript for a TypeScript file, or undefined to leave the file to Node. */
 type CompileUrl = (url: string) => string | undefined;
 

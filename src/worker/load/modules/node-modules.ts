@@ -9,8 +9,6 @@ import { loadFailure, taskOf } from './module-task.js';
 import { loadRefusingSelfUse } from './self-use.js';
 import { enableTypeScript } from './typescript-loader.js';
 
-export { fileOf };
-
 /** The exports are wrapped in an object, so that awaiting the load does not call a `then` of theirs. */
 export interface LoadedModule {
   /** The module's namespace, or its `module.exports`. */

@@ -8,8 +8,6 @@ import { addRequireHook } from './require-hook.js';
 import { enableTsx } from './tsx.js';
 import { findCompiler, type Compile, type Format } from './typescript-compilers.js';
 
-export { isCommonJs, isTypeScript };
-
 // What has been set up on this thread. Hooks cannot be removed, so each is added once.
 let runsUnderTsx: Promise<boolean> | undefined;
 let compile: Compile | undefined;
