@@ -5,6 +5,9 @@ import { of } from 'rxjs';
 import { captureTask } from '../../src/capture/capture-task.js';
 import { digestOf } from '../../src/capture/watch/digest.js';
 import { pack, unpack } from '../../src/codec/pack.js';
+import type { TaskFunction } from '../../src/core/jobs/task.js';
+import type { LoadedTask } from '../../src/worker/load/loaded-task.js';
+import { nodeLoader } from '../../src/worker/load/node-loader.js';
 import { parallelMap } from '../../src/index.js';
 import { cells, outcomeOf, poolOf } from '../faults/helpers.js';
 
@@ -77,6 +80,18 @@ describe('captureTask', () => {
       expect(() => prepared.checkUnchanged!(true)).toThrow(/"table"/);
     }
   });
+});
+
+it('gives a task and its setup the same class', () => {
+  class Cache {}
+  const load = (task: TaskFunction, onFault: () => void) =>
+    nodeLoader(captureTask(task).source, __filename, onFault) as LoadedTask;
+  const [stage, otherStage] = [jest.fn(), jest.fn()];
+  const state = load(() => new Cache(), stage).call();
+  expect([stage, otherStage].map((onFault) => load((x) => x instanceof Cache, onFault).call(state))).toEqual([
+    true,
+    false,
+  ]);
 });
 
 describe('digestOf', () => {

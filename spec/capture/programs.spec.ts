@@ -1,4 +1,6 @@
 import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { fileOf } from '../faults/helpers.js';
 import { node } from '../faults/program.js';
 
 const app = (file: string) => join(__dirname, 'app', file);
@@ -49,6 +51,19 @@ describe.each([
     expect(frame('an error in a helper')).toBe(`    at reject (${app('lib/text.mjs')}:6:9)`);
     expect(frame('an error in a task with no closure')).toMatch(/cases\.mjs:\d{3}:13\)?$/);
   });
+});
+
+it('copies an instance in a minified bundle, and says to leave out a package that cannot be copied', async () => {
+  const bundle = fileOf('app.mjs', '');
+  buildSync({
+    entryPoints: [app('bundled.mjs')],
+    outfile: bundle,
+    bundle: true,
+    minify: true,
+    platform: 'node',
+    format: 'esm',
+  });
+  expect(await node(bundle)).toEqual({ code: 0, stdout: expect.stringMatching(/^a_1\n.*mark that as external/), stderr: '' });
 });
 
 it('works while a debugger can attach', async () => {

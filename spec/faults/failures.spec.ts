@@ -58,7 +58,7 @@ describe('a task that throws', () => {
 });
 
 describe('a captured variable that cannot be copied', () => {
-  const parse = Number.bind(null);
+  const parse = new Proxy(Number, {});
   const tasks = {
     sync: (text: string) => {
       try {

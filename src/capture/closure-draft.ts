@@ -2,6 +2,16 @@ import type { Part, PartContent, PartId } from '../core/jobs/closure.js';
 import { Libraries } from './modules/libraries.js';
 import type { Extent } from './modules/origin.js';
 
+const objectIdentities = new WeakMap<object, number>();
+const symbolIdentities = new Map<symbol, number>();
+let identities = 0;
+
+function identityOf(value: object | symbol): number {
+  const known = (typeof value === 'symbol' ? symbolIdentities : objectIdentities) as Map<unknown, number>;
+  if (!known.has(value)) known.set(value, identities++);
+  return known.get(value)!;
+}
+
 /** A closure while it is being read, with what only the calling thread knows of its parts. */
 export class ClosureDraft {
   readonly parts: Part[] = [];
@@ -25,11 +35,11 @@ export class ClosureDraft {
     return id;
   }
 
-  /** Adds the part of `value`, or replaces the one that it has. The part shares its lists with `content`. */
+  /** Adds the part of `value`, or replaces the one that it has. */
   set(value: unknown, content: PartContent, way: readonly string[]): PartId {
     const id = this.ids.get(value) ?? this.addUnshared(value, content, way);
     this.ids.set(value, id);
-    this.parts[id] = { ...content, way: this.parts[id].way };
+    this.parts[id] = { ...content, way: this.parts[id].way, identity: identityOf(value as object | symbol) };
     return id;
   }
 }

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import type { FileExport, Part, PartId } from '../core/jobs/closure.js';
+import { TASK_PART, type FileExport, type Part, type PartId } from '../core/jobs/closure.js';
 import { applicationBase } from '../platform/application.js';
 import type { ClosureDraft } from './closure-draft.js';
 import { applicationScripts, filesLoadedWith } from './modules/application-files.js';
@@ -10,8 +10,6 @@ import { isApplicationFile, packageOf, type Script } from './modules/scripts.js'
 import { isSafeToRead } from './syntax/parser.js';
 import { childrenOf } from './watch/links.js';
 import { REFUSALS } from './watch/refusals.js';
-
-const TASK: PartId = 0;
 
 /**
  * Marks the packages that the application configures as refused, and chooses the exports through which workers get
@@ -24,26 +22,25 @@ export function planFileLoads(draft: ClosureDraft): FileExport[] {
   });
   if (needs.size === 0) return [];
 
-  const scripts = applicationScripts(
-    draft.extents.get(TASK)?.script.realm ?? [...draft.extents.values()][0]?.script.realm,
-  );
+  const [firstSent] = draft.extents.values();
+  const scripts = applicationScripts(firstSent?.script.realm);
   const exports = findExports(draft, scripts);
   const holders = holdersOf(draft.parts);
-  const neverLoaded = new Set(draft.parts.flatMap((part, id) => (isNeverLoaded(part) ? withHolders(id, holders) : [])));
+  const tiedToThread = draft.parts.flatMap((part, id) => (isNeverLoaded(part) ? withHolders(id, holders) : []));
+  const usable = exports.filter(({ part }) => !tiedToThread.includes(part));
   const files = new Set<string>();
   for (const [id, configurations] of needs) {
     const suits = ({ file }: FileExport): boolean => {
       const loaded = filesLoadedWith(file, scripts);
-      return (
-        mayRunAgain(loaded, draft, exports) && configurations.every((made) => made.runsOnLoad && loaded.has(made.file))
-      );
+      const repeatsConfiguration = configurations.every((made) => made.runsOnLoad && loaded.has(made.file));
+      return repeatsConfiguration && mayRunAgain(loaded, draft, exports);
     };
-    const candidates = withHolders(id, holders).filter((holder) => !neverLoaded.has(holder));
-    const chosen = candidates.flatMap((holder) => exports.filter(({ part }) => part === holder)).find(suits);
+    const nearestFirst = withHolders(id, holders).flatMap((holder) => usable.filter(({ part }) => part === holder));
+    const chosen = nearestFirst.find(suits);
     if (chosen) for (const file of filesLoadedWith(chosen.file, scripts)) files.add(file);
   }
   // Loaded code uses the classes and objects of the loaded files, so the task must have those very ones, not copies.
-  return exports.filter(({ file, part }) => files.has(file) && !neverLoaded.has(part));
+  return [...files].flatMap((file) => usable.filter((exported) => exported.file === file));
 }
 
 function markConfiguredPackages({ parts, extents, libraries }: ClosureDraft): Map<PartId, Configuration[]> {
@@ -67,8 +64,8 @@ function isNeverLoaded(part: Part): boolean {
 
 /** The entry script never runs again. Nor does the file of a task that it does not export, which starts the stream. */
 function mayRunAgain(files: ReadonlySet<string>, draft: ClosureDraft, exports: readonly FileExport[]): boolean {
-  const taskFile = draft.extents.get(TASK)?.script.file;
-  const isTaskExported = exports.some(({ part }) => part === TASK);
+  const taskFile = draft.extents.get(TASK_PART)?.script.file;
+  const isTaskExported = exports.some(({ part }) => part === TASK_PART);
   const startsStream = taskFile !== undefined && files.has(taskFile) && !isTaskExported;
   return !files.has(applicationBase()) && !startsStream;
 }
@@ -77,11 +74,11 @@ function mayRunAgain(files: ReadonlySet<string>, draft: ClosureDraft, exports: r
 function findExports(draft: ClosureDraft, scripts: ReadonlyMap<string, Script>): FileExport[] {
   const entry = applicationBase();
   const exports: FileExport[] = [];
-  for (const { file, readExports } of loadedModules()) {
+  for (const { file, loader, readExports } of loadedModules()) {
     if (file === entry || !isApplicationFile(file)) continue;
     for (const [path, value] of exportsOf(readExports())) {
       const part = draft.idOf(value);
-      if (part !== undefined) exports.push({ part, file, path });
+      if (part !== undefined) exports.push({ part, file, loader, path });
     }
   }
   const sizes = new Map(exports.map(({ file }) => [file, filesLoadedWith(file, scripts).size]));

@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { pack } from '../codec/pack.js';
 import type { UncopyablePart } from '../core/jobs/closure.js';
 import { isReference } from './modules/libraries.js';
+import { builtInClassOf } from './plain-data.js';
 import { hasPlainPrototype } from './watch/digest.js';
 import { REFUSALS } from './watch/refusals.js';
 
@@ -53,14 +54,21 @@ export function isKeyedByObjects(value: object): boolean {
   return false;
 }
 
-/** True for what the codec copies with its class, such as an error or a `KeyObject`. */
-export function isCloneable(value: object): boolean {
+/** True for an instance that the codec copies with its class, such as an error or a `KeyObject`. */
+export function isPlatformValue(value: object): boolean {
+  // The codec would take these too, but would lose a `lastIndex`, the identity of keys, or a class with no methods.
+  if (types.isProxy(value) || types.isRegExp(value) || isKeyedByObjects(value)) return false;
+  if (!prototypesOf(value).some(hasMethods)) return false;
+  const isDerivedError = types.isNativeError(value) && builtInClassOf(value) === '';
   try {
-    pack([value], 0, 1, []);
-    return true;
+    return !isDerivedError && pack([value], 0, 1, []) !== undefined;
   } catch {
     return false;
   }
+}
+
+export function isHandle(value: object): boolean {
+  return HANDLE_METHODS.some((methods) => methods.every((method) => method in value));
 }
 
 /** Why an object that is neither data nor a plain container cannot be copied. */
@@ -69,13 +77,13 @@ export function refuseInstance(value: object): UncopyablePart {
   const className = (value.constructor as { name?: string } | undefined)?.name;
   const what = className ? `an instance of ${className}` : 'an instance';
   if (isKeyedByObjects(value)) return neverLoaded(REFUSALS.keyedByObjects(`a ${className}`));
-  if (types.isRegExp(value)) return neverLoaded(REFUSALS.hiddenState('a RegExp whose lastIndex is not 0'));
+  if (types.isRegExp(value)) return neverLoaded(REFUSALS.regExpInUse);
   return holdsHandle(value, HANDLE_DEPTH) ? neverLoaded(REFUSALS.handle(what)) : loadable(what);
 }
 
 function holdsHandle(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null || types.isProxy(value)) return false;
-  if (HANDLE_METHODS.some((methods) => methods.every((method) => method in value))) return true;
+  if (isHandle(value)) return true;
   if (depth === 0 || ArrayBuffer.isView(value) || Array.isArray(value)) return false;
   return Reflect.ownKeys(value).some((key) =>
     holdsHandle(Object.getOwnPropertyDescriptor(value, key)!.value, depth - 1),

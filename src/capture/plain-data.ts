@@ -1,11 +1,9 @@
 import { types } from 'node:util';
 import { isReference } from './modules/libraries.js';
-import { hasPlainPrototype } from './watch/digest.js';
+import { ArrayLister, hasPlainPrototype } from './watch/digest.js';
 
 /** The codec refuses deeper nesting. */
 const MAX_DEPTH = 400;
-/** Up to this length, an array's properties are examined one by one. A longer one is taken to hold only elements. */
-const MAX_EXAMINED_LENGTH = 65_536;
 const LEAF_CLASS = /^(Date|RegExp|(Shared)?ArrayBuffer|DataView|Buffer|\w+\d(Clamped)?Array)$/;
 
 const classNames = new WeakMap<object, string>();
@@ -28,11 +26,13 @@ export class DataTest {
   private readonly failed = new Set<object>();
   private seen = new Set<object>();
   private isTree = true;
+  private arrays = new ArrayLister();
 
   /** Undefined unless `value` is plain data. `isTree` tells that no object occurs twice in it. */
   examine(value: object): { isTree: boolean } | undefined {
     this.seen = new Set();
     this.isTree = true;
+    this.arrays = new ArrayLister();
     return this.isData(value, 0) ? { isTree: this.isTree } : undefined;
   }
 
@@ -63,7 +63,7 @@ export class DataTest {
   }
 
   private hasDataElements(array: unknown[], depth: number): boolean {
-    const elements = array.length > MAX_EXAMINED_LENGTH ? array : Object.values(array);
+    const elements = this.arrays.valuesOf(array);
     for (let index = 0; index < elements.length; index++) if (!this.isData(elements[index], depth)) return false;
     return true;
   }

@@ -19,6 +19,8 @@ export interface Examined {
 
 /** What bundlers and vitest put in place of `require` and `import()`. */
 const LOADER_NAME = /^(__require|__vite_ssr_dynamic_import__)$/;
+/** Names of Babel's helpers that people give to their own functions too. */
+const EVERYDAY_HELPER_NAME = /^_(toArray|to_array|typeof|type_of|extends|defineProperty|define_property)\d*$/;
 /** `node -e` makes these global, but they belong to a module. */
 const PER_MODULE_NAME = /^(require|module|exports)$/;
 
@@ -49,8 +51,8 @@ function isDeclaration(extent: Extent | undefined): boolean {
 export function isHelper(name: string, value: unknown, text: string): boolean {
   if (LOADER_NAME.test(name)) return true;
   if (standIn(name, text) === undefined) return false;
-  // Users write names such as `_toArray` too. Babel's helpers are sent as they are, unless they replace themselves.
-  const mayBeUsers = /^_[^_]/.test(name) && value !== undefined;
+  // Babel's helper of such a name is sent as text, like the user's, unless it replaces itself when it is called.
+  const mayBeUsers = EVERYDAY_HELPER_NAME.test(name) && value !== undefined;
   if (!mayBeUsers) return true;
   if (typeof value !== 'function') return false;
   const syntax = syntaxOfFunction(value);

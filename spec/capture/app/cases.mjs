@@ -9,6 +9,7 @@ import lodash from 'lodash';
 import { marked } from 'marked';
 import { concatMap, of, Subject, tap } from 'rxjs';
 import { parallelMap, threadPool } from 'rxjs-parallel';
+import semver from 'semver';
 import { dump, text, valid } from './lib/barrel.mjs';
 import { TooLarge } from './lib/errors.mjs';
 import { index } from './lib/index.mjs';
@@ -19,6 +20,7 @@ import { money, numbered, setRate } from './lib/money.mjs';
 import { neighbour, reject, setSeparator, slug } from './lib/text.mjs';
 
 const require = createRequire(import.meta.url);
+const RELEASES = semver.RELEASE_TYPES;
 const executor = threadPool({ threads: 1 });
 export const ownFormat = new Intl.NumberFormat('en');
 
@@ -153,6 +155,17 @@ const same = {
     const digits = /\d/g;
     return (x) => `a${x}`.replace(digits, '#');
   },
+  'bound functions'() {
+    const scale = function (k, x) {
+      return this.base + k * x;
+    }.bind({ base: 1 }, 10);
+    return (x) => scale(x);
+  },
+  'a function of the name that a helper of Babel has'() {
+    const _toArray = (x) => [x, x];
+    return (x) => _toArray(x);
+  },
+  'an object that its package compares by identity': () => () => RELEASES === Reflect.get(semver, 'RELEASE_TYPES'),
   'an instance behind an export': () => money,
   'a class that a loaded file uses too': () => (x) => {
     try {

@@ -5,10 +5,10 @@ import { isApplicationFile, knownScripts, pathOf, syntaxOfScript, type Script } 
 
 const resolved = new Map<string, string | undefined>();
 
-/** The application's scripts in a realm, by file. A file that was compiled twice has its newest. */
+/** The application's scripts in a realm, by file. */
 export function applicationScripts(realm: number | undefined): Map<string, Script> {
   const scripts = knownScripts().filter((script) => script.text !== undefined && script.realm === realm);
-  // Node also compiles an ES module as CommonJS, to find out which it is, and wraps CommonJS for `import`.
+  // Node may compile a short wrapper under the name of a CommonJS file that is imported.
   const longestLast = scripts.sort((first, second) => first.text!.length - second.text!.length);
   return new Map(longestLast.map((script) => [script.file, script]));
 }

@@ -48,6 +48,11 @@ export class Libraries {
     return found?.loader === 'global' ? found : undefined;
   }
 
+  /** Looks only among the modules that earlier searches have gone through. */
+  findKnown(value: object): LibraryPart | undefined {
+    return nameOf(value);
+  }
+
   /** `isExpected` tells that the value is no code of the application's, so a miss is worth another search. */
   find(value: object | symbol, isExpected = false): LibraryPart | undefined {
     indexGlobals();

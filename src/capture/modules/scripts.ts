@@ -1,8 +1,10 @@
+import { existsSync, readFileSync } from 'node:fs';
 import type { Debugger, InspectorNotification } from 'node:inspector';
 import { fileURLToPath } from 'node:url';
+import { applicationBase } from '../../platform/application.js';
 import { syntaxOfFile } from '../syntax/parser.js';
 import type { FileSyntax } from '../syntax/file-syntax.js';
-import { inspectorSession, post } from '../watch/inspector.js';
+import { inspectorSession, post, type Internals } from '../watch/inspector.js';
 
 /** A piece of code that the engine has compiled. */
 export interface Script {
@@ -26,6 +28,8 @@ const scripts = new Map<string, Script>();
 const syntaxes = new WeakMap<Script, FileSyntax | undefined>();
 /** Packages that count as the application, because a task is written in them. */
 const ownPackages = new Set<string>();
+/** Scripts that hold a task, and have been found not to be the application's. */
+const foreignScripts = new WeakSet<Script>();
 
 export function packageOf(file: string): string | undefined {
   const folders = file.split(/[\\/]/);
@@ -39,10 +43,16 @@ export function isApplicationFile(file: string): boolean {
   return file !== '' && !file.startsWith('node:') && (name === undefined || ownPackages.has(name));
 }
 
-/** For an application that is itself installed under node_modules, as a command-line tool is. */
-export function countAsApplication(packageName: string): void {
-  if (ownPackages.has(packageName)) return;
-  ownPackages.add(packageName);
+/**
+ * Counts the package of a task as the application, where the task's file uses this library or the entry script is in
+ * the same package. A command-line tool is installed under node_modules like any other package.
+ */
+export function adoptPackageOfTask({ location }: Internals): void {
+  const script = location && scriptWithId(location.scriptId);
+  if (!script?.packageName || ownPackages.has(script.packageName) || foreignScripts.has(script)) return;
+  const usesLibrary = existsSync(script.file) && readFileSync(script.file, 'utf8').includes('rxjs-parallel');
+  if (!usesLibrary && script.packageName !== packageOf(applicationBase())) return void foreignScripts.add(script);
+  ownPackages.add(script.packageName);
   listScripts();
 }
 

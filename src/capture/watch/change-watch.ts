@@ -17,6 +17,8 @@ export interface Watched {
   readonly values: PartValues;
   /** About how many bytes of data the parts hold. */
   readonly bytes: number;
+  /** The parts to compare. The other `values` are watched elsewhere. */
+  readonly ids: readonly PartId[];
   /** False for a function that a worker has compiled, since its variables are constants. */
   hasLiveVariables(id: PartId): boolean;
   /** The end of the message for a change. */
@@ -35,8 +37,8 @@ export class ChangeWatch {
     this.dataBudget = new TimeBudget(watched.bytes * EXPECTED_MS_A_BYTE, DATA_ALLOWANCE_MS);
     const functions = watched.parts.filter(({ kind }) => kind === 'function');
     this.variableBudget = new TimeBudget(functions.length * EXPECTED_MS_A_FUNCTION);
-    for (const [id, value] of watched.values) {
-      if (isWhole(watched.parts[id])) this.sizes.set(id, sizeOf(value as object));
+    for (const id of watched.ids) {
+      if (isWhole(watched.parts[id])) this.sizes.set(id, sizeOf(watched.values.get(id) as object));
     }
   }
 
@@ -50,10 +52,11 @@ export class ChangeWatch {
   }
 
   private findChangedData(): Part | undefined {
-    const { parts, values } = this.watched;
+    const { ids, parts, values } = this.watched;
     const isPresent = (id: PartId): boolean => values.has(id);
-    for (const [id, value] of values) {
+    for (const id of ids) {
       const part = parts[id];
+      const value = values.get(id);
       if (part.kind === 'data' && digestOf(value, part.isTree) !== part.digest) return part;
       if (this.sizes.has(id) && this.sizes.get(id) !== sizeOf(value as object)) return part;
       if (!('properties' in part)) continue;
@@ -65,9 +68,10 @@ export class ChangeWatch {
   }
 
   private findChangedVariable(): Pick<Part, 'way'> | undefined {
-    const { parts, values, hasLiveVariables } = this.watched;
-    for (const [id, value] of values) {
+    const { ids, parts, values, hasLiveVariables } = this.watched;
+    for (const id of ids) {
       const part = parts[id];
+      const value = values.get(id);
       if (part.kind !== 'function' || !hasLiveVariables(id)) continue;
       for (const [variable, current] of readVariables(part, value as object)) {
         if (!values.has(variable) || Object.is(current, values.get(variable))) continue;

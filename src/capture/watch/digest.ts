@@ -1,9 +1,13 @@
 import { types } from 'node:util';
+import { builtIn } from './inspector.js';
 
 /** Deeper than any value that can be copied. It ends the walk through a tree that has since been given a cycle. */
 const MAX_DEPTH = 1000;
-/** Up to this length, an array's named properties count too. Finding them means copying the array. */
-const MAX_LISTED_LENGTH = 65_536;
+/** Fewer bytes than this are not worth a native call. */
+const MIN_NATIVE_BYTES = 4096;
+/** The elements that one `ArrayLister` lists, with each array counting as at least `MIN_LISTING_COST`. */
+const LISTING_BUDGET = 262_144;
+const MIN_LISTING_COST = 16;
 /** Any odd numbers with well-mixed bits would do. */
 const LOW_FACTOR = 0x9e3779b1 | 0;
 const HIGH_FACTOR = 0x85ebca6b | 0;
@@ -37,9 +41,21 @@ export function digestOfFields(instance: object): number {
   return digestOf(Object.fromEntries(fields.map(([key, { value }]) => [key, value])), false);
 }
 
+/** Finding an array's named properties means copying it. That is done in full for all but a large table. */
+export class ArrayLister {
+  private budget = LISTING_BUDGET;
+
+  /** The elements of `array`, followed by its named properties while the budget lasts. */
+  valuesOf(array: unknown[]): unknown[] {
+    this.budget -= Math.max(array.length, MIN_LISTING_COST);
+    return this.budget < 0 ? array : Object.values(array);
+  }
+}
+
 class Digest {
   private low = 1;
   private high = 1;
+  private readonly arrays = new ArrayLister();
 
   /** `seen` has the objects met so far, each with its place in that order. */
   constructor(private readonly seen?: Map<object, number>) {}
@@ -98,7 +114,7 @@ class Digest {
   private addArray(array: unknown[], depth: number): void {
     this.add(MARK.array);
     this.add(array.length);
-    const elements = array.length > MAX_LISTED_LENGTH ? array : Object.values(array);
+    const elements = this.arrays.valuesOf(array);
     for (let index = 0; index < elements.length; index++) this.addValue(elements[index], depth);
     // Listing closes the gaps of a sparse array, so the positions are added too.
     if (elements.length !== array.length) this.addString(Object.keys(array).join());
@@ -132,12 +148,10 @@ class Digest {
     if (types.isSharedArrayBuffer(buffer)) return;
     this.add(length);
     const bytes = new Uint8Array(buffer, offset, length);
-    // Whole words can be read only from an aligned start.
-    const aligned = offset % Int32Array.BYTES_PER_ELEMENT === 0 ? bytes : bytes.slice();
-    const pairs = Math.floor(length / (2 * Int32Array.BYTES_PER_ELEMENT));
-    const words = new Int32Array(aligned.buffer, aligned.byteOffset, 2 * pairs);
-    for (const sum of sumWords(words)) this.add(sum);
-    for (let at = words.byteLength; at < length; at++) this.add(bytes[at]);
+    // Node has this from version 20.15.
+    const crc32 = length >= MIN_NATIVE_BYTES && builtIn<{ crc32?(data: Uint8Array): number }>('node:zlib').crc32;
+    if (crc32) return this.add(crc32(bytes));
+    for (let at = 0; at < length; at++) this.add(bytes[at]);
   }
 }
 
@@ -145,17 +159,6 @@ class Digest {
 function mix(state: number, word: number, factor: number): number {
   const product = Math.imul(state ^ word, factor);
   return product ^ (product >>> 15);
-}
-
-/** Even and odd words have a sum each, so that the processor can work on both at once. */
-function sumWords(words: Int32Array): number[] {
-  let even = 1;
-  let odd = 1;
-  for (let at = 0; at < words.length; at += 2) {
-    even = mix(even, words[at], LOW_FACTOR);
-    odd = mix(odd, words[at + 1], HIGH_FACTOR);
-  }
-  return [even, odd];
 }
 
 /** True for an object literal of any realm, and for an object with no prototype. */

@@ -10,6 +10,13 @@ export interface Internals {
   readonly scopes: readonly Record<string, unknown>[];
   /** A native or bound function has none. */
   readonly location?: { scriptId: string; lineNumber: number; columnNumber: number };
+  /** For a bound function: the function on which `bind` was called, and then the arguments of that call. */
+  readonly binding?: readonly unknown[];
+}
+
+interface Scope {
+  description: string;
+  object: Record<string, unknown>;
 }
 
 interface Connection {
@@ -66,36 +73,43 @@ export function post<R>(session: Session, method: string, parameters: object = {
 
 /** Call it only where `inspectorSession` gives a session. */
 export function internalsOf(callable: object): Internals {
-  const { session, exchange, exchangeId } = connection as Connection;
-  const callOnExchange = (functionDeclaration: string, ...objectIds: string[]): Runtime.RemoteObject =>
-    post<Runtime.CallFunctionOnReturnType>(session, 'Runtime.callFunctionOn', {
-      objectId: exchangeId,
-      functionDeclaration,
-      arguments: objectIds.map((objectId) => ({ objectId })),
-      objectGroup: OBJECT_GROUP,
-    }).result;
+  const { session, exchange } = connection as Connection;
   try {
-    exchange.value = callable;
-    const { objectId } = callOnExchange('function () { return this.value; }');
     const { internalProperties = [] } = post<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
-      objectId,
+      objectId: toRemote(callable).objectId,
       ownProperties: true,
     });
-    const internal = (wanted: string): Runtime.RemoteObject | undefined =>
-      internalProperties.find(({ name }) => name === wanted)?.value;
-    const location = internal('[[FunctionLocation]]')?.value as Internals['location'];
-    const scopesId = internal('[[Scopes]]')?.objectId;
-    if (!scopesId) return { scopes: [], location };
-    callOnExchange('function (scopes) { this.value = scopes; }', scopesId);
-    const scopes = Array.from(exchange.value as ArrayLike<{ description: string; object: Record<string, unknown> }>);
+    const internals = new Map(internalProperties.map(({ name, value }) => [name, value!]));
+    const read = (name: string): unknown => fromRemote(internals.get(name)!);
+    if (internals.has('[[TargetFunction]]')) {
+      const bound = Array.from(read('[[BoundArgs]]') as unknown[]);
+      return { scopes: [], binding: [read('[[TargetFunction]]'), read('[[BoundThis]]'), ...bound] };
+    }
+    const scopes = internals.has('[[Scopes]]') ? Array.from(read('[[Scopes]]') as ArrayLike<Scope>) : [];
     return {
       scopes: scopes.filter(({ description }) => description !== 'Global').map(({ object }) => object),
-      location,
+      location: internals.get('[[FunctionLocation]]')?.value as Internals['location'],
     };
   } finally {
     exchange.value = undefined;
     post(session, 'Runtime.releaseObjectGroup', { objectGroup: OBJECT_GROUP });
   }
+}
+
+function toRemote(local: unknown): Runtime.RemoteObject {
+  (connection as Connection).exchange.value = local;
+  return callOnExchange('function () { return this.value; }');
+}
+
+function fromRemote({ objectId, value, unserializableValue }: Runtime.RemoteObject): unknown {
+  callOnExchange('function (value) { this.value = value; }', { objectId, value, unserializableValue });
+  return (connection as Connection).exchange.value;
+}
+
+function callOnExchange(functionDeclaration: string, ...values: Runtime.CallArgument[]): Runtime.RemoteObject {
+  const { session, exchangeId } = connection as Connection;
+  const call = { objectId: exchangeId, functionDeclaration, arguments: values, objectGroup: OBJECT_GROUP };
+  return post<Runtime.CallFunctionOnReturnType>(session, 'Runtime.callFunctionOn', call).result;
 }
 
 /** The innermost scope that has a variable of this name. */

@@ -16,11 +16,12 @@ export function childrenOf(part: Part): PartId[] {
   if (part.kind === 'object') children.push(...part.entries.map(([, value]) => value));
   if (part.kind === 'function') children.push(part.prototype, ...part.variables.map(({ value }) => value));
   if (part.kind === 'prototype') children.push(part.owner);
+  if (part.kind === 'bound') children.push(...part.binding);
   if (part.kind === 'promisified') children.push(part.original);
   return children.filter((child) => typeof child === 'number');
 }
 
-/** What the properties and entries of `holder` are now. A property whose key or value is not in `values` is skipped. */
+/** What the properties and entries of `holder` are now. It skips a property whose symbol is not in `values`. */
 export function readMembers(part: Part, holder: object, values: PartValues, isWanted: (id: PartId) => boolean): Link[] {
   const links: Link[] = [];
   const readProperty = ({ key, value, get, set }: Property): void => {

@@ -1,18 +1,26 @@
 import { ParallelError } from '../../codec/parallel-error.js';
 
-/** The ends of messages. Each follows the way to a value, as in `The task uses "score", which uses "cache", which …`. */
+/** The ends of messages. Each follows the way to a value: `The task uses "score", which uses "cache", which …`. */
 export const REFUSALS = {
   uncopyable: (what: string): string =>
     `is ${what} and cannot be copied to a worker. Make it in the setup option, or export it from a file of its own, ` +
     'which each worker then loads, or use a module task (workerModule).',
+  bundled:
+    ' In a bundle, a worker has no file or package to load. If this belongs to a package, mark that as external.',
   handle: (what: string): string =>
     `is ${what} and belongs to the calling thread. Use it after the parallel operator, on the task's results, ` +
     'or give each worker its own with the setup option.',
   keyedByObjects: (what: string): string =>
     `is ${what} keyed by objects. A copy of an object has a new identity, so no look-up would find it. ` +
     'Key it by strings or numbers, or make it in the setup option.',
-  hiddenState: (what: string): string =>
-    `is ${what}. Its state cannot be read, so workers cannot have it. Use a module task (workerModule).`,
+  inseparable:
+    'cannot be compiled apart from the code around it, because it uses eval, or the super, arguments or private ' +
+    'names of that code. Use a module task (workerModule).',
+  privateStatic:
+    'is a class with a private static field, which cannot be read. Make the field a constant beside the class, or ' +
+    'use a module task (workerModule).',
+  regExpInUse:
+    'is a RegExp whose lastIndex depends on its earlier matches. Drop its g or y flag, or make it inside the task.',
   mock: 'is a mock, and records its calls on the calling thread. Run the task with inlineExecutor().',
   configured: (name: string, place: string): string =>
     `comes from the package "${name}". That package is configured at ${place}, and workers load it afresh, without ` +

@@ -3,7 +3,10 @@ import type { Packed } from '../../codec/pack.js';
 /** A position in `Closure.parts`. */
 export type PartId = number;
 
-/** A task and all that it uses from the code around it, as plain data. The task is the first part. */
+/** The task is the first part. */
+export const TASK_PART: PartId = 0;
+
+/** A task and all that it uses from the code around it, as plain data. */
 export interface Closure {
   readonly parts: readonly Part[];
   /** The values of the data parts. They are packed together, so an object that two of them share stays one object. */
@@ -15,6 +18,8 @@ export interface Closure {
 export interface FileExport {
   readonly part: PartId;
   readonly file: string;
+  /** How the calling thread has loaded the file. */
+  readonly loader: 'require' | 'import';
   /** The keys that lead from the file's exports to the value. */
   readonly path: readonly string[];
 }
@@ -23,6 +28,8 @@ export interface FileExport {
 export type Part = PartContent & {
   /** For messages: the names that lead to the value, starting with the task's own, which may be empty. */
   readonly way: readonly string[];
+  /** For a value that is no primitive: a number that it has in every closure of the calling thread. */
+  readonly identity?: number;
 };
 
 export type PartContent =
@@ -33,8 +40,8 @@ export type PartContent =
   | FunctionPart
   | LibraryPart
   | UncopyablePart
-  /** The `prototype` that comes with a function's text. */
-  | { kind: 'prototype'; owner: PartId; properties: Property[]; parent?: PartId }
+  | PrototypePart
+  | BoundPart
   | { kind: 'require'; file: string }
   | { kind: 'promisified'; original: PartId };
 
@@ -46,6 +53,8 @@ export interface DataPart {
   digest: number;
   /** True if no object occurs twice in it, which makes its digest cheaper. */
   isTree: boolean;
+  /** Set if a package exports it. Workers then take the package's own, as long as that holds the same data. */
+  library?: LibraryPart;
 }
 
 /** A container that holds code, or of which the task reads only some properties. */
@@ -87,6 +96,20 @@ export interface FunctionPart {
   prototype?: PartId;
 }
 
+/** The `prototype` that comes with the text of `owner`. It lists only the properties that were added or replaced. */
+export interface PrototypePart {
+  kind: 'prototype';
+  owner: PartId;
+  parent?: PartId;
+  properties: Property[];
+}
+
+export interface BoundPart {
+  kind: 'bound';
+  /** The function on which `bind` was called, and then the arguments of that call. */
+  binding: PartId[];
+}
+
 export interface Variable {
   name: string;
   value: PartId;
@@ -97,7 +120,7 @@ export interface Variable {
   isNeededFirst: boolean;
 }
 
-/** The names that stand in a function's code for what is no variable. The last two keep the length of what they replace. */
+/** These stand in a function's code for what is no variable. The last two are as long as what they replace. */
 export const PARENT_CLASS = '$P';
 export const DYNAMIC_IMPORT = '$mport';
 export const IMPORT_META = '$importMeta';

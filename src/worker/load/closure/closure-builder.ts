@@ -1,8 +1,10 @@
 import { promisify } from 'node:util';
+import { digestOf } from '../../../capture/watch/digest.js';
 import type { PartValues } from '../../../capture/watch/links.js';
 import { refuse, REFUSALS } from '../../../capture/watch/refusals.js';
 import { unpack } from '../../../codec/pack.js';
-import type { Closure, FunctionPart, ObjectPart, Part, PartId, Property } from '../../../core/jobs/closure.js';
+import type { BoundPart, DataPart, FunctionPart, ObjectPart, PrototypePart } from '../../../core/jobs/closure.js';
+import type { Closure, Part, PartId, Property } from '../../../core/jobs/closure.js';
 import type { InlineHost } from '../inline/inline-task.js';
 import { compileFunction, type Surroundings } from './compile-function.js';
 import { libraryValue } from './modules.js';
@@ -10,13 +12,16 @@ import { libraryValue } from './modules.js';
 /** Makes a worker's own values from the parts of a closure. Each is made when the first part that uses it is. */
 export class ClosureBuilder implements Surroundings {
   readonly values: Map<PartId, unknown>;
+  /** The parts that another closure of the same stage has made. */
+  readonly borrowed = new Set<PartId>();
   private readonly parts: readonly Part[];
   private readonly data: ArrayLike<unknown>;
 
-  /** `loaded` has the parts that have come with loaded files. */
+  /** `loaded` has the parts that have come with loaded files, and `shared` those of the stage, by identity. */
   constructor(
     closure: Closure,
     private readonly loaded: PartValues,
+    private readonly shared: ReadonlyMap<number | undefined, unknown>,
     readonly hostAt: (file: string | undefined) => InlineHost,
     private readonly onFault: (error: unknown) => void,
   ) {
@@ -33,8 +38,8 @@ export class ClosureBuilder implements Surroundings {
   }
 
   failureOf(id: PartId, asking = new Set<PartId>()): (() => never) | undefined {
-    if (this.loaded.has(id) || asking.has(id)) return undefined;
     const part = this.parts[id];
+    if (this.loaded.has(id) || this.shared.has(part.identity) || asking.has(id)) return undefined;
     const refusal = refusalOf(part);
     if (refusal) return () => this.fail(part.way, refusal);
     for (const needed of indispensableTo(part)) {
@@ -50,19 +55,25 @@ export class ClosureBuilder implements Surroundings {
   }
 
   private build(id: PartId, part: Part): unknown {
+    if (this.shared.has(part.identity)) {
+      this.borrowed.add(id);
+      return this.values.set(id, this.shared.get(part.identity));
+    }
     switch (part.kind) {
       case 'primitive':
         return this.values.set(id, part.value);
       case 'symbol':
         return this.values.set(id, part.isRegistered ? Symbol.for(part.description!) : Symbol(part.description));
       case 'data':
-        return this.values.set(id, this.data[part.index]);
+        return this.values.set(id, exportedData(part) ?? this.data[part.index]);
       case 'library':
         return this.values.set(id, libraryValue(part));
       case 'require':
         return this.values.set(id, this.hostAt(part.file).require);
       case 'promisified':
         return this.values.set(id, promisify(this.valueOf(part.original) as () => void));
+      case 'bound':
+        return this.buildBound(id, part);
       case 'prototype':
         return this.buildPrototype(id, part);
       case 'object':
@@ -82,7 +93,13 @@ export class ClosureBuilder implements Surroundings {
     this.defineProperties(container, properties);
   }
 
-  private buildPrototype(id: PartId, { owner, parent, properties }: Extract<Part, { kind: 'prototype' }>): void {
+  private buildBound(id: PartId, { binding }: BoundPart): void {
+    const [target, self, ...values] = binding.map((bound) => this.valueOf(bound));
+    // An object that holds its own bound method builds it on the way.
+    if (!this.values.has(id)) this.values.set(id, Function.prototype.bind.call(target as () => void, self, ...values));
+  }
+
+  private buildPrototype(id: PartId, { owner, parent, properties }: PrototypePart): void {
     const { prototype } = this.valueOf(owner) as { prototype: object };
     // Building the owner builds its prototype too.
     if (this.values.has(id)) return;
@@ -122,6 +139,11 @@ export class ClosureBuilder implements Surroundings {
   }
 }
 
+function exportedData({ library, isTree, digest }: DataPart): unknown {
+  const exported = library && libraryValue(library);
+  return exported && digestOf(exported, isTree) === digest ? exported : undefined;
+}
+
 function refusalOf(part: Part): string | undefined {
   if (part.kind === 'uncopyable') return part.refusal;
   if (part.kind !== 'library') return undefined;
@@ -133,6 +155,7 @@ function indispensableTo(part: Part): PartId[] {
   const needed = 'parent' in part ? [part.parent] : [];
   if (part.kind === 'function') needed.push(part.prototype);
   if (part.kind === 'prototype') needed.push(part.owner);
+  if (part.kind === 'bound') needed.push(...part.binding);
   if (part.kind === 'promisified') needed.push(part.original);
   const entries = part.kind === 'object' ? part.entries.map(([, value]) => value) : [];
   return [...needed.filter((id) => id !== undefined), ...entries];

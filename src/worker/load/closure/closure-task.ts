@@ -1,6 +1,6 @@
 import { ChangeWatch } from '../../../capture/watch/change-watch.js';
 import { REFUSALS } from '../../../capture/watch/refusals.js';
-import type { Closure } from '../../../core/jobs/closure.js';
+import { TASK_PART, type Closure } from '../../../core/jobs/closure.js';
 import type { TaskFunction } from '../../../core/jobs/task.js';
 import { tripwire } from '../inline/inline-task.js';
 import type { LoadedTask } from '../loaded-task.js';
@@ -9,7 +9,11 @@ import { ClosureBuilder } from './closure-builder.js';
 import { findLoadedParts } from './loaded-parts.js';
 import { preloadModules } from './modules.js';
 
-const TASK = 0;
+/**
+ * By the fault handler of a stage: the values that its closures have made, by identity. A task and its `setup` must
+ * have the same classes and objects, or `instanceof` and `===` would fail between them.
+ */
+const sharedByStage = new WeakMap<object, Map<number | undefined, unknown>>();
 
 /** Makes a task with a closure callable, with copies of its own for one stream. */
 export function loadClosure(
@@ -24,17 +28,25 @@ export function loadClosure(
 function buildTask(closure: Closure, base: string, onFault: (error: unknown) => void): LoadedTask {
   const { parts, data } = closure;
   const loaded = findLoadedParts(closure);
-  const builder = new ClosureBuilder(closure, loaded, (file) => hostAt(base, file), onFault);
-  builder.failureOf(TASK)?.();
-  const task = builder.valueOf(TASK) as TaskFunction;
+  const shared = sharedByStage.get(onFault) ?? new Map<number | undefined, unknown>();
+  sharedByStage.set(onFault, shared);
+  const builder = new ClosureBuilder(closure, loaded, shared, (file) => hostAt(base, file), onFault);
+  builder.failureOf(TASK_PART)?.();
+  const task = builder.valueOf(TASK_PART) as TaskFunction;
+  for (const [id, value] of builder.values) {
+    const part = parts[id];
+    const isPartial = part.kind === 'object' && part.isPartial;
+    if (part.identity !== undefined && !isPartial) shared.set(part.identity, value);
+  }
   const watch = new ChangeWatch({
     parts,
     values: builder.values,
+    ids: [...builder.values.keys()].filter((id) => !builder.borrowed.has(id)),
     bytes: data.bytes,
     hasLiveVariables: (id) => loaded.has(id),
     refusal: REFUSALS.changedByTask,
   });
-  const part = parts[TASK];
+  const part = parts[TASK_PART];
   const usesThis = part.kind === 'function' && part.code.usesThis;
   const outerThis = tripwire(() => builder.fail([...part.way, 'this'], REFUSALS.outerThis));
   return { call: usesThis ? task.bind(outerThis) : task, checkUnchanged: (final) => watch.check(final) };

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { digestOf, digestOfFields } from '../../../capture/watch/digest.js';
-import { inspectorSession } from '../../../capture/watch/inspector.js';
+import { inspectorSession, internalsOf } from '../../../capture/watch/inspector.js';
 import { readMembers, readVariables, type Link } from '../../../capture/watch/links.js';
 import { refuse, REFUSALS } from '../../../capture/watch/refusals.js';
 import type { Closure, Part, PartId } from '../../../core/jobs/closure.js';
@@ -31,7 +31,7 @@ export function findLoadedParts({ parts, loads }: Closure): Map<PartId, unknown>
 function matches(part: Part, value: unknown): boolean {
   if (part.kind === 'primitive') return Object.is(value, part.value);
   if (part.kind === 'data') return digestOf(value, part.isTree) === part.digest;
-  if (part.kind === 'function') return typeof value === 'function';
+  if (part.kind === 'function' || part.kind === 'bound') return typeof value === 'function';
   if (value === undefined || value === null) return false;
   if (part.kind === 'object' && !part.isPartial) {
     if (part.shape === 'map') return types.isMap(value) && value.size === part.entries.length;
@@ -48,6 +48,10 @@ function linksOf(part: Part, value: object, values: Map<PartId, unknown>): Link[
   const links = readMembers(part, value, values, () => true);
   if ('parent' in part && part.parent !== undefined) links.push([part.parent, Object.getPrototypeOf(value)]);
   if (part.kind === 'prototype') links.push([part.owner, value.constructor]);
+  if (part.kind === 'bound') {
+    const { binding = [] } = internalsOf(value);
+    return part.binding.map((id, place) => [id, binding[place]]);
+  }
   if (part.kind !== 'function') return links;
   const { prototype } = value as { prototype?: object };
   if (part.prototype !== undefined && prototype) links.push([part.prototype, prototype]);

@@ -1,23 +1,46 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import type { Closure, LibraryPart } from '../../../core/jobs/closure.js';
+import type { Closure, FileExport, LibraryPart } from '../../../core/jobs/closure.js';
+import { isTypeScript } from '../modules/files.js';
+import { declaredFormat } from '../modules/module-format.js';
 import { loadFailure } from '../modules/module-task.js';
 import { loadModule } from '../modules/node-modules.js';
+import { enableTypeScript } from '../modules/typescript-loader.js';
 
 /** The exports of the ES modules and the application's files that this worker has loaded for closures, by file. */
 const loaded = new Map<string, unknown>();
 
+type ModuleFile = Pick<FileExport, 'file' | 'loader'>;
+
 /** Loads what cannot be loaded synchronously. Gives nothing if the worker has it all. */
 export function preloadModules({ parts, loads }: Closure, base: string): Promise<void> | undefined {
-  const packages = parts.flatMap((part) => (part.kind === 'library' && part.loader === 'import' ? [part.module] : []));
-  const missing = [...packages, ...loads.map(({ file }) => file)].filter((file) => !loaded.has(file));
-  return missing.length > 0 ? loadInTurn(new Set(missing), base) : undefined;
+  const packages = parts.flatMap((part): ModuleFile[] =>
+    part.kind === 'library' && part.loader === 'import' ? [{ file: part.module, loader: 'import' }] : [],
+  );
+  const missing = [...packages, ...loads].filter(({ file }) => !loaded.has(file));
+  return missing.length > 0 ? loadInTurn(missing, base) : undefined;
 }
 
-async function loadInTurn(files: Iterable<string>, base: string): Promise<void> {
-  for (const file of files) {
-    const isJson = file.endsWith('.json');
-    loaded.set(file, isJson ? createRequire(file)(file) : (await loadModule(pathToFileURL(file).href, base)).exported);
+async function loadInTurn(modules: ModuleFile[], base: string): Promise<void> {
+  for (const { file, loader } of modules) {
+    if (loader === 'require' && (await canRequire(file, base))) loaded.set(file, requireModule(file));
+    else loaded.set(file, (await loadModule(pathToFileURL(file).href, base)).exported);
+  }
+}
+
+/** Under tsx, a CommonJS file that is imported and also required would run twice. Jest requires ES modules too. */
+async function canRequire(file: string, base: string): Promise<boolean> {
+  if (!isTypeScript(file)) return file.endsWith('.json');
+  // If this fails, so does `loadModule`, which explains it.
+  const format = await enableTypeScript(file, base).catch(() => undefined);
+  return format !== undefined && '.ts' in createRequire(file).extensions && declaredFormat(file) !== 'module';
+}
+
+function requireModule(module: string): unknown {
+  try {
+    return createRequire(process.execPath)(module);
+  } catch (cause) {
+    throw loadFailure(module, cause);
   }
 }
 
@@ -33,10 +56,5 @@ export function exportAt(file: string, path: readonly string[]): unknown {
 /** Undefined if the worker's copy of the library has no such thing. */
 export function libraryValue({ loader, module, path }: LibraryPart): unknown {
   if (loader === 'global') return follow(globalThis, path);
-  if (loader === 'import') return exportAt(module, path);
-  try {
-    return follow(createRequire(process.execPath)(module), path);
-  } catch (cause) {
-    throw loadFailure(module, cause);
-  }
+  return loader === 'import' ? exportAt(module, path) : follow(requireModule(module), path);
 }
