@@ -63,7 +63,11 @@ it('copies an instance in a minified bundle, and says to leave out a package tha
     platform: 'node',
     format: 'esm',
   });
-  expect(await node(bundle)).toEqual({ code: 0, stdout: expect.stringMatching(/^a_1\n.*mark that as external/), stderr: '' });
+  expect(await node(bundle)).toEqual({
+    code: 0,
+    stdout: expect.stringMatching(/^a_1\n.*mark that as external/),
+    stderr: '',
+  });
 });
 
 it('works while a debugger can attach', async () => {

@@ -38,7 +38,8 @@ export class ClosureReader {
     if (library) this.draft.set(callable, library, [name]);
     else this.readText(this.task, [name]);
     for (const part of this.draft.parts) {
-      if (part.kind === 'uncopyable' && part.isLoadable && this.origins.isBundled(callable)) part.refusal += REFUSALS.bundled;
+      if (part.kind === 'uncopyable' && part.isLoadable && this.origins.isBundled(callable))
+        part.refusal += REFUSALS.bundled;
     }
   }
 
