@@ -27,8 +27,9 @@ export default typescript.config(
   { files: ['spec/**', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   // Imports point one way.
   forbid(['src/codec/**'], '../*', 'node:*', 'rxjs'),
-  forbid(['src/core/**'], '**/operators/*', '**/executors/**', '**/worker/**', 'node:*'),
+  forbid(['src/core/**'], '**/operators/*', '**/executors/**', '**/worker/**', '**/capture/**', 'node:*'),
+  forbid(['src/capture/**'], '**/operators/*', '**/executors/**', '**/core/engine/**', 'rxjs'),
   forbid(['src/worker/**'], '**/operators/*', '**/executors/**', 'rxjs'),
-  forbid(['src/operators/**'], '**/worker/**', 'node:*'),
+  forbid(['src/operators/**'], '**/worker/**', '**/capture/**', 'node:*'),
   forbid(['src/executors/**'], '**/operators/*'),
 );

@@ -1,0 +1,66 @@
+// Checks what keeps the source easy to find one's way in: no import cycles, small folders and short lines.
+// Usage: node scripts/check-layout.mjs [ROOT]
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { posix, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import ts from 'typescript';
+
+const MOST_FILES = 13;
+const MOST_COLUMNS = 120;
+const FOLDERS = ['src', 'bench', 'examples', 'scripts'];
+/** It has a file for each operator, as RxJS does. */
+const LARGE_FOLDER = 'src/operators';
+const GENERATED = /^src\/worker\/bundled\/.*\.c?js$/;
+
+process.chdir(process.argv[2] ?? fileURLToPath(new URL('..', import.meta.url)));
+
+const files = FOLDERS.filter((folder) => existsSync(folder))
+  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => posix.join(folder, ...name.split(sep))))
+  .filter((file) => /\.[cm]?[jt]s$/.test(file) && !GENERATED.test(file));
+const texts = new Map(files.map((file) => [file, readFileSync(file, 'utf8')]));
+
+/** The files that `file` imports, for their types too. An import of `x.ts` is also one of `x.browser.ts`. */
+function importsOf(file) {
+  return ts
+    .preProcessFile(texts.get(file))
+    .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
+    .map(({ fileName }) => posix.join(posix.dirname(file), fileName).replace(/js$/, 'ts'))
+    .flatMap((target) => [target, target.replace(/\.ts$/, '.browser.ts')])
+    .filter((target) => texts.has(target) && target !== file);
+}
+
+function importCycles() {
+  const cycles = [];
+  const visited = new Set();
+  const visit = (file, path) => {
+    if (path.includes(file)) cycles.push([...path.slice(path.indexOf(file)), file]);
+    if (visited.has(file)) return;
+    visited.add(file);
+    for (const target of new Set(importsOf(file))) visit(target, [...path, file]);
+  };
+  for (const file of files) visit(file, []);
+  return cycles.map((cycle) => `import cycle: ${cycle.join(' -> ')}`);
+}
+
+function crowdedFolders() {
+  const folders = files.map((file) => posix.dirname(file));
+  return [...new Set(folders)]
+    .map((folder) => ({ folder, count: folders.filter((other) => other === folder).length }))
+    .filter(({ folder, count }) => count > MOST_FILES && folder !== LARGE_FOLDER)
+    .map(({ folder, count }) => `${folder} has ${count} files, and may have ${MOST_FILES}`);
+}
+
+function longLines() {
+  return [...texts].flatMap(([file, text]) =>
+    text.split(/\r?\n/).flatMap((line, index) => {
+      const columns = [...line].length;
+      return columns > MOST_COLUMNS
+        ? [`${file}:${index + 1} has ${columns} columns, and may have ${MOST_COLUMNS}`]
+        : [];
+    }),
+  );
+}
+
+const problems = [...importCycles(), ...crowdedFolders(), ...longLines()];
+for (const problem of problems) console.error(problem);
+process.exitCode = problems.length > 0 ? 1 : 0;
