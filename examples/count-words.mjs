@@ -1,5 +1,5 @@
 // Prints the ten commonest words of a text file. Each slice is counted in a worker, and only its tally comes back.
-// Usage: node examples/count-words.mjs FILE
+// This one is plain JavaScript, and runs as it is. Usage: node examples/count-words.mjs FILE
 import { lastValueFrom } from 'rxjs';
 import { parallelReduce, pullLines } from 'rxjs-parallel';
 

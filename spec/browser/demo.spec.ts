@@ -10,7 +10,7 @@ const open = useBrowser();
 let site: Site;
 
 beforeAll(async () => {
-  site = await startServer((port) => `PORT=${port} node examples/demo/serve.mjs`, join(__dirname, '../..'));
+  site = await startServer((port) => `PORT=${port} node out/examples/demo/serve.mjs`, join(__dirname, '../..'));
 });
 afterAll(() => site?.close());
 

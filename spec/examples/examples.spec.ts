@@ -9,9 +9,12 @@ const root = join(__dirname, '../..');
 const folder = mkdtempSync(join(tmpdir(), 'examples-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-function example(name, ...args) {
-  return spawnSync(process.execPath, [join(root, 'examples', name), ...args], { encoding: 'utf8', timeout: 100_000 });
+function run(program, ...args) {
+  return spawnSync(process.execPath, [join(root, program), ...args], { encoding: 'utf8', timeout: 100_000 });
 }
+
+/** Runs an example as scripts/setup.mjs has compiled it. */
+const example = (name, ...args) => run(`out/examples/${name}`, ...args);
 
 function saved(name, content) {
   writeFileSync(join(folder, name), content);
@@ -24,6 +27,7 @@ describe('the counties job', () => {
   it('places every postcode, as map does', () => {
     const { stdout, status } = example('counties/main.mjs');
     expect([status, stdout]).toEqual([0, expect.stringContaining('42,049 places, the same output')]);
+    expect(stdout).toMatch(/\d\.\d\d times as fast/);
     expect(written()).toHaveLength(42_050);
     // Holtsville is in Suffolk County, New York.
     expect(written()[1]).toBe('00501,36103,,');
@@ -32,6 +36,10 @@ describe('the counties job', () => {
   it.each([
     ['with a header', 'place,lat,lon\n"Denver, CO",39.74,-104.99\n\nParis,48.86,2.35\n'],
     ['with none, as gzip', gzipSync('"Denver, CO",39.74,-104.99\r\nParis,48.86,2.35')],
+    [
+      'with semicolons, decimal commas, a title, empty rows and the longitude first',
+      'Places;;\r\n;;\r\nLNG;Name;Lat_WGS84\r\n-104,99;Denver, CO;39,74\r\n;;\r\n2,35;Paris;48,86\r\n',
+    ],
   ])("takes the user's file %s", (_, content) => {
     expect(example('counties/main.mjs', saved('own.csv', content)).status).toBe(0);
     expect(written()).toEqual([
@@ -39,6 +47,13 @@ describe('the counties job', () => {
       expect.stringMatching(/^"Denver, CO",08031,080\d\d,[1-9]\.\d$/),
       'Paris,,,',
     ]);
+  });
+
+  it('takes the option that its message names', () => {
+    const file = saved('two-ways.csv', 'Paris;48,86;2,35\n');
+    expect(example('counties/main.mjs', file).stderr).toContain('--delimiter');
+    expect(example('counties/main.mjs', file, '--delimiter', ';').status).toBe(0);
+    expect(written()[1]).toBe('Paris,,,');
   });
 
   it.each([
@@ -52,6 +67,34 @@ describe('the counties job', () => {
   });
 });
 
+describe('the click log', () => {
+  const click = (user, minute) => ({ user, time: new Date(minute * 60_000).toISOString(), page: '/' });
+  const log = (clicks) => saved('clicks.ndjson', clicks.map((each) => JSON.stringify(each)).join('\n'));
+
+  it("numbers each user's visits, and keeps the order of the log", () => {
+    const users = Array.from({ length: 200 }, (_, k) => `user ${k}`);
+    const moments = [
+      { minute: 0, visit: 1, step: 1 },
+      { minute: 30, visit: 1, step: 2 },
+      { minute: 61, visit: 2, step: 1 },
+      { minute: 62, visit: 2, step: 2 },
+      { minute: 500, visit: 3, step: 1 },
+    ];
+    const clicks = moments.flatMap(({ minute }) => users.map((user) => click(user, minute)));
+    const expected = moments.flatMap(({ minute, ...place }) =>
+      users.map((user) => ({ ...click(user, minute), ...place })),
+    );
+    const { stdout, stderr } = example('click-log.mjs', log(clicks));
+    expect(stderr).toBe('');
+    expect(stdout).toBe(expected.map((each) => `${JSON.stringify(each)}\n`).join(''));
+  });
+
+  it('refuses a click that is out of order', () => {
+    const { stderr, status } = example('click-log.mjs', log([click('u1', 5), click('u2', 1), click('u1', 4)]));
+    expect([status, stderr]).toEqual([1, expect.stringContaining('u1 at 1970-01-01T00:04:00.000Z is out of order')]);
+  });
+});
+
 it.each([0, 1_500_000])('gzips %i bytes in blocks that gunzip restores', (size) => {
   const content = Buffer.from(randomBytes(size / 2).toString('hex'));
   const zipped = join(folder, `${size}.gz`);
@@ -61,7 +104,7 @@ it.each([0, 1_500_000])('gzips %i bytes in blocks that gunzip restores', (size) 
 });
 
 it('counts words', () => {
-  expect(example('count-words.mjs', saved('words', 'Été, the été\nthe ÉTÉ end\n'.repeat(1000))).stdout).toBe(
+  expect(run('examples/count-words.mjs', saved('words', 'Été, the été\nthe ÉTÉ end\n'.repeat(1000))).stdout).toBe(
     '3000 été\n2000 the\n1000 end\n',
   );
 });

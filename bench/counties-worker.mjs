@@ -1,3 +1,0 @@
-import { countyOf } from '../examples/counties/work.mjs';
-
-export default (lines) => lines.map((line) => countyOf(line));

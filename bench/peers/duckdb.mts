@@ -1,0 +1,43 @@
+// The jobs on files as SQL, for the mark of a native engine. It is told the columns, so it spends no time on guessing.
+import { DuckDBInstance } from '@duckdb/node-api';
+import { checkSame, timed, type Contender } from '../harness/measure.mjs';
+import { THREADS } from './tuned.mjs';
+
+const COLUMNS = `columns = {id: 'INTEGER', ms: 'INTEGER', status: 'INTEGER', path: 'VARCHAR', agent: 'VARCHAR'}`;
+const JSON_FILE = `read_json($path, format = 'newline_delimited', ${COLUMNS})`;
+const CSV_FILE = `read_csv($path, header = true, auto_detect = false, ${COLUMNS})`;
+
+export interface Query {
+  readonly sql: string;
+  /** Gives the rows in the form of the serial program's results. */
+  toResults(rows: Record<string, unknown>[]): unknown[];
+}
+
+const failuresIn = (file: string): Query => ({
+  sql: `SELECT id, path, ms / 1000 AS seconds FROM ${file} WHERE status >= 500`,
+  toResults: (rows) => rows,
+});
+
+export const queries = {
+  jsonFailures: failuresIn(JSON_FILE),
+  csvFailures: failuresIn(CSV_FILE),
+  jsonTotals: {
+    sql: `SELECT status, sum(ms)::DOUBLE AS ms FROM ${JSON_FILE} GROUP BY status`,
+    toResults: (rows) => [Object.fromEntries(rows.map(({ status, ms }) => [status, ms]))],
+  },
+} satisfies Record<string, Query>;
+
+/** Its time ends when it holds the whole result. Turning that into JavaScript objects is not counted. */
+export async function startDuckDb(query: Query, path: string, expected: readonly unknown[]): Promise<Contender> {
+  const options = { threads: String(THREADS), autoinstall_known_extensions: 'false' };
+  const connection = await (await DuckDBInstance.create(':memory:', options)).connect();
+  return async () => {
+    let readRows = (): Record<string, unknown>[] => [];
+    const ms = await timed(async () => {
+      const reader = await connection.runAndReadAll(query.sql, { path });
+      readRows = () => reader.getRowObjectsJS();
+    });
+    checkSame('DuckDB', query.toResults(readRows()), expected);
+    return ms;
+  };
+}
