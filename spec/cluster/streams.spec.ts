@@ -180,6 +180,11 @@ describe('what a worker serves', () => {
     expect((await ask({ ticket: { export: { source: '() => 1' } } })).refusal).toMatch(/export: expected a name/);
     expect((await ask({ plan: { kernel: 'inPlace' } })).refusal).toMatch(/kernel/);
     expect((await ask({ plan: { timeout: -1 } })).refusal).toMatch(/timeout/);
+    expect((await ask({ plan: { kernel: 'parse' } })).refusal).toMatch(/source: expected one of pullLines/);
+    expect((await ask({ plan: { setup: { source: '() => 1' } } })).refusal).toMatch(/setup: expected a name/);
+    const fusion = { indexed: 0, eager: true, followers: [{ stream: 'gone', export: 'square' }] };
+    expect((await ask({ order: { fusion: { ...fusion, followers: [1] } } })).refusal).toMatch(/follower's stream/);
+    expect((await ask({ order: { fusion } })).segments[0].values.items).toEqual([9]);
     expect((await ask({ order: { count: 2 } })).refusal).toMatch(/items: expected 2/);
     expect((await ask({ order: { stride: 0 } })).refusal).toMatch(/stride/);
     expect((await ask({ order: Buffer.from('junk') })).refusal).toMatch(/cannot be read/);

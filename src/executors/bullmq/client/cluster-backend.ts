@@ -1,7 +1,7 @@
 import type { RedisOptions } from 'ioredis';
 import { ParallelError } from '../../../codec/parallel-error.js';
 import type { Backend, Client, Session } from '../../../core/jobs/executor.js';
-import type { Plan } from '../../../core/jobs/job.js';
+import type { Follower, Plan } from '../../../core/jobs/job.js';
 import { warn } from '../../../core/warn.js';
 import { cores } from '../../../platform/cores.js';
 import { isCommandRefused, isFromReplica, remedyForRefusal, remedyIfLasting } from '../redis/errors.js';
@@ -33,6 +33,7 @@ interface Connected {
 /** The client's side of a cluster. It is connected while it has streams, and watches Redis and the workers for them. */
 export class ClusterBackend implements Backend {
   private readonly streams = new Map<string, RemoteStream>();
+  private readonly streamsBySession = new WeakMap<Follower, RemoteStream>();
   private connected?: Connected;
   private heartbeat?: ReturnType<typeof setInterval>;
   private idleTimer?: ReturnType<typeof setTimeout>;
@@ -47,13 +48,14 @@ export class ClusterBackend implements Backend {
   ) {}
 
   open(plan: Plan, client: Client): Session {
-    const stream = new RemoteStream(plan, client);
+    const stream = new RemoteStream(plan, client, (follower) => this.streamsBySession.get(follower));
     this.streams.set(stream.id, stream);
     if (this.connected) this.resume(this.connected);
     else void this.connect();
     const threads = (): number => this.concurrency ?? Math.max(1, this.threads);
     const targetMs = (): number => sliceTargetMs(this.connected?.queue.roundTripMs ?? 0);
-    return {
+    const session: Session = {
+      fusionGroup: this,
       get threads(): number {
         return threads();
       },
@@ -69,6 +71,8 @@ export class ClusterBackend implements Backend {
         void this.idleIfUnused();
       },
     };
+    this.streamsBySession.set(session, stream);
+    return session;
   }
 
   async shutDown(): Promise<void> {

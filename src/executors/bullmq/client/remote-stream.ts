@@ -2,22 +2,25 @@ import { randomUUID } from 'node:crypto';
 import { ParallelError } from '../../../codec/parallel-error.js';
 import { unpackThrown } from '../../../codec/thrown.js';
 import type { Client } from '../../../core/jobs/executor.js';
-import type { Job, Outcome, Plan } from '../../../core/jobs/job.js';
+import type { Follower, Job, Outcome, Plan } from '../../../core/jobs/job.js';
 import { failedOutcome } from '../../wire.js';
 import { execute, storeField } from '../redis/commands.js';
 import { isCommandRefused, remedyForRefusal } from '../redis/errors.js';
 import { PLAN_FIELD } from '../shared/keys.js';
-import { jobIdOf, type Reply, type Ticket } from '../shared/protocol.js';
+import { FIRST_VERSION, jobIdOf, NEWEST_VERSION, type Reply, type Ticket } from '../shared/protocol.js';
 import { LEASE_MS } from '../shared/timing.js';
+import { JobCodec, type EncodedSlice } from './job-codec.js';
 import { LossTracker } from './loss-tracker.js';
+import { encodePlan, type EncodedPlan } from './plan-encoding.js';
 import type { QueueClient } from './queue-client.js';
-import { StreamCodec } from './stream-codec.js';
 
 /** A job that has no reply yet. Its bytes are kept, because Redis may lose them. */
 interface PendingJob {
   readonly id: string;
   readonly job: Job;
-  readonly bytes: Buffer;
+  readonly slice: EncodedSlice;
+  /** The later stages that go with it. */
+  readonly followers: readonly RemoteStream[];
   readonly losses: LossTracker;
   /** Set while it is on its way to Redis. */
   sending?: Promise<void>;
@@ -28,7 +31,8 @@ interface PendingJob {
 /** One stream, as its client keeps it in Redis. The first reply to a job settles it, and any other is dropped. */
 export class RemoteStream {
   readonly id = randomUUID();
-  private readonly codec: StreamCodec;
+  private readonly plan: EncodedPlan;
+  private readonly codec: JobCodec;
   private readonly pending = new Map<string, PendingJob>();
   private jobsSubmitted = 0;
   private queue?: QueueClient;
@@ -36,11 +40,14 @@ export class RemoteStream {
   private sendingPlan?: Promise<void>;
   private isClosed = false;
 
+  /** `streamOf` gives the stream behind another session of the same executor. */
   constructor(
     plan: Plan,
     readonly client: Client,
+    private readonly streamOf: (session: Follower) => RemoteStream | undefined,
   ) {
-    this.codec = new StreamCodec(plan);
+    this.plan = encodePlan(plan);
+    this.codec = new JobCodec(plan);
   }
 
   get hasPendingJobs(): boolean {
@@ -56,14 +63,11 @@ export class RemoteStream {
   }
 
   submit(job: Job): void {
-    let bytes: Buffer | Outcome;
-    try {
-      bytes = this.codec.encode(job);
-    } catch (error) {
-      bytes = failedOutcome(error, job.count > 1);
-    }
-    if ('segments' in bytes) return this.client.settle(job, bytes);
-    const pending: PendingJob = { id: jobIdOf(this.id, this.jobsSubmitted++), job, bytes, losses: new LossTracker() };
+    const followers = this.followersOf(job);
+    const slice = this.encode(job, followers);
+    if ('segments' in slice) return this.client.settle(job, slice);
+    const id = jobIdOf(this.id, this.jobsSubmitted++);
+    const pending: PendingJob = { id, job, slice, followers, losses: new LossTracker() };
     this.pending.set(pending.id, pending);
     if (this.queue) this.send(this.queue, pending);
   }
@@ -73,7 +77,7 @@ export class RemoteStream {
     if (!pending) return;
     this.pending.delete(reply.id);
     if ('refusal' in reply) {
-      this.client.fail(new ParallelError('ERR_TASK_LOAD', `A worker refused the job. ${reply.refusal}`));
+      this.handleRefusal(pending, reply.refusal);
     } else if ('failure' in reply) {
       this.client.fail(unpackThrown(reply.failure));
     } else {
@@ -119,8 +123,46 @@ export class RemoteStream {
     queue.cleanUp(Promise.all([removeHash(), this.sendingPlan, ...removals]).then(removeHash));
   }
 
+  /** A worker serves one module, so only the followers up to the first of another can go with a job. */
+  private followersOf({ fusion }: Job): RemoteStream[] {
+    const followers: RemoteStream[] = [];
+    for (const session of fusion?.followers ?? []) {
+      const follower = this.streamOf(session);
+      if (!follower || follower.plan.module !== (this.moduleOf(followers) ?? follower.plan.module)) break;
+      followers.push(follower);
+    }
+    return followers;
+  }
+
+  private moduleOf(followers: readonly RemoteStream[]): string | undefined {
+    return this.plan.module ?? followers[0]?.plan.module;
+  }
+
+  private encode(job: Job, streams: RemoteStream[]): EncodedSlice | Outcome {
+    const followers = streams.map(({ id, plan }) => ({ stream: id, export: plan.export }));
+    const fusion = job.fusion && { followers, indexed: job.fusion.indexed, eager: job.fusion.eager };
+    try {
+      return this.codec.encode(job, fusion);
+    } catch (error) {
+      return failedOutcome(error, job.count > 1);
+    }
+  }
+
+  private handleRefusal({ job, slice }: PendingJob, refusal: string): void {
+    // The client can parse a file itself, and the next stage's own jobs then show whether anything else is wrong.
+    const isFileSource = this.plan.module === undefined;
+    if (isFileSource) return this.client.settle(job, { segments: [], ms: 0, bytes: 0, declined: true });
+    const feature = this.plan.newFeature ?? slice.newFeature;
+    const isWorkerTooOld = feature !== undefined && refusal.includes('format version');
+    const reason = isWorkerTooOld
+      ? `The stream has ${feature}, which needs format version ${NEWEST_VERSION}, and the worker runs an earlier ` +
+        'release of rxjs-parallel. Upgrade the workers.'
+      : refusal;
+    this.client.fail(new ParallelError('ERR_TASK_LOAD', `A worker refused the job. ${reason}`));
+  }
+
   private sendPlan(queue: QueueClient): void {
-    this.sendingPlan = this.upload(queue, "a stream's context", PLAN_FIELD, this.codec.plan).then(() => {
+    this.sendingPlan = this.upload(queue, "a stream's context", PLAN_FIELD, this.plan.bytes).then(() => {
       this.sendingPlan = undefined;
     });
   }
@@ -133,11 +175,21 @@ export class RemoteStream {
     });
   }
 
-  /** The ticket goes last, so that a worker that takes it finds the plan and the slice. */
+  /** The ticket goes last, so that a worker that takes it finds the plans and the slice. */
   private async uploadAndEnqueue(queue: QueueClient, pending: PendingJob): Promise<void> {
-    await Promise.all([this.sendingPlan, this.upload(queue, 'a slice', pending.id, pending.bytes)]);
+    const { slice, followers } = pending;
+    // This also keeps the write out of `submit`, where its fixed cost would be charged to the items and shrink slices.
+    await Promise.all([this, ...followers].map(({ sendingPlan }) => sendingPlan));
+    await this.upload(queue, 'a slice', pending.id, slice.bytes);
     if (this.isClosed) return;
-    const ticket: Ticket = { ...this.codec.ticket, client: queue.id, stream: this.id };
+    const ticket: Ticket = {
+      version: (this.plan.newFeature ?? slice.newFeature) ? NEWEST_VERSION : FIRST_VERSION,
+      clientVersion: NEWEST_VERSION,
+      client: queue.id,
+      stream: this.id,
+      module: this.moduleOf(followers) ?? '',
+      export: this.plan.export,
+    };
     await queue.addJob(pending.id, ticket).catch((error: unknown) => {
       // The next renewal misses the job, and sends it again.
       pending.error = error;

@@ -1,21 +1,28 @@
 import type { Packed } from '../../../codec/pack.js';
 import type { PackedThrown } from '../../../codec/thrown.js';
-import { checkBoolean, checkInteger, checkMs, expected } from '../../../core/check.js';
-import type { Job, KernelName } from '../../../core/jobs/job.js';
-import type { WireSegment } from '../../../worker/run/protocol.js';
+import type { Fusion, Job, KernelName } from '../../../core/jobs/job.js';
 
-// What clients and workers keep in Redis. BullMQ carries only tickets, because its jobs are JSON, which is slow for bytes.
-// A stream's plan and slices are the fields of one hash, and replies go to one list for each client.
+// What clients and workers keep in Redis. BullMQ's jobs are JSON, which is slow for bytes, so each carries only a
+// ticket. A stream's plan and slices are the fields of one hash, and replies go to one list for each client.
+//
+// Machines of different releases read each other's messages, so no field may be renamed. A new field is optional. If
+// the result would be wrong where it is ignored, a job that has it takes a new version, which older workers refuse.
+// `client` and `stream` in a ticket, and `id` and `refusal` in a reply, stay as they are in every version.
 
-/** Of everything here. `client` and `stream` in a ticket, and `id` and `refusal` in a reply, stay as they are in every version. */
-export const VERSION = 1;
+export const FIRST_VERSION = 1;
+/** It adds `setup`, `teardown`, `abortable`, the `parse` kernel, and objects with no prototype. */
+export const NEWEST_VERSION = 2;
 
 /** The data of a BullMQ job. The job's id is the field of the stream's hash that holds its slice. */
 export interface Ticket {
+  /** The oldest version that can run the job. */
   version: number;
+  /** The newest version whose replies the client can read. Absent from a client of the first. */
+  clientVersion?: number;
   client: string;
   stream: string;
   module: string;
+  /** For the `parse` kernel, the name of the source. */
   export: string;
 }
 
@@ -25,6 +32,17 @@ export interface StoredPlan {
   data: Packed;
   recovers: boolean;
   timeout?: number;
+  /** The names of exports of the ticket's module. */
+  setup?: string;
+  teardown?: string;
+  abortable?: boolean;
+}
+
+/** A later stage, whose task is in the ticket's module. */
+export type StoredFollower = Pick<Ticket, 'stream' | 'export'>;
+
+export interface StoredFusion extends Pick<Fusion, 'indexed' | 'eager'> {
+  followers: StoredFollower[];
 }
 
 export interface StoredSlice extends Pick<Job, 'start' | 'stride' | 'count' | 'budgetMs' | 'budgetBytes' | 'whole'> {
@@ -32,15 +50,35 @@ export interface StoredSlice extends Pick<Job, 'start' | 'stride' | 'count' | 'b
   suspect: boolean;
   /** True if it holds an item that has killed a whole worker process. */
   deadly: boolean;
+  lastTry?: boolean;
+  fusion?: StoredFusion;
+}
+
+/** A `Segment` or a `FusedSegment`. None is ever of a paused item. */
+export interface StoredSegment {
+  count: number;
+  values: Packed;
+  ends?: ArrayLike<number>;
+  failure?: { thrown: PackedThrown; fatal?: boolean };
+  lines?: number;
+  fused?: StoredSegment[];
+  item?: Packed;
+  itemIsIndex?: boolean;
+  valuesAreIndexes?: boolean;
 }
 
 export interface Result {
-  segments: WireSegment[];
+  segments: StoredSegment[];
   ms: number;
-  lost?: { at: number; thrown: PackedThrown };
+  waitedMs?: number;
+  peakBytes?: number;
+  declined?: boolean;
+  lost?: { at: number; thrown: PackedThrown; inFollower?: boolean };
   suspect: boolean;
   /** True if `lost` is of a whole worker process. */
   deadly: boolean;
+  /** The newest version that the worker knows. Absent from a worker of the first. */
+  workerVersion?: number;
 }
 
 /** A `refusal` says why the worker cannot read or serve the job. A `failure` ends the stream with that error. */
@@ -48,56 +86,12 @@ export type Reply = { id: string } & ({ refusal: string } | { failure: PackedThr
 
 /** What a client and a worker match a module by: its file's name, less the extension. */
 export function moduleName(url: string): string {
-  return decodeURIComponent(new URL(url).pathname.replace(/^.*\//, '')).replace(/(?<=.)\.[^.]*$/, '');
+  const file = decodeURIComponent(new URL(url).pathname.replace(/^.*\//, ''));
+  return file.replace(/(?<=.)\.[^.]*$/, '');
 }
 
 export function isId(value: unknown): value is string {
   return typeof value === 'string' && /^[\w-]{1,80}$/.test(value);
-}
-
-function checkField(name: string, what: string, value: unknown, valid: boolean): void {
-  if (!valid) throw expected(name, what, value);
-}
-
-export function checkTicket(data: unknown): Ticket {
-  const ticket = Object(data) as Ticket;
-  checkField("the job's format version", `${VERSION}`, ticket.version, ticket.version === VERSION);
-  for (const key of ['client', 'stream'] as const)
-    checkField(`the job's ${key}`, 'an id', ticket[key], isId(ticket[key]));
-  for (const key of ['module', 'export'] as const)
-    checkField(`the job's ${key}`, 'a name', ticket[key], typeof ticket[key] === 'string');
-  return ticket;
-}
-
-export function checkPlan(data: unknown): StoredPlan {
-  const plan = Object(data) as StoredPlan;
-  checkField(
-    "the plan's kernel",
-    'map, filter, flatMap or reduce',
-    plan.kernel,
-    ['map', 'filter', 'flatMap', 'reduce'].includes(plan.kernel),
-  );
-  checkField("the plan's data", 'packed values', plan.data, Object(plan.data) === plan.data);
-  checkBoolean("the plan's recovers", plan.recovers);
-  if (plan.timeout !== undefined) checkMs("the plan's timeout", plan.timeout);
-  return plan;
-}
-
-export function checkSlice(data: unknown): StoredSlice {
-  const slice = Object(data) as StoredSlice;
-  checkInteger("the slice's start", slice.start, 0);
-  for (const key of ['stride', 'count'] as const) checkInteger(`the slice's ${key}`, slice[key]);
-  for (const key of ['whole', 'suspect', 'deadly'] as const) checkBoolean(`the slice's ${key}`, slice[key]);
-  for (const key of ['budgetMs', 'budgetBytes'] as const) {
-    checkField(
-      `the slice's ${key}`,
-      'a number of at least 0',
-      slice[key],
-      typeof slice[key] === 'number' && slice[key] >= 0,
-    );
-  }
-  checkField("the slice's items", 'packed values', slice.items, Object(slice.items) === slice.items);
-  return slice;
 }
 
 export function jobIdOf(stream: string, number: number): string {

@@ -64,7 +64,7 @@ export class QueueLease {
     this.leasedKeys = LEASED_PARTS.map((part) => keys.bullmq(part));
   }
 
-  /** Rejects with `UnusableRedis` for another application's queue. Nothing may touch the queue before the first call. */
+  /** Rejects with `UnusableRedis` for another application's queue. Call it before anything touches the queue. */
   async renew(): Promise<void> {
     const keys = [this.keys.workers, ...this.leasedKeys];
     const turn = this.isHeld ? 'later' : 'first';

@@ -4,10 +4,11 @@ import { ParallelError } from '../../../codec/parallel-error.js';
 import { recordCodec } from '../../../codec/records/records.js';
 import { packThrown, type PackedThrown } from '../../../codec/thrown.js';
 
-// Values cross machines as they cross threads, but for those that only refer to something in their process.
+// Values cross machines as they cross threads, except for those that only refer to something in their own process.
+// Such a value is called process-bound here.
 
 /** Redis takes values of up to 512 MiB. */
-const MAX_BYTES = 500 * 2 ** 20;
+const MAX_MEBIBYTES = 500;
 const PORTABLE_LEAF = /^(Date|RegExp|ArrayBuffer|Number|String|Boolean|BigInt)$/;
 
 export function toBytes(message: object): Buffer {
@@ -15,10 +16,11 @@ export function toBytes(message: object): Buffer {
   serializer.writeHeader();
   serializer.writeValue(message);
   const bytes = serializer.releaseBuffer();
-  if (bytes.length <= MAX_BYTES) return bytes;
+  if (bytes.length <= MAX_MEBIBYTES * 2 ** 20) return bytes;
   throw new ParallelError(
     'ERR_NOT_CLONEABLE',
-    `Cannot send ${bytes.length} bytes through Redis at once: the limit is 500 MiB. Use smaller slices or values.`,
+    `Cannot send ${bytes.length} bytes through Redis at once: the limit is ${MAX_MEBIBYTES} MiB. ` +
+      'Use smaller slices or values.',
   );
 }
 
@@ -28,51 +30,58 @@ export function fromBytes(bytes: Buffer): unknown {
   return deserializer.readValue();
 }
 
-/** The class of the first thing in a packed value that cannot leave the process. Serializing would not always say so. */
-function strayIn(value: unknown, seen: Set<unknown>): string | undefined {
+export function hasObjectWithoutPrototype(packed: Packed): boolean {
+  return 'items' in packed && (packed.withoutPrototype?.length ?? 0) > 0;
+}
+
+/**
+ * The class of the first process-bound value in a pack, which serializing would not always refuse. An error in the
+ * pack is stripped of such properties instead, as it is of a function between threads.
+ */
+export function findProcessBound(packed: Packed): string | undefined {
+  if (!('items' in packed)) return undefined;
+  const found = processBoundIn(packed.items) ?? processBoundIn(packed.views);
+  if (found || !packed.errors) return found;
+  for (const error of packed.errors) error[2] = error[2].filter(([, value]) => !processBoundIn(value));
+  // These tables may still point into the properties that have gone.
+  packed.withoutPrototype &&= packed.withoutPrototype.filter((object) => !processBoundIn(object));
+  delete packed.files;
+  return undefined;
+}
+
+function processBoundIn(value: unknown, seen = new Set<unknown>()): string | undefined {
   if (typeof value !== 'object' || value === null || seen.has(value)) return undefined;
   seen.add(value);
   // A pack holds a view only where its memory is shared.
-  const name: string = ArrayBuffer.isView(value) ? 'SharedArrayBuffer' : Object.getPrototypeOf(value).constructor.name;
-  const parts =
-    name === 'Object' || name === 'Array'
-      ? Object.values(value)
-      : name === 'Map' || name === 'Set'
-        ? (value as Set<unknown>)
-        : undefined;
-  if (!parts) return PORTABLE_LEAF.test(name) ? undefined : name;
+  if (ArrayBuffer.isView(value)) return 'SharedArrayBuffer';
+  const className: string = Object.getPrototypeOf(value).constructor.name;
+  const parts = partsOf(value, className);
+  if (!parts) return PORTABLE_LEAF.test(className) ? undefined : className;
   for (const part of parts) {
-    const stray = strayIn(part, seen);
-    if (stray) return stray;
+    const found = processBoundIn(part, seen);
+    if (found) return found;
   }
   return undefined;
 }
 
-/** The same for a whole pack. An error loses such properties instead, as it loses a function between threads. */
-export function findStray(packed: Packed): string | undefined {
-  if (!('items' in packed)) return undefined;
-  for (const error of packed.errors ?? []) error[2] = error[2].filter(([, value]) => !strayIn(value, new Set()));
-  return strayIn(packed.items, new Set()) ?? strayIn(packed.views, new Set());
+function partsOf(value: object, className: string): Iterable<unknown> | undefined {
+  if (className === 'Object' || className === 'Array') return Object.values(value);
+  return className === 'Map' || className === 'Set' ? (value as Iterable<unknown>) : undefined;
 }
 
-export function strayError(stray: string, where: string, itemIndex?: number): ParallelError {
-  const remedy =
-    stray === 'SharedArrayBuffer'
-      ? 'Memory is not shared between machines: send a copy'
-      : 'Send plain data in its place';
-  return new ParallelError(
-    'ERR_NOT_CLONEABLE',
-    `Cannot send an instance of ${stray} to another machine, in ${where}. ${remedy}.`,
-    { itemIndex },
-  );
+export function processBoundError(className: string, where: string, itemIndex?: number): ParallelError {
+  const isSharedMemory = className === 'SharedArrayBuffer';
+  const remedy = isSharedMemory ? 'Memory is not shared between machines: send a copy' : 'Send plain data in its place';
+  const message = `Cannot send an instance of ${className} to another machine, in ${where}. ${remedy}.`;
+  return new ParallelError('ERR_NOT_CLONEABLE', message, { itemIndex });
 }
 
-/** Makes `pack` throw for the first value that cannot leave the process. It is slow, so it is for values known to hold one. */
-export const strictCodec: typeof recordCodec = {
+/** Makes `pack` throw for the first process-bound value. It is slow, so it is for values known to hold one. */
+export const refusingCodec: typeof recordCodec = {
   pack(values, from, to) {
     for (let index = from; index < to; index++) {
-      const stray = findStray(pack(values, index, index + 1, []));
-      if (stray) throw strayError(stray, 'a value', index);
+      const className = findProcessBound(pack(values, index, index + 1, []));
+      if (className) throw processBoundError(className, 'a value', index);
     }
     return undefined;
   },
@@ -81,6 +90,6 @@ export const strictCodec: typeof recordCodec = {
 
 /** Never throws. */
 export function portableThrown(packed: PackedThrown): PackedThrown {
-  const stray = findStray(packed);
-  return stray ? packThrown(strayError(stray, 'what the task threw')) : packed;
+  const className = findProcessBound(packed);
+  return className ? packThrown(processBoundError(className, 'what the task threw')) : packed;
 }

@@ -2,14 +2,16 @@ import { ParallelError } from '../../../codec/parallel-error.js';
 import { packThrown } from '../../../codec/thrown.js';
 import type { Executor } from '../../../core/jobs/executor.js';
 import type { Job } from '../../../core/jobs/job.js';
-import { isId, type Reply, type Result, type Ticket } from '../shared/protocol.js';
-import { portableThrown, toBytes } from '../shared/values.js';
+import { isId, NEWEST_VERSION } from '../shared/protocol.js';
+import type { Reply, Result, StoredFollower, Ticket } from '../shared/protocol.js';
+import { hasObjectWithoutPrototype, portableThrown, toBytes } from '../shared/values.js';
 import { JobRefusal, readPlan, readSlice, readTicket } from './job-input.js';
 import type { JobAddress, JobStore } from './job-store.js';
 import { LocalStream, STREAM_ENDED } from './local-stream.js';
 import { ReadWriteLock } from './read-write-lock.js';
-import { resultOf, runSingly, runSlice } from './slice-runs.js';
-import { StreamCache } from './stream-cache.js';
+import { packResult } from './result-packing.js';
+import { runSingly, runSlice, withFollowers } from './slice-run.js';
+import { StreamCache, type AcquiredStream } from './stream-cache.js';
 
 /** One lost worker is taken for an accident. After this many, the slice is searched for an item that kills them. */
 const SEARCH_AFTER_STALLS = 2;
@@ -23,17 +25,25 @@ export interface QueuedJob {
   readonly stalledCounter: number;
 }
 
-/** Runs the jobs that reach a worker, and replies to them. The only module that it ever runs is the one at `url`. */
+export interface HandlerOptions {
+  /** Of the module to serve, which is the only one that is ever run. */
+  url: string;
+  /** How many slices run at once. */
+  concurrency: number;
+  log(message: string): void;
+}
+
+/** Runs the jobs that reach a worker, and replies to them. */
 export class JobHandler {
   private readonly streams = new StreamCache();
   private readonly lock = new ReadWriteLock();
   private readonly running = new Map<string, Promise<void>>();
+  private readonly loggedStreams = new WeakSet<LocalStream>();
 
   constructor(
     private readonly store: JobStore,
     private readonly pool: Executor,
-    private readonly url: string,
-    private readonly concurrency: number,
+    private readonly options: HandlerOptions,
   ) {}
 
   get isBusy(): boolean {
@@ -60,8 +70,8 @@ export class JobHandler {
   private async runAndReply(address: JobAddress, data: unknown, stalls: number): Promise<void> {
     const { id } = address;
     try {
-      const result = await this.run(address, readTicket(data, this.url), stalls);
-      await this.store.reply(address, toBytes({ id, ...result } satisfies Reply));
+      const result = await this.run(address, readTicket(data, this.options.url), stalls);
+      await this.store.reply(address, toBytes({ id, workerVersion: NEWEST_VERSION, ...result } satisfies Reply));
     } catch (error) {
       // If the client is still there after all, it sends the job again.
       if (error === STREAM_ENDED) return;
@@ -77,32 +87,64 @@ export class JobHandler {
   private async run(address: JobAddress, ticket: Ticket, stalls: number): Promise<Result> {
     const { bytes, position } = await this.store.readSlice(address);
     if (!bytes) throw STREAM_ENDED;
-    const { job, hasKilledProcess } = readSlice(bytes);
+    const { job, fusion, hasKilledProcess } = readSlice(bytes);
     if (isPositionIn(job, position)) return processLostAt(position);
     if (stalls >= MAX_STALLS) throw processLostError(`each of the ${stalls} times that one slice was taken`);
 
     const mustSearch = hasKilledProcess || stalls >= SEARCH_AFTER_STALLS;
-    return this.streams.use(
-      ticket.stream,
-      () => this.openStream(ticket),
-      (stream) =>
-        mustSearch
-          ? this.lock.exclusive(() => this.search(address, stream, job))
-          : this.lock.shared(async () => resultOf(stream, job, await runSlice(stream, job))),
-    );
+    const leader = await this.acquire(ticket);
+    // A search runs the stage alone, so that a later stage's item is never blamed on this one.
+    const followers = fusion && !mustSearch ? await this.acquireFollowers(fusion.followers) : [];
+    const { stream } = leader;
+    const stages = [leader, ...followers].map((each) => each.stream);
+    try {
+      const result = mustSearch
+        ? await this.lock.exclusive(() => this.search(address, stream, job))
+        : await this.lock.shared(async () => {
+            const fusedJob = withFollowers(job, stages, fusion);
+            return packResult(stream, fusedJob, await runSlice(stages, fusedJob));
+          });
+      if (ticket.clientVersion === undefined) this.logIfPrototypesAreGained(stream, result);
+      return result;
+    } finally {
+      for (const { release } of [leader, ...followers]) release();
+    }
   }
 
   /** Notes each item in Redis before it runs, so that if one kills this process, the next worker knows which. */
   private async search(address: JobAddress, stream: LocalStream, job: Job): Promise<Result> {
     const outcome = await runSingly(stream, job, (position) => this.store.notePosition(address, position));
     await this.store.clearPosition(address);
-    return resultOf(stream, job, job.whole ? await runSlice(stream, job) : outcome);
+    return packResult(stream, job, job.whole ? await runSlice([stream], job) : outcome);
   }
 
-  private async openStream(ticket: Ticket): Promise<LocalStream> {
-    const bytes = await this.store.readPlan(ticket.stream);
-    if (!bytes) throw STREAM_ENDED;
-    return new LocalStream(this.pool, readPlan(bytes, this.url, ticket.export), this.concurrency);
+  private acquire({ stream: id, export: name }: StoredFollower): Promise<AcquiredStream> {
+    return this.streams.acquire(id, async () => {
+      const bytes = await this.store.readPlan(id);
+      if (!bytes) throw STREAM_ENDED;
+      return new LocalStream(this.pool, readPlan(bytes, this.options.url, name), this.options.concurrency);
+    });
+  }
+
+  /** Stops at the first that cannot be opened. That stage gets ordinary items, and its own jobs say what is wrong. */
+  private async acquireFollowers(followers: StoredFollower[]): Promise<AcquiredStream[]> {
+    const acquired: AcquiredStream[] = [];
+    for (const follower of followers) {
+      const next = await this.acquire(follower).catch(() => undefined);
+      if (!next) break;
+      acquired.push(next);
+    }
+    return acquired;
+  }
+
+  /** Such results have always reached a client of the first version with a prototype, so they are not refused. */
+  private logIfPrototypesAreGained(stream: LocalStream, { segments }: Result): void {
+    if (this.loggedStreams.has(stream) || !segments.some(({ values }) => hasObjectWithoutPrototype(values))) return;
+    this.loggedStreams.add(stream);
+    this.options.log(
+      'A result has no prototype, and will gain one at its client, which runs an earlier release of rxjs-parallel. ' +
+        'Upgrade the client.',
+    );
   }
 }
 

@@ -1,15 +1,31 @@
 import { unpack } from '../../../codec/pack.js';
 import { recordCodec } from '../../../codec/records/records.js';
 import { expected } from '../../../core/check.js';
-import type { Job, Plan } from '../../../core/jobs/job.js';
+import { newJob, type Job, type Plan } from '../../../core/jobs/job.js';
+import type { ModuleRef } from '../../../core/jobs/task.js';
+import type { BlockSource } from '../../../core/text/blocks.js';
+import { csvScript, jsonLinesScript, linesScript } from '../../../platform/parser-scripts.js';
 import { messageOf } from '../redis/errors.js';
-import { checkPlan, checkSlice, checkTicket, moduleName, type Ticket } from '../shared/protocol.js';
+import { moduleName, type StoredFusion, type Ticket } from '../shared/protocol.js';
 import { fromBytes } from '../shared/values.js';
-import { OUTPUTS_PER_PART } from './slice-runs.js';
+import { checkPlan, checkSlice, checkTicket } from './message-checks.js';
+import { OUTPUTS_PER_PART } from './slice-run.js';
 
 // Turns what a client has stored into what a pool runs. `url` is the worker's own module, and the only one it runs.
 
 const LONGEST_QUOTED_NAME = 80;
+/** The worker's own copy of each source's parser, so that a job has only to name one. */
+const PARSER_SCRIPTS: Readonly<Record<BlockSource['caller'], string>> = {
+  pullLines: linesScript,
+  pullJsonLines: jsonLinesScript,
+  pullCsv: csvScript,
+};
+
+export interface SliceInput {
+  readonly job: Job;
+  readonly fusion?: StoredFusion;
+  readonly hasKilledProcess: boolean;
+}
 
 /** A job that is malformed, or not for this worker. */
 export class JobRefusal extends Error {}
@@ -24,25 +40,43 @@ export function readTicket(data: unknown, url: string): Ticket {
 
 export function readPlan(bytes: Buffer, url: string, name: string): Plan {
   return refuseIfUnreadable(() => {
-    const { kernel, data, recovers, timeout } = checkPlan(fromBytes(bytes));
+    const { kernel, data, recovers, timeout, setup, teardown, abortable } = checkPlan(fromBytes(bytes));
     const values = unpack(data);
     const length = kernel === 'reduce' ? 2 : 1;
     if (values.length !== length) throw expected("the plan's data", `${length} values`, values.length);
     const [context, ...operands] = Array.from(values);
-    return { kernel, task: { url, name }, context, operands, outputCapacity: OUTPUTS_PER_PART, recovers, timeout };
+    const exported = (exportName: string | undefined): ModuleRef | undefined =>
+      exportName === undefined ? undefined : { url, name: exportName };
+    return {
+      kernel,
+      task: { url, name },
+      parser: kernel === 'parse' ? parserNamed(name) : undefined,
+      context,
+      operands,
+      outputCapacity: kernel === 'parse' ? Infinity : OUTPUTS_PER_PART,
+      recovers,
+      timeout,
+      setup: exported(setup),
+      teardown: exported(teardown),
+      abortable,
+    };
   });
 }
 
-export function readSlice(bytes: Buffer): { job: Job; hasKilledProcess: boolean } {
+export function readSlice(bytes: Buffer): SliceInput {
   return refuseIfUnreadable(() => {
     const slice = checkSlice(fromBytes(bytes));
-    const { start, stride, count, budgetMs, budgetBytes, whole, suspect } = slice;
+    const { start, stride, count, budgetMs, budgetBytes, whole, suspect, lastTry } = slice;
     const items = unpack(slice.items, recordCodec);
     if (items.length !== count) throw expected("the slice's items", `${count}`, items.length);
-    const unused = { seqnum: 0, offset: 0, itemBytes: 0, skip: 0 };
-    const job: Job = { ...unused, start, stride, count, items, budgetMs, budgetBytes, whole, suspect };
-    return { job, hasKilledProcess: slice.deadly };
+    const job = newJob(start, items, { stride, budgetMs, budgetBytes, whole, suspect, lastTry });
+    return { job, fusion: slice.fusion, hasKilledProcess: slice.deadly };
   });
+}
+
+function parserNamed(name: string): Plan['parser'] {
+  if (Object.hasOwn(PARSER_SCRIPTS, name)) return { name, script: PARSER_SCRIPTS[name as BlockSource['caller']] };
+  throw expected("the job's source", `one of ${Object.keys(PARSER_SCRIPTS).join(', ')}`, name);
 }
 
 function refuseIfUnreadable<T>(read: () => T): T {

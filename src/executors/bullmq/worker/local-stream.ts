@@ -11,9 +11,9 @@ export const STREAM_ENDED = /* @__PURE__ */ Symbol('stream ended');
 
 /** A client's stream, as a session on a worker's own pool. */
 export class LocalStream {
-  /** Set when the session should serve no more slices: it has failed, or holds a generator that will never finish. */
+  /** Set when it should serve no more slices: it has failed, or holds a generator that will never finish. */
   isSpent = false;
-  private readonly session: Session;
+  readonly session: Session;
   private readonly waiters = new Map<Job, Waiter>();
   private ended?: { error: unknown };
 
@@ -32,6 +32,11 @@ export class LocalStream {
       fail: (error) => this.close(error),
       wake: () => undefined,
     });
+  }
+
+  /** True if opening it again would run `setup` or `teardown` a second time. */
+  get hasState(): boolean {
+    return this.plan.setup !== undefined || this.plan.teardown !== undefined;
   }
 
   run(job: Job): Promise<Outcome> {

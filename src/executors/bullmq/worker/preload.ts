@@ -1,20 +1,6 @@
 import type { Executor } from '../../../core/jobs/executor.js';
-import type { Job, Plan } from '../../../core/jobs/job.js';
+import { newJob, type Plan } from '../../../core/jobs/job.js';
 import { LocalStream } from './local-stream.js';
-
-const ONE_ITEM: Job = {
-  seqnum: 0,
-  start: 0,
-  stride: 1,
-  count: 1,
-  items: [0],
-  offset: 0,
-  itemBytes: 0,
-  budgetMs: Infinity,
-  budgetBytes: Infinity,
-  whole: false,
-  skip: 0,
-};
 
 /** Loads the module in every thread, so that a broken one stops the worker before it can fail anyone's stream. */
 export async function preload(pool: Executor, url: string, threads: number): Promise<void> {
@@ -23,7 +9,7 @@ export async function preload(pool: Executor, url: string, threads: number): Pro
   const plan: Plan = { kernel: 'map', task, context: undefined, operands: [], outputCapacity: 1, recovers: false };
   const stream = new LocalStream(pool, plan, threads);
   const load = async (): Promise<void> => {
-    const [segment] = (await stream.run({ ...ONE_ITEM })).segments;
+    const [segment] = (await stream.run(newJob(0, [0], { budgetMs: Infinity, budgetBytes: Infinity }))).segments;
     // A thread that died as it loaded gives no segment. The pool fails the stream if that goes on.
     if (!segment) return load();
     if ('cause' in Object(segment.failure?.error)) throw segment.failure?.error;

@@ -12,23 +12,19 @@ import { QueueLease } from '../shared/queue-lease.js';
 import { HEARTBEAT_MS, waitAtMost } from '../shared/timing.js';
 import { registerWorker, unregisterWorker } from '../shared/worker-registry.js';
 import { createBullmqWorker } from './bullmq-worker.js';
-import { JobHandler } from './job-handler.js';
+import { JobHandler, type HandlerOptions } from './job-handler.js';
 import { JobStore } from './job-store.js';
 import { preload } from './preload.js';
 
-export interface ServiceOptions {
-  /** Of the module to serve. */
-  url: string;
+export interface ServiceOptions extends HandlerOptions {
   connection: RedisOptions;
   queue: string;
   threads: number;
-  /** How many slices it runs at once. */
-  concurrency: number;
-  log(message: string): void;
 }
 
 /** A worker that is told to stop waits this long for a Redis that is down. */
 const HEARTBEATS_BEFORE_GIVING_UP = 5;
+/** A worker that has failed gives its teardowns this long. One that was told to stop waits for them. */
 const POOL_CLOSE_MS = 2000;
 
 /**
@@ -40,6 +36,7 @@ export async function serve(options: ServiceOptions, stopRequested: Promise<void
   try {
     const [peers] = await Promise.all([loadPeers(), preload(pool, options.url, options.threads)]);
     await new Service(options, peers, pool).run(stopRequested);
+    await pool.close();
   } finally {
     await waitAtMost(POOL_CLOSE_MS, pool.close());
   }
@@ -72,7 +69,7 @@ class Service {
     this.keys = new Keys(options.queue);
     this.connections = new Connections(peers, options.connection, { onError: this.report });
     this.lease = new QueueLease(this.connections.control, this.keys);
-    this.handler = new JobHandler(new JobStore(this.connections, this.keys), pool, options.url, options.concurrency);
+    this.handler = new JobHandler(new JobStore(this.connections, this.keys), pool, options);
   }
 
   async run(stopRequested: Promise<void>): Promise<void> {
@@ -104,7 +101,7 @@ class Service {
     void this.check();
   }
 
-  /** Renews the lease and the registration, and stops the streams that have ended. The first to pass starts the work. */
+  /** Renews the lease and the registration, and stops ended streams. The first check to pass starts the work. */
   private async check(): Promise<void> {
     const { control } = this.connections;
     if (this.isChecking) return;

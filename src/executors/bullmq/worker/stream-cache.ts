@@ -10,31 +10,41 @@ interface Entry {
   lastUsedAt: number;
 }
 
+export interface AcquiredStream {
+  readonly stream: LocalStream;
+  release(): void;
+}
+
 /** The streams that a worker has open, so that each plan is fetched once however many slices need it. */
 export class StreamCache {
   private readonly entries = new Set<Entry>();
 
-  /** Runs `work` with the stream `id`, which `open` opens if need be. */
-  async use<T>(id: string, open: () => Promise<LocalStream>, work: (stream: LocalStream) => Promise<T>): Promise<T> {
+  /** Gives the stream `id`, which `open` opens if need be. It stays open at least until `release`, unless it ends. */
+  async acquire(id: string, open: () => Promise<LocalStream>): Promise<AcquiredStream> {
     const entry = [...this.entries].find((each) => each.id === id && !each.stream?.isSpent) ?? this.add(id, open());
-    entry.runningSlices++;
-    try {
-      entry.stream = await entry.opening;
-      return await work(entry.stream);
-    } finally {
+    const release = (): void => {
       entry.lastUsedAt = performance.now();
       entry.runningSlices--;
       const isReusable = entry.stream !== undefined && !entry.stream.isSpent;
       if (entry.runningSlices === 0 && !isReusable) this.remove(entry);
+    };
+    entry.runningSlices++;
+    try {
+      entry.stream = await entry.opening;
+      return { stream: entry.stream, release };
+    } catch (error) {
+      release();
+      throw error;
     }
   }
 
-  /** Stops the streams that have ended, and closes those that have long sent nothing. */
+  /** Stops the streams that have ended, and closes those with no state that have long sent nothing. */
   async closeEnded(isRunning: (id: string) => Promise<boolean>): Promise<void> {
     const checks = [...this.entries].map(async (entry) => {
       const hasEnded = !(await isRunning(entry.id));
       const isIdle = entry.runningSlices === 0 && performance.now() - entry.lastUsedAt > LEASE_MS;
-      if (entry.stream && (hasEnded || isIdle)) this.remove(entry);
+      if (!entry.stream) return;
+      if (hasEnded || (isIdle && !entry.stream.hasState)) this.remove(entry);
     });
     await Promise.all(checks);
   }

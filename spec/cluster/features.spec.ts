@@ -1,0 +1,249 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Redis } from 'ioredis';
+import { concatMap, filter, map, of, reduce, take, tap, type Observable } from 'rxjs';
+import {
+  parallelFilter,
+  parallelFlatMap,
+  parallelMap,
+  parallelReduce,
+  pull,
+  pullCsv,
+  pullJsonLines,
+  pullLines,
+  workerModule,
+  type Executor,
+} from '../../src/index.js';
+import {
+  adminOf,
+  executorFor,
+  fixture,
+  gate,
+  linesOf,
+  observe,
+  startRedis,
+  startWorker,
+  tempFolder,
+  until,
+  upTo,
+  WORK,
+  work,
+  type Child,
+  type Server,
+} from './support/harness.js';
+
+let server: Server;
+let redis: Redis;
+let worker: Child;
+let executor: Executor;
+
+beforeAll(async () => {
+  server = await startRedis();
+  redis = adminOf(server);
+  worker = await startWorker(WORK, server.url, 'q');
+  executor = executorFor(server.url, 'q');
+});
+
+const newLog = () => join(tempFolder(), 'log');
+
+/** Compares by text, because jest is slow to compare, and to print, long arrays. */
+async function expectSame(parallel: Observable<unknown>, serial: Observable<unknown>) {
+  const [actual, expected] = [await observe(parallel), await observe(serial)];
+  expect(actual.error?.message).toBe(expected.error?.message);
+  expect(actual.values.length).toBe(expected.values.length);
+  expect(JSON.stringify(actual.values) === JSON.stringify(expected.values)).toBe(true);
+}
+
+describe('setup and teardown', () => {
+  const counting = (context: object, on = executor) =>
+    parallelMap(work.countSeen, { executor: on, range: 2, context, setup: work.openState, teardown: work.closeState });
+
+  it('run once for a stream, and share its state', async () => {
+    const log = newLog();
+    expect(await observe(pull(upTo(9)).pipe(counting({ log })))).toEqual({ values: upTo(9).map((x) => x + 1) });
+    await until(() => linesOf(log).length === 2);
+    expect(linesOf(log)).toEqual(['setup', 'teardown 9']);
+  });
+
+  it('run when the stream is cut short', async () => {
+    const log = newLog();
+    await observe(pull(upTo(1000)).pipe(counting({ log }), take(1)));
+    await until(() => /teardown/.test(linesOf(log)[1]));
+  });
+
+  it("end the stream with setup's error, and log teardown's", async () => {
+    const { error } = await observe(of(1).pipe(counting({ log: newLog(), fails: 'setup' })));
+    expect(error).toMatchObject({ name: 'RangeError', message: 'no state' });
+    expect(await observe(of(1).pipe(counting({ log: newLog(), fails: 'teardown' })))).toEqual({ values: [1] });
+    await worker.printed('no flush');
+  });
+
+  it('do not hold up completion, and a worker that is told to stop waits for teardown', async () => {
+    const leaving = await startWorker(WORK, server.url, 'leaving');
+    const { context, open } = gate();
+    const options = { executor: executorFor(server.url, 'leaving'), context, teardown: work.closeState };
+    expect(await observe(of(1).pipe(parallelMap(work.same, options)))).toEqual({ values: [1] });
+    void leaving.stop('SIGTERM');
+    await leaving.printed('A teardown has run for');
+    open();
+    expect(await leaving.exited).toBe(0);
+    expect(linesOf(context.log)).toEqual(['teardown undefined']);
+  });
+
+  it('run once in a stage that is fused to another', async () => {
+    const log = newLog();
+    const options = { executor, context: { log }, setup: work.openState, teardown: work.closeState };
+    const counts = pull(upTo(500)).pipe(parallelMap(work.same, { executor }), parallelMap(work.countSeen, options));
+    expect((await observe(counts)).values).toHaveLength(500);
+    await until(() => linesOf(log).length === 2);
+    expect(linesOf(log)).toEqual(['setup', 'teardown 500']);
+  });
+});
+
+it("fires an abortable task's signal when its stream ends, and when its item times out", async () => {
+  const log = newLog();
+  const waiting = (timeout?: number) =>
+    of(1).pipe(parallelMap(work.untilAborted, { executor, context: { log }, abortable: true, timeout }));
+  const subscription = waiting().subscribe();
+  await until(() => linesOf(log).length === 1);
+  subscription.unsubscribe();
+  await until(() => linesOf(log).length === 2);
+  expect((await observe(waiting(500))).error).toMatchObject({ code: 'ERR_TIMEOUT' });
+  await until(() => linesOf(log).length === 4);
+  expect(linesOf(log)).toEqual(['began', 'aborted', 'began', 'aborted']);
+});
+
+it('drains: running streams finish, and new ones are refused', async () => {
+  const own = executorFor(server.url, 'q');
+  const { context, reached, open } = gate(3);
+  const running = observe(pull(upTo(50)).pipe(parallelMap(work.gated, { executor: own, context })));
+  await reached();
+  const closing = own.close({ drain: true });
+  expect((await observe(of(1).pipe(parallelMap(work.same, { executor: own })))).error.code).toBe('ERR_CLOSED');
+  open();
+  await closing;
+  expect(await running).toEqual({ values: upTo(50) });
+});
+
+it.each<[string, object]>([
+  ['partitionBy, because', { partitionBy: (x) => x }],
+  ['an inline setup', { setup: () => 1 }],
+  ['an inline teardown', { teardown: () => undefined }],
+  ['a setup from the module "broken"', { setup: workerModule<any>(fixture('broken.mjs')).open }],
+])('refuses %s', async (message, options) => {
+  const { error } = await observe(of(1).pipe(parallelMap(work.same, { executor, ...options })));
+  expect(error).toMatchObject({ code: 'ERR_TASK_LOAD', message: expect.stringContaining(message) });
+});
+
+describe('fused stages', () => {
+  it('hand on a value that could not leave its thread', async () => {
+    const numbers = pull(upTo(3000)).pipe(
+      parallelMap(work.toUrl, { executor }),
+      parallelMap(work.fromUrl, { executor }),
+    );
+    await expectSame(numbers, pull(upTo(3000)));
+  });
+
+  it('number their items as separate stages do', () =>
+    expectSame(
+      pull(upTo(20_000)).pipe(
+        parallelMap(work.square, { executor }),
+        parallelFilter(work.isEven, { executor }),
+        parallelMap(work.withIndex, { executor }),
+      ),
+      pull(upTo(20_000)).pipe(
+        filter((x) => x % 2 === 0),
+        map((x, index) => [x * x, index]),
+      ),
+    ));
+
+  it('keep the identity of items that only filters have seen', async () => {
+    const rows = upTo(500).map((id) => ({ id }));
+    const { values } = await observe(
+      pull(rows).pipe(parallelFilter(work.same, { executor }), parallelFilter(work.idOf, { executor })),
+    );
+    expect(values.map((row) => rows.indexOf(row))).toEqual(upTo(500).slice(1));
+  });
+
+  it('run generators to their end, in a leader and in a follower', () => {
+    const counts = [3, 300_000, 2, 400_000, 5];
+    return expectSame(
+      pull(counts).pipe(
+        parallelMap(work.same, { executor }),
+        parallelFlatMap(work.upTo, { executor }),
+        parallelFilter(work.isEven, { executor }),
+        parallelFlatMap(work.twice, { executor }),
+        parallelReduce(work.add, 0, (a, b) => a + b, { executor }),
+      ),
+      pull(counts).pipe(
+        concatMap(upTo),
+        reduce((sum, x) => sum + (x % 2 === 0 ? 2 * x : 0), 0),
+      ),
+    );
+  });
+
+  it.each([
+    ['throw', 'E_BAD'],
+    ['exit', 'ERR_WORKER_DIED'],
+    ['blob', 'ERR_NOT_CLONEABLE'],
+  ])("name a follower's item that fails by %s, and recover from it", async (how, code) => {
+    const run = (recover?: (error: any, item: number, index: number) => unknown[]) =>
+      observe(
+        pull(upTo(1000)).pipe(
+          parallelMap(work.same, { executor }),
+          parallelMap(work.misbehave, { executor, context: { at: 500, how }, recover }),
+        ),
+      );
+    expect(await run()).toMatchObject({ values: upTo(500), error: { code, itemIndex: 500 } });
+    const values = upTo(1000).map((x) => (x === 500 ? `${code} 500 500` : x));
+    expect(await run((error, item, index) => [`${error.code} ${item} ${index}`])).toEqual({ values });
+  });
+
+  it('never run a follower of another module', async () => {
+    const other = workerModule<any>(fixture('broken.mjs')) as typeof work;
+    const stages = of(3).pipe(parallelMap(work.same, { executor }), parallelMap(other.square, { executor }));
+    expect(await observe(stages)).toMatchObject({ values: [], error: { code: 'ERR_TASK_LOAD' } });
+  });
+});
+
+describe('file sources', () => {
+  const ids = upTo(150_000);
+  const padding = 'x'.repeat(40);
+  const jsonLines = ids.map((id) => JSON.stringify({ id, padding }));
+  function fileOf(lines: string[]) {
+    const file = join(tempFolder(), 'input');
+    writeFileSync(file, lines.join('\n'));
+    return file;
+  }
+
+  it.each<[string, () => Observable<any>, string, (item: any) => number]>([
+    ['pullLines', () => pullLines(fileOf(jsonLines)), 'lengthOf', (line) => line.length],
+    ['pullJsonLines', () => pullJsonLines(fileOf(jsonLines)), 'idOf', (row) => row.id],
+    [
+      'pullCsv',
+      () => pullCsv(fileOf(['id;text', ...ids.map((id) => `${id};"a\n${padding}"`)])),
+      'idOf',
+      (row) => +row.id,
+    ],
+  ])('%s has the workers parse its blocks', async (name, source, task, serial) => {
+    await redis.del('bull:q:events');
+    const jobNames = new Set<string>();
+    let reads: Promise<unknown> = Promise.resolve();
+    const readJobNames = async () => {
+      for (const [, fields] of await redis.xrange('bull:q:events', '-', '+')) jobNames.add(fields[5]);
+    };
+    let count = 0;
+    const look = tap(() => count++ % 5000 === 0 && (reads = readJobNames()));
+    await expectSame(source().pipe(parallelMap(work[task], { executor }), look), source().pipe(map(serial)));
+    await reads;
+    expect(jobNames).toContain(name);
+  });
+
+  it('name a bad line, after the results before it', () => {
+    const file = fileOf([...jsonLines, '', '{"id":', '{"id":1}']);
+    return expectSame(
+      pullJsonLines(file).pipe(parallelMap(work.idOf, { executor })),
+      pullJsonLines<any>(file).pipe(map((row) => row.id)),
+    );
+  });
+});

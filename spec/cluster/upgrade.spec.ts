@@ -1,0 +1,151 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Redis } from 'ioredis';
+import { of } from 'rxjs';
+import {
+  adminOf,
+  afterSpecs,
+  gate,
+  launch,
+  observe,
+  ROOT,
+  startRedis,
+  tempFolder,
+  until,
+  upTo,
+  WORK,
+  type Server,
+} from './support/harness.js';
+import { buildFormat1Release, checksOf, libraryIn } from './support/release.js';
+
+type Age = 'old' | 'new';
+const folders = { old: '', new: ROOT };
+let server: Server;
+let redis: Redis;
+
+beforeAll(async () => {
+  folders.old = buildFormat1Release();
+  server = await startRedis();
+  redis = adminOf(server);
+});
+
+function startWorker(age: Age, queue: string, module = WORK) {
+  const args = [module, '--redis', server.url, '--queue', queue, '--threads', '1'];
+  return launch(process.execPath, [join(folders[age], 'dist/cjs/cli.js'), ...args]).printed('Serving');
+}
+
+function client(age: Age, queue: string, module = WORK) {
+  const library = libraryIn(folders[age]);
+  const executor = library.bullmqExecutor({ connection: server.url, queue });
+  afterSpecs(() => executor.close());
+  return { ...library, executor, work: library.workerModule<Record<string, (...args: any[]) => any>>(module) };
+}
+
+describe.each<[Age, Age]>([
+  ['old', 'new'],
+  ['new', 'old'],
+])('%s client, %s worker', (clientAge, workerAge) => {
+  it('pass all that the old release asked of an executor', async () => {
+    const [queue, module] = [`contract-${clientAge}`, join(folders.old, 'spec/contract/tasks.ts')];
+    await startWorker(workerAge, queue, module);
+    const { executor, work } = client(clientAge, queue, module);
+    const subject = { executor, tasks: work as never, runs: 4, endlessGenerators: false };
+    const checks = await checksOf(folders.old, folders[clientAge], subject);
+    expect(checks.length).toBeGreaterThan(20);
+    for (const { run } of checks) await run();
+  });
+
+  it("exchange values of every kind, errors, and a thread's death", async () => {
+    await startWorker(workerAge, `values-${clientAge}`);
+    const { executor, work, parallelMap, pull } = client(clientAge, `values-${clientAge}`);
+    const lists: unknown[][] = [
+      [-0, undefined, 2n ** 70n, new Date(5), /a/g, new Map([[1, new Set([2])]]), new RangeError('a value')],
+      [Buffer.from('a'), { inner: Buffer.from('b') }, new Float32Array([1, 2, 3]).subarray(1)],
+      upTo(300).map((id) => ({ id, name: `n${id}`, tags: [id], at: new Date(id) })),
+    ];
+    for (const values of lists) {
+      const copies = pull(values).pipe(parallelMap(work.same, { executor, range: 100 }));
+      expect(await observe(copies)).toStrictEqual({ values });
+    }
+    for (const [how, code] of Object.entries({ throw: 'E_BAD', exit: 'ERR_WORKER_DIED', loop: 'ERR_TIMEOUT' })) {
+      const options = { executor, range: 10, context: { at: 5, how }, timeout: how === 'loop' ? 1000 : undefined };
+      const result = await observe(pull(upTo(10)).pipe(parallelMap(work.misbehave, options)));
+      expect(result).toMatchObject({ values: upTo(5), error: { code, itemIndex: 5 } });
+    }
+  });
+});
+
+it('a new worker runs the jobs that old ones left waiting and running', async () => {
+  const oldWorker = await startWorker('old', 'left');
+  const { executor, work, parallelMap, pull } = client('old', 'left');
+  const { context, reached, open } = gate(0, 3);
+  const options = { executor, context, range: 10, concurrency: 4 };
+  const done = observe(pull(upTo(40)).pipe(parallelMap(work.gated, options)));
+  await reached();
+  await until(async () => (await redis.llen('bull:left:wait')) === 3);
+  await oldWorker.stop('SIGKILL');
+  open();
+  await startWorker('new', 'left');
+  expect(await done).toEqual({ values: upTo(40).map((x) => x * 3) });
+  // BullMQ counts each job that is added, so none was sent again.
+  expect(await redis.get('bull:left:id')).toBe('4');
+});
+
+describe('a new client with an old worker', () => {
+  const bare = () => Object.assign(Object.create(null), { a: 1 });
+  beforeAll(() => startWorker('old', 'old'));
+
+  it.each<[string, (work: any) => { item?: unknown; options?: object }]>([
+    ['setup', (work) => ({ options: { setup: work.same } })],
+    ['teardown', (work) => ({ options: { teardown: work.same } })],
+    ['abortable', () => ({ options: { abortable: true } })],
+    ['no prototype', () => ({ options: { context: { counts: bare() } } })],
+    ['no prototype', () => ({ item: [bare()] })],
+  ])('fails by name for a stream with %s', async (need, make) => {
+    const { executor, work, parallelMap } = client('new', 'old');
+    const { item = 1, options } = make(work);
+    const { values, error } = await observe(of(item).pipe(parallelMap(work.same, { executor, ...options })));
+    expect(values).toEqual([]);
+    expect(error).toMatchObject({ code: 'ERR_TASK_LOAD', message: expect.stringMatching(`${need}.*Upgrade`) });
+  });
+
+  it('runs fused stages apart, and parses a file itself', async () => {
+    const { executor, work, parallelFilter, parallelMap, pullJsonLines } = client('new', 'old');
+    const file = join(tempFolder(), 'numbers.ndjson');
+    writeFileSync(file, upTo(200_000).join('\n'));
+    const { values, error } = await observe(
+      pullJsonLines(file).pipe(parallelFilter(work.isEven, { executor }), parallelMap(work.square, { executor })),
+    );
+    expect(error).toBeUndefined();
+    expect(values.join()).toBe(
+      upTo(100_000)
+        .map((x) => 4 * x * x)
+        .join(),
+    );
+  });
+
+  it('warns once that results may have gained a prototype', async () => {
+    const script = `
+      const { of } = require('rxjs');
+      const { parallelMap, workerModule } = require('rxjs-parallel');
+      const executor = require('rxjs-parallel/bullmq').bullmqExecutor({ connection: process.argv[1], queue: 'old' });
+      of(1, 2, 3).pipe(parallelMap(workerModule(process.argv[2]).bare, { executor, range: 1 })).subscribe();`;
+    const child = launch(process.execPath, ['-e', script, server.url, WORK], { cwd: ROOT });
+    expect(await child.exited).toBe(0);
+    expect(child.output.match(/no prototype/g)).toHaveLength(1);
+  });
+});
+
+it('a new worker logs that a result gains a prototype at an old client, and a new client gets none', async () => {
+  const worker = await startWorker('new', 'bare');
+  const prototypesAt = async (age: Age) => {
+    const { executor, work, parallelMap } = client(age, 'bare');
+    const { values } = await observe(of(1, 2).pipe(parallelMap(work.bare, { executor, range: 1 })));
+    return values.map((value) => Object.getPrototypeOf(value) !== null);
+  };
+  expect(await prototypesAt('new')).toEqual([false, false]);
+  expect(worker.output).not.toContain('no prototype');
+  expect(await prototypesAt('old')).toEqual([true, true]);
+  await worker.printed('no prototype');
+  expect(worker.output.match(/no prototype/g)).toHaveLength(1);
+});
