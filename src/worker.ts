@@ -1,5 +1,5 @@
 import { expected } from './core/check.js';
-import { exportOf, loadFailure } from './worker/load/modules/module-task.js';
+import { loadFailure, taskOf } from './worker/load/modules/module-task.js';
 import { serveWeb } from './worker/web/web-server.js';
 
 let serving = false;
@@ -30,6 +30,7 @@ export function serveTasks(tasks: object | PromiseLike<object>): void {
   // Each stream hears of the failure, so it must not also end the worker.
   loaded.catch(() => undefined);
   serveWeb({
-    load: (task) => loaded.then((exported) => ({ call: exportOf(exported, href, (task as { name: string }).name) })),
+    load: (task) =>
+      loaded.then((exported) => taskOf(exported, href, (task as { name: string }).name)).then((call) => ({ call })),
   });
 }

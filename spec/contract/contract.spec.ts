@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { inlineExecutor, threadPool, workerModule } from '../../src/index.js';
 import { manualExecutor } from '../../src/testing.js';
 import { turn } from './cases.js';
+import { stateChecks } from './state-suite.js';
 import { contractChecks, type Subject } from './suite.js';
 import * as tasks from './tasks.js';
 
@@ -13,7 +14,8 @@ function contract(name: string, subject: Subject, around = (run: () => Promise<v
   describe(name, () => {
     afterAll(() => subject.executor.close());
     const runs = Number(process.env.CONTRACT_RUNS ?? subject.runs);
-    for (const check of contractChecks({ ...subject, runs, seed })) it(check.name, () => around(check.run));
+    const checks = [contractChecks, stateChecks].flatMap((checksOf) => checksOf({ ...subject, runs, seed }));
+    for (const check of checks) it(check.name, () => around(check.run));
   });
 }
 

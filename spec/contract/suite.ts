@@ -274,7 +274,7 @@ async function checkEndless({ executor, tasks }: Subject, c: Case): Promise<void
   });
 }
 
-async function observe(
+export async function observe(
   source: Observable<unknown>,
   consumer: { take?: number; slowConsumer?: boolean },
 ): Promise<Result> {
@@ -306,7 +306,7 @@ function without(values: unknown[], others: unknown[]): string[] {
     .filter((text) => !spare.includes(text) || !spare.splice(spare.indexOf(text), 1));
 }
 
-function same(what: string, actual: unknown, wanted: unknown): void {
+export function same(what: string, actual: unknown, wanted: unknown): void {
   const [got, expected] = [JSON.stringify(actual), JSON.stringify(wanted)];
   if (got !== expected) throw new Error(`${what}:\nexpected ${expected}\n     got ${got}`);
 }

@@ -66,3 +66,58 @@ export async function appendAsync(
 export function* countFrom(start: number): Generator<number> {
   for (let n = start; ; n++) yield n;
 }
+
+// Tasks with state, and tasks that do not read their index and so can be fused anywhere.
+
+export interface Tally {
+  salt: number;
+  counts: Map<unknown, number>;
+  aborted: number;
+}
+
+export async function openTally(salt: number): Promise<Tally> {
+  await undefined;
+  if (salt < 0) throw new RangeError('no tally');
+  return { salt, counts: new Map(), aborted: 0 };
+}
+
+/** The item, with how many of its key this worker has had. */
+export function countKey(item: Item, index: number, { salt, counts }: Tally): string {
+  const key = JSON.stringify(item).length % (salt + 1);
+  counts.set(key, (counts.get(key) ?? 0) + 1);
+  return `${index}: ${counts.get(key)} of ${key}`;
+}
+
+export function addSalt(item: Item, _index: number, { salt }: Tally): string {
+  return JSON.stringify(item) + salt;
+}
+
+export async function failToClose({ salt, aborted }: Tally): Promise<void> {
+  await new Promise((resolve) => setTimeout(resolve, 1));
+  throw new RangeError(`closed ${salt} after ${aborted} aborts`);
+}
+
+/** Item 0 ends only when its signal fires. The others tell how many signals have. */
+export function waitForAbort(item: number, _index: number, tally: Tally, { signal }: { signal: AbortSignal }): unknown {
+  if (item > 0) return tally.aborted;
+  return new Promise((resolve) => signal.addEventListener('abort', () => resolve(tally.aborted++)));
+}
+
+export function toText(item: Item): string {
+  return JSON.stringify(item);
+}
+
+export function isEvenText(text: string): boolean {
+  return text.length % 2 === 0;
+}
+
+export function* lettersOf(text: string, _index: number, refused: string): Generator<string> {
+  for (const letter of text) {
+    if (letter === refused) throw new RangeError(`refused ${text}`);
+    yield letter;
+  }
+}
+
+export function joinText(joined: string, text: string): string {
+  return joined + text;
+}

@@ -5,6 +5,7 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { threadPool } from 'rxjs-parallel';
 import { EXIT_CODE, randomOf, scenarioOf } from './scenario.mjs';
+import { stateScenarioOf } from './state-scenario.mjs';
 
 const THREADS = 3;
 const STREAMS_AT_ONCE = 4;
@@ -49,7 +50,7 @@ process.on('worker', (worker) => {
 });
 process
   .removeAllListeners('warning')
-  .on('warning', (warning) => /between items/.test(warning.message) || fail('a warning', warning));
+  .on('warning', (warning) => /between items|before its teardown/.test(warning.message) || fail('a warning', warning));
 process.on('uncaughtException', (error) => fail('an uncaught error', error));
 
 const random = randomOf(flags.seed);
@@ -78,7 +79,8 @@ console.log(`Seed ${flags.seed}: at least ${flags.items} items and ${flags.death
 
 async function runStreams() {
   while (totals.items < flags.items || totals.deaths < flags.deaths) {
-    const { run, description } = scenarioOf(flags.seed, totals.streams++, { executor, itemsPerFault });
+    const makeScenario = totals.streams % 4 === 3 ? stateScenarioOf : scenarioOf;
+    const { run, description } = makeScenario(flags.seed, totals.streams++, { executor, itemsPerFault });
     const timer = setTimeout(() => fail(`${description} hangs`), HANG_MS);
     const killer = setTimeout(killAny, random(KILL_WITHIN_MS));
     const checked = await run().catch((error) => fail(description, error));

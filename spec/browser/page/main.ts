@@ -1,6 +1,7 @@
 import * as rx from 'rxjs';
 import * as lib from '../../../src/index.js';
-import { contractChecks } from '../../contract/suite.js';
+import { stateChecks } from '../../contract/state-suite.js';
+import { contractChecks, type Subject } from '../../contract/suite.js';
 import * as inlineTasks from '../../contract/tasks.js';
 import type * as work from './work.js';
 
@@ -12,7 +13,7 @@ interface Ending<T> {
 const kit = {
   ...lib,
   rx,
-  contractChecks,
+  contractChecks: (subject: Subject) => [...contractChecks(subject), ...stateChecks(subject)],
   inlineTasks,
   /** The tasks of a worker file. */
   served: (file = 'work.worker.js') => lib.workerModule<typeof work>(() => new Worker(file, { type: 'module' })),

@@ -1,0 +1,245 @@
+import { writeFileSync } from 'node:fs';
+import { PassThrough } from 'node:stream';
+import { map, take } from 'rxjs';
+import {
+  parallelFilter,
+  parallelFlatMap,
+  parallelMap,
+  pull,
+  pullCsv,
+  pullJsonLines,
+  pullLines,
+  workerModule,
+} from '../../../../src/index.js';
+import { HandStage } from '../../demand/hand-stage.js';
+import { cells, fileOf, meet, meetingOf, naturals, outcomeOf, poolOf, until, upTo } from '../../../faults/helpers.js';
+
+// A URL cannot cross between threads, so a chain that passes one along works only if it is fused.
+const toUrl = (n: number): URL => new URL(`http://host/${n}`);
+const toPath = (url: URL): string => url.pathname;
+const paths = (count: number): string[] => upTo(count).map((n) => `/${n}`);
+
+describe('stages that directly follow each other', () => {
+  it('run in one trip, inline and from a module, with context and setup', async () => {
+    const executor = poolOf(2);
+    const work: any = workerModule(fileOf('work.mjs', 'export const keep = (url, _, skip) => url.pathname !== skip;'));
+    const output = pull(upTo(5000)).pipe(
+      parallelMap(toUrl, { executor }),
+      parallelFilter<URL, string>(work.keep, { executor, context: '/0' }),
+      parallelFlatMap((url, _, twice) => twice(url), { executor, setup: () => (url: URL) => [url, url] }),
+      parallelMap(toPath, { executor }),
+    );
+    expect(await outcomeOf(output)).toEqual({
+      values: paths(5000)
+        .slice(1)
+        .flatMap((path) => [path, path]),
+    });
+  });
+
+  it('run in one trip where only maps come before a task that reads its index', async () => {
+    const executor = poolOf(2);
+    const output = pull(upTo(500)).pipe(
+      parallelMap(toUrl, { executor }),
+      parallelFilter((url, index) => url.pathname === `/${index}`, { executor }),
+      parallelMap(toPath, { executor }),
+    );
+    expect(await outcomeOf(output)).toEqual({ values: paths(500) });
+  });
+
+  it('go on in the worker when they are asked to hand back values that cannot leave it', async () => {
+    const executor = poolOf(2);
+    const slowAtEnd = (url: URL): string => {
+      if (url.pathname.length > 4) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
+      return url.pathname;
+    };
+    const output = pull(upTo(1012)).pipe(parallelMap(toUrl, { executor }), parallelMap(slowAtEnd, { executor }));
+    expect(await outcomeOf(output)).toEqual({ values: paths(1012) });
+  });
+
+  it.each([
+    { timeout: 9000 },
+    { concurrency: 1 },
+    { capacity: 10 },
+    { range: 5 },
+    { retries: 0 },
+    { partitionBy: () => 0 },
+  ])('stay apart where the second has %p', async (options) => {
+    const executor = poolOf(2);
+    const output = pull([1]).pipe(parallelMap(toUrl, { executor }), parallelMap(toPath, { executor, ...options }));
+    expect(await outcomeOf(output)).toMatchObject({ error: { code: 'ERR_NOT_CLONEABLE', itemIndex: 0 } });
+  });
+
+  it('stay apart on two executors, and with an operator between them', async () => {
+    const executor = poolOf(1);
+    const urls = pull([1]).pipe(parallelMap(toUrl, { executor }));
+    for (const output of [
+      urls.pipe(parallelMap(toPath, { executor: poolOf(1) })),
+      urls.pipe(
+        map((url) => url),
+        parallelMap(toPath, { executor }),
+      ),
+    ]) {
+      expect(await outcomeOf(output)).toMatchObject({ error: { code: 'ERR_NOT_CLONEABLE' } });
+    }
+  });
+
+  it("emit the caller's own items through filters, and give them to recover", async () => {
+    const executor = poolOf(2);
+    const items = upTo(3000).map((n) => ({ n }));
+    const thirds = ({ n }: { n: number }): boolean => {
+      if (n % 100 === 2) throw new Error('odd one');
+      return n % 3 === 0;
+    };
+    const { values } = await outcomeOf(
+      pull(items).pipe(
+        parallelFilter(({ n }) => n % 2 === 0, { executor }),
+        parallelFilter(thirds, { executor, recover: (_, item) => [item] }),
+      ),
+    );
+    expect(values.map((item) => items.indexOf(item))).toEqual(upTo(3000).filter((n) => n % 6 === 0 || n % 100 === 2));
+  });
+
+  it('fail at the item whose last result cannot cross', async () => {
+    const executor = poolOf(2);
+    const output = pull(upTo(3000)).pipe(
+      parallelFilter((n) => n % 2 === 0, { executor }),
+      parallelMap((n) => (n % 1000 === 998 ? () => n : n), { executor, recover: (_, n, index) => [[n, index]] }),
+    );
+    const wanted = upTo(1500).map((k) => ((2 * k) % 1000 === 998 ? [2 * k, k] : 2 * k));
+    expect(await outcomeOf(output)).toEqual({ values: wanted });
+  });
+
+  it('pause an endless generator for a slow consumer, and close it at the end', async () => {
+    const executor = poolOf(1);
+    const counts = cells(2);
+    function* endless(from: number, _: number, shared: Int32Array): Generator<number> {
+      try {
+        for (let n = from; ; n++) yield (Atomics.add(shared, 0, 1), n);
+      } finally {
+        Atomics.add(shared, 1, 1);
+      }
+    }
+    const consumer = new HandStage(
+      pull([0]).pipe(
+        parallelMap((n) => n + 1, { executor }),
+        parallelFlatMap(endless, { executor, context: counts }),
+        parallelMap((n) => n - 1, { executor }),
+      ),
+      40_000,
+    );
+    await consumer.settled();
+    expect(consumer.items).toEqual(upTo(40_000));
+    expect(counts[0]).toBeLessThan(40_000 + 65_536);
+    consumer.subscription.unsubscribe();
+    await until(() => counts[1] === 1);
+  });
+
+  it('read an endless source only as far as their capacities', async () => {
+    const executor = poolOf(2);
+    let read = 0;
+    const consumer = new HandStage(
+      pull(naturals).pipe(
+        map((n) => (read++, n)),
+        parallelMap((n) => n + 1, { executor }),
+        parallelMap((n) => n - 1, { executor }),
+      ),
+      300_000,
+    );
+    await consumer.settled();
+    await outcomeOf(pull(upTo(1000)).pipe(parallelMap((n) => n, { executor, range: 1 })));
+    consumer.subscription.unsubscribe();
+    expect(read).toBeLessThanOrEqual(300_000 + 2 * 65_536);
+  });
+
+  it('run setup and teardown once in each worker, and count their own items in onStats', async () => {
+    const executor = poolOf(1);
+    const calls = cells(2);
+    let stats;
+    const output = pull(upTo(2000)).pipe(
+      parallelFilter((n) => n % 2 === 0, { executor, recover: () => [] }),
+      parallelFlatMap((n) => [n, n], {
+        executor,
+        context: calls,
+        setup: (shared: Int32Array) => (Atomics.add(shared, 0, 1), shared),
+        teardown: (shared) => Atomics.add(shared, 1, 1),
+        onStats: (latest) => (stats = latest),
+      }),
+    );
+    expect((await outcomeOf(output)).values).toHaveLength(2000);
+    expect([...calls]).toEqual([1, 1]);
+    expect(stats).toMatchObject({ received: 1000, emitted: 2000, held: 0 });
+  });
+});
+
+describe('a text source before a parallel operator', () => {
+  const fileWith = (lines: string[]): string => {
+    const file = fileOf('input', '');
+    writeFileSync(file, lines.join('\n'));
+    return file;
+  };
+
+  it('is parsed in the workers', async () => {
+    const file = fileWith(upTo(200_000).map((n) => `{"n":${n}}`));
+    const parse = jest.spyOn(JSON, 'parse');
+    const { values } = await outcomeOf(
+      pullJsonLines<any>(file).pipe(parallelMap(({ n }) => n, { executor: poolOf(2) })),
+    );
+    const parsedHere = parse.mock.calls.length;
+    parse.mockRestore();
+    expect(values).toEqual(upTo(200_000));
+    expect(parsedHere).toBeLessThan(100_000);
+  });
+
+  it('names the line of a fault far into a CSV file, after the rows before it', async () => {
+    const file = fileWith(['a,b', ...upTo(100_000).map((n) => `${n},"two\nlines"`), '1,2,3', '4,5']);
+    const { values, error } = await outcomeOf(
+      pullCsv(file).pipe(parallelMap((row) => Number(row.a), { executor: poolOf(2) })),
+    );
+    expect(values).toEqual(upTo(100_000));
+    expect(error).toMatchObject({
+      code: 'ERR_INPUT',
+      itemIndex: 100_000,
+      message: expect.stringContaining('line 200002'),
+    });
+  });
+
+  it('numbers the lines for a task that reads its index', async () => {
+    const file = fileWith(upTo(100_000).map(String));
+    const wrong = pullLines(file).pipe(
+      parallelFilter((line, index) => Number(line) !== index, { executor: poolOf(2) }),
+    );
+    expect(await outcomeOf(wrong)).toEqual({ values: [] });
+  });
+
+  it('spreads a few dear lines over every thread', async () => {
+    const output = pullLines(fileWith(['a', 'b'])).pipe(
+      parallelMap(meet, { executor: poolOf(2), context: meetingOf(2) }),
+    );
+    expect(new Set((await outcomeOf(output)).values).size).toBe(2);
+  });
+
+  it("gives each line's result at once from a live stream", async () => {
+    const live = new PassThrough();
+    const results: number[] = [];
+    pullLines(live)
+      .pipe(
+        parallelMap((line) => Number(line), { executor: poolOf(2) }),
+        take(50),
+      )
+      .subscribe((n) => results.push(n));
+    for (const n of upTo(50)) {
+      live.write(`${n}\n`);
+      await until(() => results.length > n);
+    }
+    expect(results).toEqual(upTo(50));
+  });
+
+  it('finishes on an executor that is draining', async () => {
+    const executor = poolOf(2);
+    const outcome = outcomeOf(
+      pullLines(fileWith(upTo(100_000).map(String))).pipe(parallelMap((line) => +line, { executor })),
+    );
+    await executor.close({ drain: true });
+    expect(await outcome).toEqual({ values: upTo(100_000) });
+  });
+});
