@@ -11,25 +11,28 @@ const installers = {
 };
 
 describe.each(['before', 'after'])('with fake timers installed %s the import', (when) => {
-  it.concurrent.each(Object.entries(installers))('pull reads short and long input under %s', async (_, install) => {
-    const { stdout } = await node(
-      '-e',
-      `
+  it.concurrent.each(Object.entries(installers))(
+    'pull and parallelMap run short and long input under %s',
+    async (_, install) => {
+      const { stdout } = await node(
+        '-e',
+        `
       const { writeSync } = require('node:fs');
       const { count, lastValueFrom, tap } = require('rxjs');
       const { uptime } = process;
       ${when === 'before' ? install : ''};
-      const { pull } = require('rxjs-parallel');
+      const { parallelMap, pull } = require('rxjs-parallel');
       ${when === 'after' ? install : ''};
       const outlastTimeBox = () => { for (const end = uptime() + 0.006; uptime() < end; ); };
       (async () => {
-        for (const source of [pull([1, 2]), pull([1, 2, 3]).pipe(tap(outlastTimeBox)), pull(new Uint8Array(2e6))]) {
+        for (const source of [pull([1, 2]), pull([1, 2, 3]).pipe(tap(outlastTimeBox)), pull(new Uint8Array(2e6)).pipe(parallelMap((x) => x))]) {
           writeSync(1, await lastValueFrom(source.pipe(count())) + ' ');
         }
       })();`,
-    );
-    expect(stdout).toBe('2 3 2000000 ');
-  });
+      );
+      expect(stdout).toBe('2 3 2000000 ');
+    },
+  );
 
   it("pull reads to the end under jest's, lets the event loop run, and leaves no fake timer", async () => {
     const realSetImmediate = setImmediate;

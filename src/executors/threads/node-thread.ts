@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { setImmediate } from 'node:timers';
 import { fileURLToPath } from 'node:url';
 import { MessageChannel, Worker, type WorkerOptions } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
 import { ParallelError } from '../../codec/parallel-error.js';
+import { afterRealTurn } from '../../core/demand/real-turn.js';
 import { script } from '../../worker/bundled/node-script.js';
 import { oneATurn } from '../../worker/run/one-a-turn.js';
 import type { RunReply } from '../../worker/run/protocol.js';
@@ -26,8 +26,7 @@ const NO_LIMIT = 2 ** 30;
 
 export function spawnNodeThread(options: NodeThreadOptions, events: ThreadEvents): Thread {
   const { worker, call, dispose } = start(options);
-  // Looked up at each use, because the thread may outlive a test's fake timers.
-  const deliver = oneATurn((work) => setImmediate(work));
+  const deliver = oneATurn(afterRealTurn);
   // Ahead of piscina's own listeners, which reject the thread's tasks.
   worker.prependListener('error', (error: unknown) => events.died(reasonOf(error), error));
   worker.prependListener('exit', (code: number) => events.died(`exited with code ${code}`));
