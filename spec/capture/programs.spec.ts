@@ -26,6 +26,7 @@ describe.each([
     ['a counter', /"score" uses "next", which uses "count".*parallelReduce/],
     ['a property', /"sums".*changed while the task runs/],
     ['a typed array', /"counts".*setup/],
+    ['a typed array with a property of its own', /"image".*cannot be copied/],
     ['a static field', /"Id.last".*changed while the task runs/],
     ['a property of the task', /"tally".*changed while the task runs/],
     ['a RegExp that keeps its place', /"digit".*changed while the task runs/],

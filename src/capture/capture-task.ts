@@ -92,7 +92,8 @@ function readClosure(source: string, name: string, task: Examined): PreparedTask
     throw new ParallelError(
       'ERR_NOT_SELF_CONTAINED',
       `What the task uses from the code around it could not be read${last ? `, at or after "${last}"` : ''}: ` +
-        `${(cause as Error | undefined)?.message}. Pass data through the context option, or use a module task (workerModule).`,
+        `${(cause as Error | undefined)?.message}. ` +
+        'Pass data through the context option, or use a module task (workerModule).',
       { cause },
     );
   }

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import type { BoundPart, FunctionPart, ObjectPart, PartId, Property, PrototypePart } from '../core/jobs/closure.js';
 import type { PartContent } from '../core/jobs/closure.js';
 import type { ClosureDraft } from './closure-draft.js';
-import { comesWithText, describeRequire, FunctionOrigins } from './functions.js';
+import { comesWithText, describeRequire, FunctionOrigins, isSloppy } from './functions.js';
 import * as instances from './instances.js';
 import { isReference } from './modules/libraries.js';
 import { extentOf } from './modules/origin.js';
@@ -264,7 +264,7 @@ function emptyFunction({ callable, syntax, extent }: Examined): FunctionPart {
   return {
     kind: 'function',
     name: typeof name === 'string' ? name : '',
-    code: syntax.code,
+    code: { ...syntax.code, isStrict: syntax.code.isStrict && !isSloppy(callable, extent) },
     origin: extent?.origin,
     variables: [],
     helpers: [],

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import type { PartContent } from '../core/jobs/closure.js';
+import type { Extent } from './modules/origin.js';
 import { isApplicationFile, scriptWithId, type Script } from './modules/scripts.js';
 import { syntaxOfFunction, textOf } from './syntax/parser.js';
 import { internalsOf, scopeWith, type Internals } from './watch/inspector.js';
@@ -58,6 +59,13 @@ export class FunctionOrigins {
 /** True for a bound function too. */
 export function isNative(callable: object): boolean {
   return textOf(callable).endsWith('{ [native code] }');
+}
+
+/** True for a function that is known not to be in strict mode, where `this` and `arguments` behave otherwise. */
+export function isSloppy(callable: object, extent: Extent | undefined): boolean {
+  // Older engines give this property to such functions alone.
+  if (Object.hasOwn(callable, 'caller')) return true;
+  return extent !== undefined && !extent.mayBeStrict;
 }
 
 /** A `require`, be it Node's or jest's, tells its folder as the place where it would look for a relative path. */

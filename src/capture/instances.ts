@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { pack } from '../codec/pack.js';
 import type { UncopyablePart } from '../core/jobs/closure.js';
 import { isReference } from './modules/libraries.js';
-import { builtInClassOf } from './plain-data.js';
+import { builtInClassOf, hasNamedProperties } from './plain-data.js';
 import { hasPlainPrototype } from './watch/digest.js';
 import { REFUSALS } from './watch/refusals.js';
 
@@ -59,6 +59,7 @@ export function isPlatformValue(value: object): boolean {
   // The codec would take these too, but would lose a `lastIndex`, the identity of keys, or a class with no methods.
   if (types.isProxy(value) || types.isRegExp(value) || isKeyedByObjects(value)) return false;
   if (!prototypesOf(value).some(hasMethods)) return false;
+  if (!types.isNativeError(value) && hasNamedProperties(value)) return false;
   const isDerivedError = types.isNativeError(value) && builtInClassOf(value) === '';
   try {
     return !isDerivedError && pack([value], 0, 1, []) !== undefined;
@@ -77,7 +78,7 @@ export function refuseInstance(value: object): UncopyablePart {
   const className = (value.constructor as { name?: string } | undefined)?.name;
   const what = className ? `an instance of ${className}` : 'an instance';
   if (isKeyedByObjects(value)) return neverLoaded(REFUSALS.keyedByObjects(`a ${className}`));
-  if (types.isRegExp(value)) return neverLoaded(REFUSALS.regExpInUse);
+  if (types.isRegExp(value) && value.lastIndex !== 0) return neverLoaded(REFUSALS.regExpInUse);
   return holdsHandle(value, HANDLE_DEPTH) ? neverLoaded(REFUSALS.handle(what)) : loadable(what);
 }
 

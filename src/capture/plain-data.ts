@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { isDeepStrictEqual, types } from 'node:util';
 import { isReference } from './modules/libraries.js';
 import { ArrayLister, hasPlainPrototype } from './watch/digest.js';
 
@@ -18,6 +18,12 @@ export function builtInClassOf(value: object): string {
     classNames.set(prototype, isNative || type === Buffer ? (type as () => void).name : '');
   }
   return classNames.get(prototype)!;
+}
+
+/** True if properties have been put on an object of a built-in class. A copy would lack them. */
+export function hasNamedProperties(value: object): boolean {
+  // Listing the keys of a typed array would make a string of each index. A new view has only the elements.
+  return types.isTypedArray(value) ? !isDeepStrictEqual(value, value.subarray()) : Object.keys(value).length > 0;
 }
 
 /** Tells the values that a copy reproduces exactly from those that hold code, accessors or instances. */
@@ -55,7 +61,7 @@ export class DataTest {
     const className = builtInClassOf(value);
     if (className === 'Array') return this.hasDataElements(value as unknown[], depth);
     if (types.isRegExp(value) && value.lastIndex !== 0) return false;
-    if (className !== 'Map' && className !== 'Set') return LEAF_CLASS.test(className);
+    if (className !== 'Map' && className !== 'Set') return LEAF_CLASS.test(className) && !hasNamedProperties(value);
     for (const [key, element] of (value as Map<unknown, unknown>).entries()) {
       if (isReference(key) || typeof key === 'symbol' || !this.isData(element, depth)) return false;
     }

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 
-/** The file from which inline tasks find the application's packages: the entry script, or else one in the working folder. */
+/** The file from which the application's packages are found: the entry script, or else one in the working folder. */
 export function applicationBase(): string {
   const inWorkingFolder = join(process.cwd(), '[task]');
   try {

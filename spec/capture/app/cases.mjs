@@ -17,6 +17,7 @@ import { limit } from './lib/limits.mjs';
 import { note } from './lib/log.mjs';
 import { render } from './lib/markdown.mjs';
 import { money, numbered, setRate } from './lib/money.mjs';
+import sloppy from './lib/sloppy.cjs';
 import { neighbour, reject, setSeparator, slug } from './lib/text.mjs';
 
 const require = createRequire(import.meta.url);
@@ -155,6 +156,7 @@ const same = {
     const digits = /\d/g;
     return (x) => `a${x}`.replace(digits, '#');
   },
+  'a function that is not in strict mode': () => (x) => sloppy.replaceFirst(x),
   'bound functions'() {
     const scale = function (k, x) {
       return this.base + k * x;
@@ -198,6 +200,10 @@ const refused = {
   'a typed array'() {
     const counts = new Uint8Array(1003);
     return [(x) => ++counts[x]];
+  },
+  'a typed array with a property of its own'() {
+    const image = Object.assign(new Float32Array(4), { width: 2 });
+    return [() => image.width];
   },
   'a static field'() {
     class Id {

@@ -20,16 +20,20 @@ const COMPILERS: Record<string, (code: string) => string> = {
 /** Each takes a log, for what happens beside its result. */
 const TASKS = [
   'async (log) => { for (const x of new Set([1, 2])) log.push((await x) ** 2); return log.length }',
-  'async (log) => { try { await Promise.reject(1) } catch (e) { log.push(e); throw await 2 } finally { log.push(await 3) } }',
-  'async (log) => { for (let k = 0; k < 4; k++) { try { if (k === 1) continue; if (k === 2) break; await k } finally { log.push(await k) } } }',
+  `async (log) => {
+    try { await Promise.reject(1) } catch (e) { log.push(e); throw await 2 } finally { log.push(await 3) } }`,
+  `async (log) => { for (let k = 0; k < 4; k++) {
+    try { if (k === 1) continue; if (k === 2) break; await k } finally { log.push(await k) } } }`,
   'async (log) => { try { try { return await 1 } finally { log.push(await 2); null.k } } catch (e) { return e.name } }',
   'async (log) => { for await (const x of [1, Promise.resolve(2), 3]) { log.push(x); if (x === 2) break } }',
   'function* (log) { try { log.push(yield 1); yield* [2, 3, 4] } finally { log.push("closed") } }',
   'function* (log) { try { yield 1; throw 2 } catch (e) { yield e } return 3 }',
   'async function* (log) { try { for (let k = 0; ; k++) yield await k } finally { log.push(await "closed") } }',
-  'async function* (log) { yield* [1]; yield* (async function* () { try { yield 2; yield 3; yield 4 } finally { log.push("inner") } })() }',
+  `async function* (log) { yield* [1];
+    yield* (async function* () { try { yield 2; yield 3; yield 4 } finally { log.push("inner") } })() }`,
   'async function* (log) { try { await Promise.reject(1) } catch (e) { yield e } throw 2 }',
-  '(log) => { const { a, ...rest } = { a: 1, b: 2, c: 3 }; const [x, ...more] = new Set([4, 5]); return [{ ...rest, a }, x, [0, ...more, ..."ab"]] }',
+  `(log) => { const { a, ...rest } = { a: 1, b: 2, c: 3 }; const [x, ...more] = new Set([4, 5]);
+    return [{ ...rest, a }, x, [0, ...more, ..."ab"]] }`,
   '(log) => { const inner = () => 1; function other() {} return [inner() + other.length, other.name] }',
 ];
 

@@ -109,7 +109,8 @@ describe('compileInline', () => {
 
   it('sends require and import() to the host, and leaves other uses of the word alone', async () => {
     const host = { require: (id: string) => `required ${id}`, import: async (id: string) => `imported ${id}` };
-    const source = `async x => [require('a'), await import('b'), "import('c')", ({ import(id) { return id } }).import('d')]`;
+    const source = `async x =>
+      [require('a'), await import('b'), "import('c')", ({ import(id) { return id } }).import('d')]`;
     expect(await run(source, 0, host).result).toEqual(['required a', 'imported b', "import('c')", 'd']);
   });
 

@@ -22,7 +22,7 @@ const ENUMERABLE_GLOBALS = new Set(
 /** Node's getters are left alone, since many load code or warn, except for these. */
 const HARMLESS_GETTERS = new Set(['promises', 'webcrypto', 'subtle', 'process', 'Buffer', 'performance']);
 
-/** Values by identity, each with the name under which a worker finds its own. Symbols cannot be weak keys everywhere. */
+/** Each value with the name under which a worker finds its own. Not every Node takes a symbol as a weak key. */
 const objectNames = new WeakMap<object, LibraryPart>();
 const symbolNames = new Map<symbol, LibraryPart>();
 const indexedModules = new Set<string>();

@@ -12,6 +12,8 @@ export interface Extent {
   readonly start: number;
   readonly end: number;
   readonly origin: Origin;
+  /** False if it is in no ES module, and no `use strict` comes before it. */
+  readonly mayBeStrict: boolean;
 }
 
 /** What has been worked out for a script. */
@@ -19,7 +21,7 @@ interface Layout {
   readonly lineStarts: number[];
   readonly sourceMap?: { map: SourceMap; folder: string };
   /** By the line and column that the inspector gives for a function. */
-  readonly extents: Map<string, Extent | undefined>;
+  readonly extents: Map<string, Extent>;
 }
 
 const layouts = new WeakMap<Script, Layout>();
@@ -36,8 +38,9 @@ export function extentOf(callable: object, { location }: Internals): Extent | un
   // The inspector points at the parameters, which come after the start of the text.
   const text = textOf(callable);
   const start = script.text.lastIndexOf(text, inside);
-  const extent =
-    start < 0 ? undefined : { script, start, end: start + text.length, origin: originOf(callable, script, start) };
+  if (start < 0) return undefined;
+  const mayBeStrict = script.isModule || script.text.lastIndexOf('use strict', start) >= 0;
+  const extent = { script, start, end: start + text.length, origin: originOf(callable, script, start), mayBeStrict };
   extents.set(key, extent);
   return extent;
 }

@@ -134,7 +134,7 @@ function removalsFrom(root: AnyNode, margin: number): Edit[] {
   return [{ start: margin, end: root.start, text: '' }];
 }
 
-/** What ran when the class was defined must not run again. Its results are sent as the class's properties and parent. */
+/** What ran when the class was defined must not run again. Its results are sent as properties and as the parent. */
 function removalsFromClass({ body, superClass }: ClassExpression): Edit[] {
   const removals = body.body
     .filter((member) => member.type === 'StaticBlock' || (member.type === 'PropertyDefinition' && member.static))

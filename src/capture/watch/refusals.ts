@@ -37,8 +37,8 @@ export const REFUSALS = {
     'a scratch buffer in the setup option. Compute a total with parallelReduce. Do anything else that depends on ' +
     'earlier items after the parallel operator.',
   changedByCaller:
-    'the calling thread changed while the stream ran. Workers have the value that it had at the first item. Send what ' +
-    'changes along with each item, or pass a fixed copy through the context option.',
+    'the calling thread changed while the stream ran. Workers have the value that it had at the first item. ' +
+    'Send what changes along with each item, or pass a fixed copy through the context option.',
   differsInFile: (file: string): string =>
     `has another value in a worker. Workers load ${file} afresh, because the task needs something in it that cannot ` +
     'be copied. Pass the value through the context option, or make what cannot be copied in the setup option.',

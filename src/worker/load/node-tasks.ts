@@ -10,7 +10,7 @@ import { importerAt } from './modules/importer.js';
 import { compileInline, type InlineHost } from './inline/inline-task.js';
 import { loadModuleTask } from './modules/node-modules.js';
 
-/** Makes a task with no closure callable in a Node worker. `base` is what `applicationBase` gave on the calling thread. */
+/** Makes a task with no closure callable in a Node worker. `base` is the calling thread's `applicationBase`. */
 export function loadTask(
   task: TaskSource,
   base: string,

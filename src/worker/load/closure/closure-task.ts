@@ -2,7 +2,7 @@ import { ChangeWatch } from '../../../capture/watch/change-watch.js';
 import { REFUSALS } from '../../../capture/watch/refusals.js';
 import { TASK_PART, type Closure } from '../../../core/jobs/closure.js';
 import type { TaskFunction } from '../../../core/jobs/task.js';
-import { tripwire } from '../inline/inline-task.js';
+import { unusableObject } from '../inline/inline-task.js';
 import type { LoadedTask } from '../loaded-task.js';
 import { hostAt } from '../node-tasks.js';
 import { ClosureBuilder } from './closure-builder.js';
@@ -48,6 +48,6 @@ function buildTask(closure: Closure, base: string, onFault: (error: unknown) => 
   });
   const part = parts[TASK_PART];
   const usesThis = part.kind === 'function' && part.code.usesThis;
-  const outerThis = tripwire(() => builder.fail([...part.way, 'this'], REFUSALS.outerThis));
+  const outerThis = unusableObject(() => builder.fail([...part.way, 'this'], REFUSALS.outerThis));
   return { call: usesThis ? task.bind(outerThis) : task, checkUnchanged: (final) => watch.check(final) };
 }

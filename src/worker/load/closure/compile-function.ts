@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { REFUSALS } from '../../../capture/watch/refusals.js';
 import { DYNAMIC_IMPORT, IMPORT_META, PARENT_CLASS } from '../../../core/jobs/closure.js';
 import type { FunctionPart, Part, PartId, Variable } from '../../../core/jobs/closure.js';
-import { isBuiltInGlobal, isWorkerGlobal, tripwire, type InlineHost } from '../inline/inline-task.js';
+import { isBuiltInGlobal, isWorkerGlobal, THIS_ALIAS, unusableObject, type InlineHost } from '../inline/inline-task.js';
 import { evaluateAt } from './compile-at.js';
 
 /** What compiling a function needs of the closure that it is a part of. */
@@ -24,9 +24,6 @@ export interface UnboundFunction {
 
 type Maker = (guards: object) => (...first: unknown[]) => Generator<object, void, unknown[]>;
 
-/** What TypeScript and Babel call the `this` around an arrow function. */
-const THIS_ALIAS = /^_this[_\d]*$/;
-
 /**
  * Compiles a function inside a generator that declares its variables as constants, so it is as fast as in a module.
  * Only a name that must fail when it is used is an accessor, in a `with` scope further out. A task that never comes
@@ -42,7 +39,7 @@ export function compileFunction(part: FunctionPart & Part, around: Surroundings)
   const before = `$guards=>{${guarded}return function*(${first}){${strict}const[${later}]=yield(`;
   const keyword = code.text.slice(0, code.indent);
   const make = evaluateAt(origin, before + keyword, code.text.slice(code.indent), ')}}') as Maker;
-  const outerThis = tripwire(() => around.fail([...way, 'this'], REFUSALS.outerThis));
+  const outerThis = unusableObject(() => around.fail([...way, 'this'], REFUSALS.outerThis));
   const steps = make(names.guards).call(outerThis, ...names.first.values());
   const callable = steps.next().value as object;
   Object.defineProperty(callable, 'name', { value: part.name, configurable: true });
@@ -75,7 +72,7 @@ class Names {
   private addImport(file: string | undefined): void {
     const fail = (): never => this.around.fail([...this.part.way, 'import.meta'], REFUSALS.outerThis);
     const known = file ? { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) } : {};
-    const meta = Object.setPrototypeOf(known, tripwire(fail)) as object;
+    const meta = Object.setPrototypeOf(known, unusableObject(fail)) as object;
     this.first.set(DYNAMIC_IMPORT, this.host.import).set(IMPORT_META, meta);
   }
 
@@ -85,7 +82,7 @@ class Names {
     if (home === 'global' && isWorkerGlobal(name)) return;
     const fail = around.failureOf(value);
     const refuseChange = (): never => around.fail([...this.part.way, name], REFUSALS.changedByTask);
-    if (fail && THIS_ALIAS.test(name)) this.first.set(name, tripwire(fail));
+    if (fail && THIS_ALIAS.test(name)) this.first.set(name, unusableObject(fail));
     else if (fail) this.guard(name, fail, fail);
     else if (isAssigned) this.guard(name, () => around.valueOf(value), refuseChange);
     else if (isNeededFirst) this.first.set(name, around.valueOf(value));
@@ -93,17 +90,17 @@ class Names {
   }
 
   private addGlobal({ name, exists, isAssigned }: FunctionPart['globals'][number]): void {
-    const world = globalThis as Record<string, unknown>;
+    const globals = globalThis as Record<string, unknown>;
     if (name === 'require') this.first.set(name, this.host.require);
     else if (isWorkerGlobal(name)) {
       // Behind a `with` scope, the look-up of a global would be slow.
-      if (isBuiltInGlobal(name) && !isAssigned) this.first.set(name, world[name]);
+      if (isBuiltInGlobal(name) && !isAssigned) this.first.set(name, globals[name]);
     } else if (exists || isAssigned) {
       const fail = (refusal: string): never => this.around.fail([...this.part.way, name], refusal);
       this.guard(
         name,
-        () => (isWorkerGlobal(name) ? world[name] : fail(REFUSALS.missing)),
-        (value) => (isWorkerGlobal(name) ? (world[name] = value) : fail(REFUSALS.changedByTask)),
+        () => (isWorkerGlobal(name) ? globals[name] : fail(REFUSALS.missing)),
+        (value) => (isWorkerGlobal(name) ? (globals[name] = value) : fail(REFUSALS.changedByTask)),
       );
     }
   }

@@ -6,7 +6,7 @@ import { refuse, REFUSALS } from '../../../capture/watch/refusals.js';
 import type { Closure, Part, PartId } from '../../../core/jobs/closure.js';
 import { exportAt } from './modules.js';
 
-/** What the fields of each instance were when its file had loaded. An instance may fill a cache of its own afterwards. */
+/** The fields of each instance as they were once its file had loaded. It may fill a cache of its own afterwards. */
 const firstDigests = new WeakMap<object, number>();
 
 /**

@@ -16,7 +16,7 @@ const MAX_UNUSED = 16;
 const unused: WeakRef<Compiled>[] = [];
 let copies = 0;
 
-/** The task that an earlier stream with the same `key` has left, with its machine code, or else a newly compiled one. */
+/** The task that an earlier stream with the same `key` has left, with its machine code, or else a new one. */
 export function compileOrReuse(
   key: string,
   compile: (onFault: FaultHandler) => TaskFunction,

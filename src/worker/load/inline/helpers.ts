@@ -83,10 +83,8 @@ const HELPERS: [names: string, standIn: unknown][] = [
   ['__rest __objRest _objectWithoutProperties _object_without_properties', rest],
   ['__publicField _defineProperty _define_property', define],
   ['__spreadArray', (head: unknown[], tail: ArrayLike<unknown>) => head.concat(Array.from(tail))],
-  [
-    '__read _slicedToArray _sliced_to_array _toConsumableArray _to_consumable_array _toArray _to_array _arrayLikeToArray',
-    firstOf,
-  ],
+  ['__read _slicedToArray _sliced_to_array _toConsumableArray _to_consumable_array', firstOf],
+  ['_toArray _to_array _arrayLikeToArray', firstOf],
   ['__values', (source: Iterable<unknown>) => source[Symbol.iterator]()],
   ['_createForOfIteratorHelper', loopOver],
   ['__makeTemplateObject', (cooked: string[], value: string[]) => Object.defineProperty(cooked, 'raw', { value })],
@@ -107,7 +105,7 @@ function coverage(): unknown {
   return Object.assign(() => counters, counters);
 }
 
-/** What to put in place of the compiler helper `name` in the inline task `source`, or undefined if it is not a known one. */
+/** What to put in place of the compiler helper `name` in the text `source`, or undefined if it is no known one. */
 export function standIn(name: string, source: string): unknown {
   if (name.startsWith('_')) return helper(name);
   // A variable of the user's may be called cov_matrix, so the name alone does not decide.

@@ -2,6 +2,7 @@ import { ParallelError } from '../../../codec/parallel-error.js';
 import type { TaskFunction } from '../../../core/jobs/task.js';
 import { compileAfresh } from './compiled.js';
 import { possibleNames } from './possible-names.js';
+import { asExpression, compiles, HOST_IMPORT, NOT_IN_TYPEOF, rewriteOperators, TYPEOF_STATE } from './task-text.js';
 
 /** What a platform lends to inline tasks, beyond its globals. */
 export interface InlineHost {
@@ -14,26 +15,27 @@ export interface InlineHost {
   compile?: (before: string, task: string, after: string) => (...args: unknown[]) => unknown;
 }
 
-/** `import(`, or `typeof` of a name that is not the start of a longer operand. */
-const OPERATOR =
-  /(?<![\p{IDC}$\\])(?:import(?=\s*\()|typeof(?:\s*\(\s*([\p{IDC}$]+)\s*\)|\s+([\p{IDC}$]+))(?![\p{IDC}$\\]|\s*(?:[[(.`]|\?\.\D|\+\+|--|\/\*)))/gu;
 /** Some workers have these as globals, but a task that names one means its own module's. */
 const PER_MODULE = /^(exports|module|require|__filename|__dirname)$/;
+/** Names such as compilers and minifiers make up. */
+const COMPILED_NAME = /^_|_\d+$|^import_|^[\w$]{1,2}$/;
+/** What TypeScript and Babel call the `this` around an arrow function. */
+export const THIS_ALIAS = /^_this[_\d]*$/;
 
 export function notSelfContained(name: string): ParallelError {
-  const compiled = /^_|_\d+$|^import_|^[\w$]{1,2}$/.test(name)
-    ? ' If your code has no such name, a compiler or bundler has put it there, for a helper or an import: use a module task.'
+  const hint = COMPILED_NAME.test(name)
+    ? ' If your code has no such name, a compiler or bundler has put it there: use a module task.'
     : '';
   return new ParallelError(
     'ERR_NOT_SELF_CONTAINED',
     `The task uses "${name}" from the code around it, which a worker cannot see. ` +
-      `Pass data through the context option, or make it a module task with workerModule.${compiled}`,
+      `Pass data through the context option, or make it a module task with workerModule.${hint}`,
   );
 }
 
 /**
- * Makes a function from an inline task's text. A name that the task neither declares nor finds among the globals
- * resolves to an accessor, which calls `onCapture` and then throws, so the task's own `catch` cannot hide it.
+ * Makes a function from the text of a task that comes with no closure. A name that it neither declares nor finds among
+ * the globals is an accessor, which calls `onCapture` and then throws, so the task's own `catch` cannot hide it.
  *
  * The accessors are in a `with` scope, where look-ups are slow, so built-in globals and helpers are bound inside it.
  */
@@ -42,38 +44,42 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
     onCapture(name);
     throw new ReferenceError(`${name} is not defined`);
   };
-  const plain = asExpression(source);
-  const code = rewrite(plain, host);
-  const world = globalThis as Record<string, unknown>;
-  /** While a `typeof` reads a name, `at` is that name's first place in the source. It is a number, to keep the write cheap. */
-  const probe = { at: -2 };
-  const bound = new Map<string, unknown>([
-    ['$$import', host.import],
-    ['$$probe', probe],
-  ]);
-  /** The `this` of the surrounding code. Compiled code hands it to helpers, as `_this` too, so only a use of it is a capture. */
-  const self = tripwire(() => capture('this'));
-  const scope = Object.create(null);
+  const expression = asExpression(source, notSelfContained);
+  const code = rewriteOperators(expression, !!host.import);
+  const globals = globalThis as Record<string, unknown>;
+  const typeofState = { at: NOT_IN_TYPEOF };
+  const readOuter = (name: string): unknown =>
+    typeofState.at === expression.indexOf(name) ? undefined : capture(name);
+  // Compiled code hands `this` to helpers that never use it, so only a use of it is a capture.
+  const outerThis = unusableObject(() => capture('this'));
+  const lentBy = (name: string): unknown => (name === 'require' ? host.require : host.standIn?.(name, source));
+
+  const bound = new Map<string, unknown>().set(HOST_IMPORT, host.import).set(TYPEOF_STATE, typeofState);
+  const accessors = Object.create(null) as object;
   for (const name of possibleNames(code)) {
-    const lent = name === 'require' ? host.require : /^_this[_\d]*$/.test(name) ? self : host.standIn?.(name, source);
+    const lent = THIS_ALIAS.test(name) ? outerThis : lentBy(name);
     if (lent) bound.set(name, lent);
-    else if (isWorkerGlobal(name) && isBuiltInGlobal(name)) bound.set(name, world[name]);
-    else if (!isWorkerGlobal(name) && !(name in scope)) {
-      Object.defineProperty(scope, name, {
-        get: () => (isWorkerGlobal(name) ? world[name] : probe.at === plain.indexOf(name) ? undefined : capture(name)),
-        set: (value) => (isWorkerGlobal(name) ? (world[name] = value) : capture(name)),
+    else if (isWorkerGlobal(name)) {
+      if (isBuiltInGlobal(name)) bound.set(name, globals[name]);
+    } else if (!(name in accessors)) {
+      // The task may make a global of this name while it runs.
+      Object.defineProperty(accessors, name, {
+        get: () => (isWorkerGlobal(name) ? globals[name] : readOuter(name)),
+        set: (value) => (isWorkerGlobal(name) ? (globals[name] = value) : capture(name)),
       });
     }
   }
-  const strict = parses(`'use strict';(${code})`) ? "'use strict';" : '';
+
+  const strict = compiles(`'use strict';(${code})`) ? "'use strict';" : '';
   const before = `with(arguments[0])return(${[...bound.keys()]})=>{${strict}return(`;
-  const make = host.compile?.(before, code, ')}') ?? compileAfresh(`${before}${code})}`);
-  const task = (make.call(self, scope) as (...values: unknown[]) => TaskFunction)(...bound.values());
-  return /\bthis\b/.test(code) ? task.bind(self) : task;
+  const enterScope = host.compile?.(before, code, ')}') ?? compileAfresh(`${before}${code})}`);
+  const bindNames = enterScope.call(outerThis, accessors) as (...values: unknown[]) => TaskFunction;
+  const task = bindNames(...bound.values());
+  return /\bthis\b/.test(code) ? task.bind(outerThis) : task;
 }
 
 /** An object that can be passed around, but calls `fail` at any use. */
-export function tripwire(fail: () => never): object {
+export function unusableObject(fail: () => never): object {
   return new Proxy({}, new Proxy({}, { get: fail }));
 }
 
@@ -81,49 +87,9 @@ export function isWorkerGlobal(name: string): boolean {
   return name in globalThis && !(name in {}) && !PER_MODULE.test(name);
 }
 
-/** False for a global that a script has assigned, and may assign again, and for one whose getter would load something. */
+/** False for a global that a script may assign again, and for one whose getter would load something. */
 export function isBuiltInGlobal(name: string): boolean {
   const { enumerable, writable } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
-  return (
-    (enumerable === false && writable !== undefined && name !== 'eval') || /^(Buffer|process|performance)$/.test(name)
-  );
-}
-
-function parses(code: string): boolean {
-  try {
-    return !!new Function(code);
-  } catch (cause) {
-    if (cause instanceof SyntaxError) return false;
-    throw new ParallelError(
-      'ERR_TASK_LOAD',
-      `A policy that forbids eval, such as a Content-Security-Policy, blocks inline tasks. Use a module task (workerModule). ${cause}`,
-      { cause },
-    );
-  }
-}
-
-/** A method's text is no expression. Its name, which may be computed, ends at the first parenthesis that leaves a function. */
-function asExpression(source: string): string {
-  if (parses(`(${source})`)) return source;
-  const [, async = '', star = ''] = /^(async(?![\w$]|\s*\())?\s*(\*)?/.exec(source)!;
-  for (const { index } of source.matchAll(/\(/g)) {
-    const code = `${async} function${star}${source.slice(index)}`;
-    if (parses(`(${code})`)) return code;
-  }
-  const outer = /\bimport\.meta|\bsuper(?=\s*[.[(])|(?<=\.)#[\w$]+|#[\w$]+(?= in\b)/.exec(source);
-  if (outer) throw notSelfContained(outer[0]);
-  throw new ParallelError('ERR_TASK_LOAD', 'The task does not compile. Use a module task (workerModule).');
-}
-
-/** Sends `import()` to the host, and marks `typeof name`, which is no capture. */
-function rewrite(code: string, host: InlineHost): string {
-  return code.replace(OPERATOR, (text, enclosed: string | undefined, bare: string | undefined, at: number) => {
-    const name = enclosed ?? bare;
-    // The engine's parser tells an operator from text and from a key: `@` cannot stand before it, but `void` can.
-    const fits = (prefix: string): boolean => parses(`(${code.slice(0, at)}${prefix}${code.slice(at)})`);
-    if (fits('@') || !fits('void ')) return text;
-    if (!name) return host.import ? '$$import' : text;
-    if (/^(await|yield|new|void|typeof|delete|function|class|async)$/.test(name)) return text;
-    return `typeof[$$probe.at=${code.indexOf(name)},${name},$$probe.at=-2][1]`;
-  });
+  const isHiddenValue = enumerable === false && writable !== undefined;
+  return (isHiddenValue && name !== 'eval') || /^(Buffer|process|performance)$/.test(name);
 }

@@ -3,7 +3,7 @@ const WORD = /(?<![^.]\.|[\p{IDC}$])(?:[\p{IDC}$]|\\u\{?\p{AHex}+(?:(?<=\{\w+)\}
 const ESCAPE = /\\u(?:\{(\w+)\}|(\p{AHex}{4}))/gu;
 const CODE_POINTS = 0x110000;
 
-/** Every word of `code` that could be a variable, for where no parser is loaded. Keys and words in strings are among them. */
+/** Every word that could be a variable, for where no parser is loaded. Keys and words in strings are among them. */
 export function possibleNames(code: string): string[] {
   const unescape = (_: string, long?: string, short?: string): string =>
     String.fromCodePoint(parseInt((long ?? short)!, 16) % CODE_POINTS);

@@ -1,0 +1,4 @@
+exports.replaceFirst = function (first) {
+  arguments[0] = 'replaced';
+  return first;
+};
