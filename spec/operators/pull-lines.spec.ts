@@ -209,3 +209,11 @@ describe('pullLines', () => {
     expect(() => pullLines('a', { maxLineLength: 0 })).toThrow(RangeError);
   });
 });
+
+it('reads a URL through a fetch that the application has put in place', async () => {
+  const mock = jest.spyOn(globalThis, 'fetch').mockResolvedValue(new Response('a\nb'));
+  const lines: string[] = [];
+  await pullLines(new URL('http://127.0.0.1:1/lines')).forEach((line) => lines.push(line));
+  mock.mockRestore();
+  expect(lines).toEqual(['a', 'b']);
+});

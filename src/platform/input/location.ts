@@ -10,5 +10,12 @@ export function openLocation(caller: string, location: string | { href: string }
   if (typeof location === 'string') return fileSource(caller, location);
   const url = parseUrl(caller, location.href);
   if (url.protocol === 'file:') return fileSource(caller, fileURLToPath(url.href));
-  return isHttp(url) ? httpSource(caller, url) : fetchSource(caller, url);
+  return isHttp(url) && !hasOwnFetch() ? httpSource(caller, url) : fetchSource(caller, url);
+}
+
+/** True if the application has replaced `fetch`, or given it a proxy or a mock. A request must not go around those. */
+function hasOwnFetch(): boolean {
+  const dispatcher = (globalThis as Record<symbol, object | undefined>)[Symbol.for('undici.globalDispatcher.1')];
+  const isRedirected = dispatcher !== undefined && /Proxy|Mock/.test(dispatcher.constructor.name);
+  return isRedirected || (typeof fetch === 'function' && !String(fetch).includes('internal/deps/undici'));
 }
