@@ -1,5 +1,5 @@
-// Builds dist/: CommonJS, ES modules, and ES modules for browsers, in which each `x.browser.ts` takes the place of `x.ts`.
-// With --workers it stops after the workers' scripts, which is all that the source needs in order to run.
+// Builds dist/: CommonJS, ES modules, and ES modules for browsers, in which each `x.browser.ts` takes the place of
+// `x.ts`. With --workers it stops after the workers' scripts, which is all that the source needs in order to run.
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -76,7 +76,10 @@ const markFormat = (folder, type) =>
 /** esbuild gives a class that names itself a new name, which users would see. */
 const withClassNames = (text) => text.replace(/\b_(ParallelError|CircularPipe)\b/g, '$1');
 
-/** For Node, each entry is bundled: loading the files one by one would add half as much again to the time to a first result. */
+/**
+ * For Node, each entry is bundled: loading the files one by one would add half as much again to the time to a first
+ * result.
+ */
 async function emitForNode(folder, entries, format) {
   const options = {
     entryPoints: entries,
@@ -94,7 +97,10 @@ async function emitForNode(folder, entries, format) {
   markFormat(folder, format === 'esm' ? 'module' : 'commonjs');
 }
 
-/** For browsers, the source files that `entries` reach are written one for one, so that bundlers can drop what is not used. */
+/**
+ * For browsers, the source files that `entries` reach are written one for one, so that bundlers can drop what is not
+ * used.
+ */
 async function emitForBrowsers(folder, entries) {
   const options = {
     entryPoints: entries,

@@ -28,7 +28,9 @@ type FilterOptions<T, Passed, A, E> = KeyedOptions<NoInfer<T>, NoInfer<Passed> |
  * `filter` on every core, with a type guard that needs state. `setup` makes it once in each worker.
  *
  * @example
- * pull(rows).pipe(parallelFilter((row, _, isOrder): row is Order => isOrder(row), { setup: () => new Ajv().compile(schema) }));
+ * pull(rows).pipe(
+ *   parallelFilter((row, _, isOrder): row is Order => isOrder(row), { setup: () => new Ajv().compile(schema) }),
+ * );
  */
 export function parallelFilter<
   T,

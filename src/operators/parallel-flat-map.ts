@@ -13,7 +13,9 @@ import type { ContextOf, ResultOf, Task } from '../core/jobs/task.js';
 import { checkArguments, parallel } from './parallel.js';
 
 export interface ParallelFlatMapOptions<T = unknown, R = unknown> extends KeyedOptions<T, R> {
-  /** A slice's output is flushed each time it holds this many items. `Infinity` flushes once, at its end. Default 4,096. */
+  /**
+   * A slice's output is flushed each time it holds this many items. `Infinity` flushes once, at its end. Default 4,096.
+   */
   outputCapacity?: number;
 }
 

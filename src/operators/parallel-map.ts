@@ -16,18 +16,21 @@ import { checkArguments, parallel } from './parallel.js';
 type MapOptions<T, R, A, E> = KeyedOptions<NoInfer<T>, NoInfer<R> | E> & Abortable<A>;
 
 /**
- * `map` on every core, for a task that needs state such as a cache or a connection. `setup` makes it once in each worker.
+ * `map` on every core, for a task that needs state such as a cache or a connection. `setup` makes it once in each
+ * worker.
  *
  * @example
- * pull(words).pipe(parallelMap((word, _, format) => format.of(word), { setup: () => new Intl.DisplayNames('en', { type: 'region' }) }));
+ * pull(['DE', 'FR']).pipe(
+ *   parallelMap((code, _, names) => names.of(code), { setup: () => new Intl.DisplayNames('en', { type: 'region' }) }),
+ * );
  */
 export function parallelMap<T, R, S, C = undefined, A extends boolean = false, E extends Recovered = never>(
   task: Task<ItemTask<T, NoInfer<S>, A, R>>,
   options: SetupOptions<MapOptions<T, Awaited<R>, A, E>, S, C>,
 ): OperatorFunction<T, Widened<Awaited<R>, E>>;
 /**
- * `map` on every core: emits `task(value, index, context)` for each item, in input order. The task may be async. In Node
- * it can use the imports, helpers and constants around it.
+ * `map` on every core: emits `task(value, index, context)` for each item, in input order. The task may be async. In
+ * Node it can use the imports, helpers and constants around it.
  *
  * @example
  * pull([1, 2, 3]).pipe(parallelMap((x) => x * x)).subscribe(console.log); // 1, 4, 9
@@ -37,7 +40,8 @@ export function parallelMap<T, R, C = undefined>(
   ...options: OptionsArgument<MapOptions<T, Awaited<R>, false, never>, C>
 ): OperatorFunction<T, Awaited<R>>;
 /**
- * `map` on every core: emits `task(value, index, context)` for each item, in input order, or what `recover` gives for it.
+ * `map` on every core: emits `task(value, index, context)` for each item, in input order, or what `recover` gives for
+ * it.
  *
  * @example
  * const work = workerModule<typeof import('./work.js')>(new URL('./work.js', import.meta.url));

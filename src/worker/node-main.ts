@@ -13,7 +13,10 @@ const serve = createServer({ load: nodeLoader, defer: setImmediate, codec: threa
 
 let markMovable: ((result: object) => unknown) | undefined;
 
-/** `Piscina.move` is one line of a file that the worker has loaded already. Its public home would add the whole pool to start-up. */
+/**
+ * `Piscina.move` is one line of a file that the worker has loaded already. Its public home would add the whole pool to
+ * start-up.
+ */
 function findMove(main: string): (result: object) => unknown {
   const load = createRequire(main);
   return load.cache[join(dirname(main), 'common.js')]?.exports.markMovable ?? load(main).move;
@@ -31,7 +34,10 @@ export function piscinaTask(request: Request): Promise<unknown> {
   );
 }
 
-/** Serves where there is no piscina because the application is one bundled file. Not on `parentPort`, which tasks may use. */
+/**
+ * Serves where there is no piscina because the application is one bundled file. Not on `parentPort`, which tasks may
+ * use.
+ */
 export function serveParent(): void {
   const port = workerData as MessagePort;
   port.on('message', ({ id, request }: { id: number; request: Request }) =>

@@ -23,7 +23,10 @@ export function isShared(value: unknown): value is View {
   return isTyped(value) && value.buffer[Symbol.toStringTag] === 'SharedArrayBuffer';
 }
 
-/** True if writing an element of `output` could change another element of `input`, so that the result would depend on timing. */
+/**
+ * True if writing an element of `output` could change another element of `input`, so that the result would depend on
+ * timing.
+ */
 export function overlaps(input: unknown, output: unknown): boolean {
   if (!isTyped(input) || !isTyped(output) || input.buffer !== output.buffer) return false;
   if (input.byteOffset === output.byteOffset && input.BYTES_PER_ELEMENT === output.BYTES_PER_ELEMENT) return false;

@@ -23,7 +23,9 @@ export interface ParallelOptions<T = unknown, R = unknown> extends CapacityOptio
    * Default: the stream ends with the item's error.
    */
   recover?: (error: unknown, value: T, index: number) => readonly R[];
-  /** Gives the task `{ signal }` after its context. It fires if the item times out or the stream ends. Default `false`. */
+  /**
+   * Gives the task `{ signal }` after its context. It fires if the item times out or the stream ends. Default `false`.
+   */
   abortable?: boolean;
   /** Called about every 100 ms, and at the end. Default: none. */
   onStats?: (stats: Stats) => void;

@@ -48,7 +48,10 @@ export interface Fusion {
 /** A follower's job may cover several of its own slices, so it pauses at this many times its `outputCapacity`. */
 export const FUSED_OUTPUT_FACTOR = 4;
 
-/** A slice, or what is left of one, on its way to a worker. Its item k is `items[offset + k]`, of index `indexAt(job, k)`. */
+/**
+ * A slice, or what is left of one, on its way to a worker. Its item k is `items[offset + k]`, of index `indexAt(job,
+ * k)`.
+ */
 export interface Job {
   readonly seqnum: number;
   /** The index of its first item. */
@@ -138,7 +141,9 @@ export interface Outcome {
    * to a later stage, at an item that is not known.
    */
   lost?: { at: number; error: Error & { code: string }; inFollower?: boolean };
-  /** True if the stream's jobs should come with no `fusion` from now on. A `parse` job then stays on the calling thread. */
+  /**
+   * True if the stream's jobs should come with no `fusion` from now on. A `parse` job then stays on the calling thread.
+   */
   declined?: boolean;
 }
 

@@ -12,7 +12,9 @@ import { failedOutcome, timeoutError } from '../wire.js';
 /** How often within its timeout an awaiting item is looked at. */
 const LOOKS_PER_TIMEOUT = 4;
 
-/** Runs one stream's jobs on the calling thread, with no copies. The inline and the manual executor differ only in when. */
+/**
+ * Runs one stream's jobs on the calling thread, with no copies. The inline and the manual executor differ only in when.
+ */
 export class LocalSession implements Pick<Session, 'finish' | 'close'> {
   private readonly stage: Stage<TaskRef>;
   private readonly teardowns = new Teardowns();

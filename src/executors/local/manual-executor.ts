@@ -31,7 +31,9 @@ export function manualExecutor(): ManualExecutor {
   const teardowns = new Set<Promise<unknown>>();
   const clients = new Set<Client>();
   const received = (): number => [...clients].reduce((sum, client) => sum + (client.received?.() ?? 0), 0);
-  /** Waits for `ready` while items still come in: a pulled source may take many turns of the event loop to fill a slice. */
+  /**
+   * Waits for `ready` while items still come in: a pulled source may take many turns of the event loop to fill a slice.
+   */
   const fill = async (ready: () => boolean): Promise<void> => {
     for (let before = -1; !ready() && before !== received(); await nextTurn()) before = received();
   };
@@ -87,7 +89,9 @@ export function manualExecutor(): ManualExecutor {
   );
 }
 
-/** Lets a pulled source that is waiting for the event loop go on. A message is used because fake timers leave it alone. */
+/**
+ * Lets a pulled source that is waiting for the event loop go on. A message is used because fake timers leave it alone.
+ */
 async function nextTurn(): Promise<void> {
   for (let turn = 0; turn < 2; turn++) {
     // jsdom has no channels.

@@ -22,7 +22,9 @@ export function askForHandBack(stream: PoolStream): void {
   }, WATCH_MS);
 }
 
-/** How long a job that was on the item `from` needs for the items after its present one, or 0 if it cannot hand back. */
+/**
+ * How long a job that was on the item `from` needs for the items after its present one, or 0 if it cannot hand back.
+ */
 function timeLeftMs({ job, signals, dropped }: SentJob, from: number): number {
   const isRunning = !dropped && signals[STOP] === GO_ON && signals[STATE] >= CALLING;
   const canHandBack = isRunning && job.budgetMs < Infinity && job.partition === undefined;

@@ -146,7 +146,9 @@ function giveFollowersCursors(sent: SentJob, segments: FusedSegment[], depth: nu
   }
 }
 
-/** How long a job's first item has run already. A generator that has lost its thread starts again, as does its clock. */
+/**
+ * How long a job's first item has run already. A generator that has lost its thread starts again, as does its clock.
+ */
 function spentMs(job: Job, lane: Lane): number {
   const cursor = job.cursor as Cursor | undefined;
   return cursor?.slot === lane.slot ? cursor.spentMs : 0;

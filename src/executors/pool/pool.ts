@@ -231,7 +231,8 @@ export class Pool implements Backend, SlotEvents {
     this.watchdog = setInterval(() => {
       const elapsedMs = performance.now() - last;
       last += elapsedMs;
-      // Posted signals that came while this thread was held up may still be unread, so one late tick is not charged in full.
+      // Posted signals that came while this thread was held up may still be unread, so one late tick is not charged in
+      // full.
       this.tick(this.platform.sharesMemory ? elapsedMs : Math.min(elapsedMs, previousMs));
       previousMs = elapsedMs;
     }, TICK_MS);

@@ -21,7 +21,9 @@ const WARN_MS = 10_000;
 /** An `abandon` for no stream does nothing but get an answer. */
 const PING = { type: 'abandon', stream: -1, job: -1, at: 0 } as const;
 
-/** Looks at a busy slot, `sinceMs` after the last look: asks long jobs to yield, and enforces timeouts and the grace. */
+/**
+ * Looks at a busy slot, `sinceMs` after the last look: asks long jobs to yield, and enforces timeouts and the grace.
+ */
 export function inspect(slot: WorkerSlot, sinceMs: number, someIdle: boolean): void {
   const elapsedMs = Math.min(sinceMs, LONGEST_TICK_MS);
   const jobs = [...slot.jobs.values()];
@@ -30,7 +32,8 @@ export function inspect(slot: WorkerSlot, sinceMs: number, someIdle: boolean): v
   const holder = started.find(({ signals }) => signals[STATE] === CALLING);
   const isOnSameItem = holder !== undefined && holder.signals[PROGRESS] === holder.seenAt;
   const lateMs = [...slot.questions][0]?.ageMs ?? 0;
-  // Code that follows an `await` gives no signal: only a late answer shows that it holds the thread, and not whose it is.
+  // Code that follows an `await` gives no signal: only a late answer shows that it holds the thread, and not whose it
+  // is.
   const isHeld = isOnSameItem || (lateMs >= STUCK_MS && started.length + loading.length > 1);
 
   for (const sent of started) {

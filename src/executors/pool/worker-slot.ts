@@ -142,7 +142,9 @@ export class WorkerSlot {
     return [...this.jobs.values()].filter(({ signals }) => states.includes(signals[STATE]));
   }
 
-  /** A reply counts until the thread has stopped. A rejection does not once the slot is retired, for that is its cause. */
+  /**
+   * A reply counts until the thread has stopped. A rejection does not once the slot is retired, for that is its cause.
+   */
   send(
     request: Request,
     transfer: ArrayBuffer[],
@@ -192,7 +194,10 @@ export class WorkerSlot {
     this.send(request, [], done, done);
   }
 
-  /** Has the thread run the stream's `teardown` and last checks, however long that takes. With no thread, it gives nothing. */
+  /**
+   * Has the thread run the stream's `teardown` and last checks, however long that takes. With no thread, it gives
+   * nothing.
+   */
   finish(stream: PoolStream): Promise<RunReply | undefined> {
     return new Promise((resolve) => {
       if (this.stopped) return resolve(undefined);

@@ -12,7 +12,10 @@ function startEmbedded(): Worker {
   return new Worker((scriptUrl ??= URL.createObjectURL(new Blob([script], { type: 'text/javascript' }))));
 }
 
-/** Pools of Web Workers: one of the embedded script, and one for each worker file. The browser build has this for `threads.ts`. */
+/**
+ * Pools of Web Workers: one of the embedded script, and one for each worker file. The browser build has this for
+ * `threads.ts`.
+ */
 export function threadBackend(limits: PoolLimits): Backend {
   const embedded = webPool(
     limits,

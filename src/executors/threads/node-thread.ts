@@ -18,7 +18,9 @@ interface Started extends Pick<Thread, 'call'> {
   dispose?(): void;
 }
 
-/** A thread that is blocked in a system call ends only when the call returns. It runs no more of its task either way. */
+/**
+ * A thread that is blocked in a system call ends only when the call returns. It runs no more of its task either way.
+ */
 const EXIT_WAIT_MS = 100;
 
 /** Piscina takes no Infinity for a count. */

@@ -5,7 +5,10 @@ import { Pool } from '../pool/pool.js';
 import type { PoolLimits, Thread, ThreadEvents } from '../pool/types.js';
 import { webThread } from './web-thread.js';
 
-/** A pool of the Web Workers that `start` makes. One that cannot start ends the pool's streams, with `remedy` in their error. */
+/**
+ * A pool of the Web Workers that `start` makes. One that cannot start ends the pool's streams, with `remedy` in their
+ * error.
+ */
 export function webPool(limits: PoolLimits, start: () => unknown, remedy: string): Backend {
   const clients = new Set<Client>();
   const refusal = (reason: unknown): Error =>

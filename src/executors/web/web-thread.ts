@@ -26,14 +26,16 @@ export function webThread(worker: Worker, events: ThreadEvents, unstarted: (reas
       clearTimeout(timer);
       begin();
     } else if (report[0] === REPLY) {
-      calls.get(report[1])?.(report[2]);
-      calls.delete(report[1]);
+      const [, id, reply] = report;
+      calls.get(id)?.(reply);
+      calls.delete(id);
     } else if (report[0] === DIED) {
       events.died(report[1]);
     } else {
-      events.signalled(report[1], STATE, report[2]);
-      events.signalled(report[1], PROGRESS, report[3]);
-      events.signalled(report[1], IN_FOLLOWER, report[4]);
+      const [, job, state, progress, inFollower] = report;
+      events.signalled(job, STATE, state);
+      events.signalled(job, PROGRESS, progress);
+      events.signalled(job, IN_FOLLOWER, inFollower);
     }
   });
   worker.addEventListener('messageerror', () => events.died('sent a reply that cannot be read'));

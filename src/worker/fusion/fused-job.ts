@@ -7,7 +7,9 @@ import { Run } from '../run/run.js';
 import { CANCELLED, IN_FOLLOWER, LOADING, STATE, STOP, type Signals } from '../run/signals.js';
 import type { Stage } from '../run/stage.js';
 
-/** Handing values back costs the calling thread far more than a short wait, so a job this young ignores a request to. */
+/**
+ * Handing values back costs the calling thread far more than a short wait, so a job this young ignores a request to.
+ */
 const MIN_FUSED_MS = 30;
 /** How many further outputs a follower may hold rather than pause on values that could not be sent back. */
 const MAX_EXTRA_OUTPUTS = 1_000_000;

@@ -16,7 +16,9 @@ export async function awaitTask(run: Run, promise: unknown): Promise<unknown> {
   return result;
 }
 
-/** Node counts the time in which a thread has had nothing to do. Elsewhere all the time of an `await` counts as that. */
+/**
+ * Node counts the time in which a thread has had nothing to do. Elsewhere all the time of an `await` counts as that.
+ */
 function idleMs(): number {
   return (performance as { nodeTiming?: { idleTime: number } }).nodeTiming?.idleTime ?? performance.now();
 }

@@ -14,7 +14,9 @@ interface Returned {
   result: unknown;
 }
 
-/** Runs items from `run.k` on, until they end, one throws, or the run has to stop. Gives a promise only if a task does. */
+/**
+ * Runs items from `run.k` on, until they end, one throws, or the run has to stop. Gives a promise only if a task does.
+ */
 export function runItems(run: Run): Promise<void> | undefined {
   const first = runNumbers(run);
   const pending = first === 'stopped' ? undefined : isThenable(first?.result) ? first : callEach(run, first);

@@ -40,7 +40,9 @@ export interface RunRequest {
   type: 'run';
   stream: number;
   job: number;
-  /** The jobs of one lane run one after another. That is how a job waits at a worker without exceeding the concurrency. */
+  /**
+   * The jobs of one lane run one after another. That is how a job waits at a worker without exceeding the concurrency.
+   */
   lane: number;
   start: number;
   stride: number;

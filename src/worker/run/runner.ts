@@ -45,7 +45,10 @@ export class Runner {
     }
   };
 
-  /** Ends the run now: with `failure`, or else as if its present item had not begun. What that item goes on to do is ignored. */
+  /**
+   * Ends the run now: with `failure`, or else as if its present item had not begun. What that item goes on to do is
+   * ignored.
+   */
   abandon(failure?: Failure, abortReason?: unknown): Promise<void> {
     const { run } = this;
     run.abandoned = true;

@@ -34,5 +34,7 @@ export const DONE = 6;
 export const GO_ON = 0;
 /** Stop at the next item: to hand the rest back, or else to let other jobs run. */
 export const YIELD = 1;
-/** Its stream has ended, or its worker is being stopped and its items will run elsewhere. It must write nothing more. */
+/**
+ * Its stream has ended, or its worker is being stopped and its items will run elsewhere. It must write nothing more.
+ */
 export const CANCELLED = 2;

@@ -88,7 +88,10 @@ export class Stage<T> {
     return this.pausedRuns.delete(run) ? run.stopItem(abortReason) : undefined;
   }
 
-  /** Stops all runs. Resolves once their generators are closed and, if a `teardown` is to follow, their items have ended. */
+  /**
+   * Stops all runs. Resolves once their generators are closed and, if a `teardown` is to follow, their items have
+   * ended.
+   */
   close(): Pending {
     const runs = [...this.runners.keys(), ...this.pausedRuns];
     this.closed = true;

@@ -2,7 +2,9 @@ import type { Environment } from '../run/protocol.js';
 
 // A Node worker's `process`, kept in step with the calling thread's.
 
-/** The calling thread's variables as they were last applied. Only what differs from them changes, so a task's own stay. */
+/**
+ * The calling thread's variables as they were last applied. Only what differs from them changes, so a task's own stay.
+ */
 let applied: NonNullable<Environment['env']> = {};
 
 export function applyEnvironment({ argv, env }: Environment): void {

@@ -10,7 +10,10 @@ export const DIED = 3;
 
 export type Call = [tag: typeof TAG, id: number, request: Request];
 
-/** What a Web Worker says. It is sent nothing before `READY`, because a module that awaits at its top level would miss it. */
+/**
+ * What a Web Worker says. It is sent nothing before `READY`, because a module that awaits at its top level would miss
+ * it.
+ */
 export type Report =
   | [kind: typeof READY]
   | [kind: typeof REPLY, id: number, reply: RunReply | undefined]

@@ -70,7 +70,9 @@ export class Dispatcher {
     return this.parts.held.runningJobs < this.concurrency;
   }
 
-  /** Sends one job, or returns false if none should go now. With `flush`, an idle worker may have a part-filled slice. */
+  /**
+   * Sends one job, or returns false if none should go now. With `flush`, an idle worker may have a part-filled slice.
+   */
   sendNext(flush: boolean): boolean {
     const { queue, auto, sliceSize } = this;
     const { session, held, fusion, kernel } = this.parts;

@@ -10,7 +10,9 @@ const TARGET_GROWTH = 4;
 /** Below this time, or this share of the target, cutting a slice smaller costs more than the wait that it saves. */
 const SMALLEST_MS = 2;
 const SMALLEST_SHARE = 1 / 4;
-/** How long the calling thread should spend on one slice, sending and emitting, so that its event loop keeps turning. */
+/**
+ * How long the calling thread should spend on one slice, sending and emitting, so that its event loop keeps turning.
+ */
 const CALLING_THREAD_MS = 1.5;
 /** A slice is at most this many times the largest that has been measured. */
 const SIZE_GROWTH = 64;

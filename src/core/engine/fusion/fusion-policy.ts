@@ -6,7 +6,8 @@ import type { Stats } from '../stats/stats.js';
 
 // Fused stages each keep their own engine. A worker that has run the job of one stage, the leader, goes on with the
 // stages after it, the followers. The leader passes what they made to the next engine, which takes it as items that are
-// already done. Whatever the worker did not get to arrives there as ordinary items, so the output is the same either way.
+// already done. Whatever the worker did not get to arrives there as ordinary items, so the output is the same either
+// way.
 
 /** Dearer items than this are worth spreading over the workers one by one, at the cost of a further trip. */
 const MAX_EAGER_ITEM_MS = 0.1;

@@ -37,7 +37,8 @@ export class TimeSplit {
   limitedBy(parallelism: number): LimitedBy {
     this.switchTo(this.activity);
     const spentMs = { ...this.spentMs };
-    // A job also counts as running while its reply waits for a busy calling thread, so the workers' own clocks cap this.
+    // A job also counts as running while its reply waits for a busy calling thread, so the workers' own clocks cap
+    // this.
     const unreportedMs = spentMs.workers - this.workersMsAtLastOutcome;
     spentMs.workers = Math.min(spentMs.workers, this.workMs / parallelism + unreportedMs);
     const activities = Object.keys(spentMs) as Activity[];
