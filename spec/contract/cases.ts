@@ -68,6 +68,7 @@ export function rangeOf(name: RangeName, { shape: [a, b], length }: Case): Range
   if (name === 'step') return rangeStep(a, b > 4 ? { maxWaitMs: 0 } : {});
   if (name === 'size') return rangeSize({ size: a % 2 ? length : undefined, minChunk: a, ways: b > 1 ? b : undefined });
   if (name === 'jump') return rangeJump({ step: a, ways: b > 1 ? b : undefined });
+  if (name !== 'when') throw new Error(`No case is made for the range ${name satisfies never}`);
   const key = (item: Item): number => parseInt(JSON.stringify(item).replace(/\D/g, ''), 10);
   return rangeWhen((item, previous) => (key(item) + key(previous)) % a === 0, b > 3 ? { max: b } : {});
 }

@@ -44,8 +44,8 @@ export function encodeItems(
 }
 
 /** The outcome of a job whose first item has failed without running. */
-export function failedOutcome(error: unknown, fatal = false, namesItem = false): Outcome {
-  return { segments: [{ count: 0, values: [], failure: { error, fatal, namesItem } }], ms: 0, bytes: 0 };
+export function failedOutcome(error: unknown, fatal = false): Outcome {
+  return { segments: [{ count: 0, values: [], failure: { error, fatal } }], ms: 0, bytes: 0 };
 }
 
 export function decodeOutcome(packed: readonly WireSegment[], ms: number, codec?: FastCodec): Outcome {

@@ -101,13 +101,13 @@ export class Engine implements NextStage {
       this.addPart(failedPart(newJob(index, []), { error, fatal: true }));
       wake();
     };
-    const parts = { kernel: kernel.name, settings, session, input, supply, held, output, fusion, wake, failAt };
+    const members = { kernel: kernel.name, settings, session, input, supply, held, output, fusion, wake, failAt };
     this.input = input;
     this.output = output;
     this.session = session;
     this.fusion = fusion;
     this.supply = supply;
-    this.dispatcher = new Dispatcher(parts);
+    this.dispatcher = new Dispatcher(members);
     this.outcomes = new OutcomeReader(kernel, settings.retries);
   }
 

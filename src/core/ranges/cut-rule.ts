@@ -12,7 +12,7 @@ export interface CutRule<T> {
   readonly ways?: number;
   /** How long a part-filled slice may wait before it is flushed. */
   readonly maxWaitMs?: number;
-  /** True if the slices are only of use together, so that a stage admits the whole input as it would one round. */
+  /** True if all slices are meant to run at once, so that a stage holds the whole input, whatever its capacity. */
   readonly wholeInput?: boolean;
   /** After `cut` has thrown: how many of the waiting items come before the fault. */
   readonly countBeforeFault?: number;

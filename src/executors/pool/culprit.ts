@@ -10,7 +10,7 @@ import {
   RECALLED,
   STATE,
 } from '../../worker/run/signals.js';
-import { failedOutcome, timeoutError } from '../wire.js';
+import { timeoutError } from '../wire.js';
 import { OUT_OF_MEMORY } from './types.js';
 import type { Loss, SentJob, WorkerSlot } from './worker-slot.js';
 
@@ -59,7 +59,7 @@ export function findCulprit(slot: WorkerSlot, loss: Loss, onUnexplained: () => v
       job.suspect ||= !holder;
     }
     if (job.partition === undefined) return outcome;
-    return failedOutcome(stateLost(loss, outcome.lost && indexAt(job, at)), true, true);
+    return stateLostOutcome(loss, outcome.lost && indexAt(job, at));
   };
   return new Map(jobs.map((sent) => [sent, outcomeOf(sent)]));
 }
@@ -72,6 +72,12 @@ export function stateLost({ reason, cause }: Loss, itemIndex?: number): Parallel
     `A worker ${what}, and the state that it kept for partitionBy is lost. Fix the cause, and run the stream again.`,
     { itemIndex, ...(cause !== undefined && { cause }) },
   );
+}
+
+/** Ends such a stream at the job's first item. The error names the item that is to blame, which may be a later one. */
+export function stateLostOutcome(loss: Loss, itemIndex?: number): Outcome {
+  const failure = { error: stateLost(loss, itemIndex), fatal: true, namesItem: true };
+  return { segments: [{ count: 0, values: [], failure }], ms: 0, bytes: 0 };
 }
 
 /** A stream that keeps losing threads gets one to itself, and only a death there can end it. */

@@ -4,8 +4,7 @@ import type { Follower, Job, Outcome, Plan } from '../../core/jobs/job.js';
 import { Teardowns } from '../../core/jobs/teardowns.js';
 import { warn } from '../../core/warn.js';
 import { CANCELLED, QUEUED, STATE, STOP } from '../../worker/run/signals.js';
-import { failedOutcome } from '../wire.js';
-import { findCulprit, stateLost } from './culprit.js';
+import { findCulprit, stateLost, stateLostOutcome } from './culprit.js';
 import { askForHandBack } from './hand-back.js';
 import { JobSender } from './job-sender.js';
 import { LANE_DEPTH, Placement, STUCK_LOAD } from './placement.js';
@@ -111,9 +110,7 @@ export class Pool implements Backend, SlotEvents {
     const job = stream.queue.shift() as Job;
     // Only a partition's job is ever given a thread that has gone.
     const { loss } = lane.slot;
-    const failed = loss
-      ? failedOutcome(stateLost(loss), true, true)
-      : this.sender.send(stream, job, lane, this.followersOf(job));
+    const failed = loss ? stateLostOutcome(loss) : this.sender.send(stream, job, lane, this.followersOf(job));
     if (failed) stream.client.settle(job, failed);
     else this.startWatchdog();
     return true;

@@ -143,7 +143,7 @@ export class WorkerSlot {
   }
 
   /**
-   * A reply counts until the thread has stopped. A rejection does not once the slot is retired, for that is its cause.
+   * Replies are passed on until the thread has stopped. Rejections are ignored once it is retired, which causes them.
    */
   send(
     request: Request,

@@ -17,7 +17,7 @@ const BUDGET_FACTOR = 2;
 const MAX_PAUSED_JOBS_PER_WORKER = 2;
 
 /** The rest of the stage, as the dispatcher needs it. */
-export interface DispatchParts {
+export interface StageMembers {
   readonly kernel: KernelName;
   readonly settings: Settings;
   readonly session: Session;
@@ -46,8 +46,8 @@ export class Dispatcher {
   private chopSize = 1;
   private flushScheduled = false;
 
-  constructor(private readonly parts: DispatchParts) {
-    const { settings, supply, held, wake, failAt } = parts;
+  constructor(private readonly stage: StageMembers) {
+    const { settings, supply, held, wake, failAt } = stage;
     const { policy, partitionBy } = settings;
     const { concurrency } = this;
     this.auto = policy.kind === 'auto';
@@ -63,11 +63,11 @@ export class Dispatcher {
   }
 
   get concurrency(): number {
-    return this.parts.settings.concurrency ?? this.parts.session.threads;
+    return this.stage.settings.concurrency ?? this.stage.session.threads;
   }
 
   get hasIdleWorker(): boolean {
-    return this.parts.held.runningJobs < this.concurrency;
+    return this.stage.held.runningJobs < this.concurrency;
   }
 
   /**
@@ -75,7 +75,7 @@ export class Dispatcher {
    */
   sendNext(flush: boolean): boolean {
     const { queue, auto, sliceSize } = this;
-    const { session, held, fusion, kernel } = this.parts;
+    const { session, held, fusion, kernel } = this.stage;
     this.updateSizes();
     while (!queue.next) if (!this.chopNext(flush)) return false;
     const most = auto ? this.jobSize : Infinity;
@@ -102,17 +102,17 @@ export class Dispatcher {
 
   /** Takes the next `count` indexes for items that came already done, and returns the first. */
   skipIndexes(count: number): number {
-    const { length } = this.parts.supply;
+    const { length } = this.stage.supply;
     // The items that wait came earlier, so they get their indexes first.
     if (length > 0) this.chop(length);
-    this.parts.held.items += count;
+    this.stage.held.items += count;
     return (this.slicer.start += count) - count;
   }
 
   /** What is wanted of the source, given that `ready` items could be chopped now. */
   inputRequest(ready: number): InputRequest {
     const { auto, slicer, concurrency, chopSize, hasIdleWorker } = this;
-    const { held, settings, fusion } = this.parts;
+    const { held, settings, fusion } = this.stage;
     const congested = this.isCongested();
     const couldFlush = auto && hasIdleWorker && ready > 0 && ready < chopSize;
     if (couldFlush && !congested && held.items < settings.capacity) this.scheduleFlush();
@@ -129,7 +129,7 @@ export class Dispatcher {
 
   private updateSizes(): void {
     const { sliceSize, queue, concurrency } = this;
-    const { session, input, supply, settings, fusion } = this.parts;
+    const { session, input, supply, settings, fusion } = this.stage;
     this.targetMs = sliceSize.targetMs(concurrency, fusion.leads, session.targetMs);
     if (!this.auto) return;
     const left = input.ending ? supply.length + queue.items : Infinity;
@@ -140,7 +140,7 @@ export class Dispatcher {
   }
 
   private maySend({ start, count, cursor }: NonNullable<JobQueue['next']>, most: number): boolean {
-    const { held, output } = this.parts;
+    const { held, output } = this.stage;
     if (start > held.firstFailure) return false;
     // The job whose turn it is must always run: all that fills the pipe is waiting for it.
     if (start > output.turn && this.isCongested()) return false;
@@ -149,7 +149,7 @@ export class Dispatcher {
 
   /** Whether a job of `count` items could run now, or is short enough to wait at a worker behind another. */
   private hasPlaceFor(count: number): boolean {
-    const { held, session, settings } = this.parts;
+    const { held, session, settings } = this.stage;
     if (this.hasIdleWorker) return true;
     if (settings.partitionBy || held.runningJobs >= this.concurrency * session.depth) return false;
     return this.sliceSize.estimateMs(count) <= SEND_AHEAD_FACTOR * this.targetMs;
@@ -158,7 +158,7 @@ export class Dispatcher {
   /** Moves the next slice or round to the queue, if it is ready and could be sent. */
   private chopNext(flush: boolean): boolean {
     const { slicer, auto, hasIdleWorker } = this;
-    const { held, settings, input } = this.parts;
+    const { held, settings, input } = this.stage;
     const ready = held.firstFailure === Infinity ? slicer.peek() : 0;
     if (ready === 0 || !this.hasPlaceFor(ready) || this.isCongested()) return false;
     const partFilled = auto && ready < this.chopSize && !input.ending;
@@ -174,7 +174,7 @@ export class Dispatcher {
   }
 
   private chop(count: number): void {
-    const { input, held, kernel } = this.parts;
+    const { input, held, kernel } = this.stage;
     const bytesBefore = input.waiting.bytes;
     const slices = this.slicer.chop(count);
     const itemBytes = Math.ceil((bytesBefore - input.waiting.bytes) / count);
@@ -189,7 +189,7 @@ export class Dispatcher {
   /** True if more results could only pile up. */
   private isCongested(): boolean {
     const { concurrency } = this;
-    const { output, settings, held } = this.parts;
+    const { output, settings, held } = this.stage;
     const tooManyResults = output.values >= settings.capacity && !this.slicer.cutRule.wholeInput;
     const tooHeavy = held.bytes >= settings.capacityBytes && held.runningJobs + output.parts >= concurrency;
     const tooManyPaused = held.pausedJobs >= MAX_PAUSED_JOBS_PER_WORKER * concurrency;
@@ -203,7 +203,7 @@ export class Dispatcher {
     this.flushScheduled = true;
     void Promise.resolve().then(() => {
       this.flushScheduled = false;
-      this.parts.wake();
+      this.stage.wake();
     });
   }
 }

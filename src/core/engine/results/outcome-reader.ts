@@ -28,16 +28,17 @@ export class OutcomeReader {
     const parts: Part[] = [];
     const valueCount = segments.reduce((sum, segment) => sum + countValues(segment), 0);
     let done = 0;
-    for (const sent of segments) {
+    for (const received of segments) {
       // The results' weight is known only for the whole job, so it is shared out by their number.
-      let weight = Math.floor((bytes * countValues(sent)) / (valueCount || 1));
-      if (itemsFinishedBy(sent) === 0) {
-        const part = pausedPart(subJob(job, done), sent, weight, cursor);
+      let weight = Math.floor((bytes * countValues(received)) / (valueCount || 1));
+      if (itemsFinishedBy(received) === 0) {
+        const part = pausedPart(subJob(job, done), received, weight, cursor);
         return { parts: [...parts, part], jobs: [subJob(job, done + part.job.count)], done };
       }
-      weight += job.itemBytes * itemsFinishedBy(sent);
-      const collected = sent.count > 0 ? this.kernel.collect?.(subJob(job, done, sent.count), sent) : undefined;
-      for (const segment of collected ?? [sent]) {
+      weight += job.itemBytes * itemsFinishedBy(received);
+      const collected =
+        received.count > 0 ? this.kernel.collect?.(subJob(job, done, received.count), received) : undefined;
+      for (const segment of collected ?? [received]) {
         parts.push({ job: subJob(job, done), segment, bytes: weight });
         done += itemsFinishedBy(segment);
         weight = 0;

@@ -65,7 +65,7 @@ export class Output {
     return this.byIndex.size + this.byArrival.length;
   }
 
-  /** A slow consumer has room whenever it wakes the engine, so its demand of the moment would not show this. */
+  /** True if the consumer is behind. `demand` alone would miss one that has just made room for a single value. */
   get waitsForDemand(): boolean {
     return this.blocked || !this.demand.open;
   }
