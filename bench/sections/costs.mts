@@ -75,7 +75,7 @@ function tenfoldRow(title: string, items: number, prepare: () => (count: number)
 export const memory: Section = {
   head: ['stream', 'items', 'peak memory', 'at ten times the items', 'time, ten times ÷ once'],
   rows: {
-    slowConsumer: tenfoldRow('endless source, slow consumer', 10_000_000, () => streams.slowConsumer),
+    slowConsumer: tenfoldRow('endless source, slow consumer', 1_000_000, () => streams.slowConsumer),
     largeIn: tenfoldRow('1 MB items in', 500, () => streams.largeIn),
     largeOut: tenfoldRow('1 MB items out', 500, () => streams.largeOut),
     pulled: tenfoldRow('numbers, 1 µs, pulled', 1_000_000, () => {

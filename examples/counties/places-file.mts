@@ -56,7 +56,7 @@ function columnsByName(header: readonly string[]): Columns {
 
 /** As in `Denver,39,74,-104,99`, which may be two numbers or four. */
 function mayBeSplitAtDecimalCommas([, ...cells]: readonly string[]): boolean {
-  return /^-?\d+,\d+,-?\d+,\d+$/.test(cells.slice(0, 4).join());
+  return /^-?\d+ \d+ -?\d+ \d+$/.test(cells.slice(0, 4).join(' '));
 }
 
 /** The names for the columns of a file that has no header. */
