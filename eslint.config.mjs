@@ -26,7 +26,8 @@ export default typescript.config(
   },
   { files: ['spec/**', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   // Imports point one way.
-  forbid(['src/codec/**'], '../*', 'node:*', 'rxjs'),
+  forbid(['src/codec/*'], '../*', 'node:*', 'rxjs'),
+  forbid(['src/codec/*/**'], '../../*', 'node:*', 'rxjs'),
   forbid(['src/core/**'], '**/operators/*', '**/executors/**', '**/worker/**', '**/capture/**', 'node:*'),
   forbid(['src/capture/**'], '**/operators/*', '**/executors/**', '**/core/engine/**', 'rxjs'),
   forbid(['src/worker/**'], '**/operators/*', '**/executors/**', 'rxjs'),
