@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import type { Redis } from 'ioredis';
-import { concatMap, filter, map, of, reduce, take, tap, type Observable } from 'rxjs';
+import { concatMap, filter, map, of, reduce, take, tap, type Observable, type OperatorFunction } from 'rxjs';
 import {
   parallelFilter,
   parallelFlatMap,
@@ -199,6 +200,34 @@ describe('fused stages', () => {
     expect(await run((error, item, index) => [`${error.code} ${item} ${index}`])).toEqual({ values });
   });
 
+  it('give the serial output for any chain, on workers with several threads', async () => {
+    await Promise.all([1, 2].map(() => startWorker(WORK, server.url, 'chains', ['--threads', '2'])));
+    const on = { executor: executorFor(server.url, 'chains') };
+    const unlessSeventh = (x: number) => {
+      if (x % 7 === 6) throw new RangeError(`bad ${x}`);
+      return x;
+    };
+    type Stage = OperatorFunction<any, any>;
+    const stages: Record<string, [parallel: Stage, serial: Stage]> = {
+      map: [parallelMap(work.same, on), map((x) => x)],
+      index: [parallelMap(work.plusIndex, on), map((x, index) => x + index)],
+      filter: [parallelFilter(work.isEven, on), filter((x) => x % 2 === 0)],
+      flatMap: [parallelFlatMap(work.twice, on), concatMap((x) => [x, x])],
+      fail: [parallelMap(work.unlessSeventh, on), map(unlessSeventh)],
+      recover: [
+        parallelMap(work.unlessSeventh, { ...on, recover: (_, x, index) => [-x, index] }),
+        concatMap((x, index) => (x % 7 === 6 ? [-x, index] : [x])),
+      ],
+    };
+    const chains = fc.array(fc.constantFrom(...Object.keys(stages)), { minLength: 2, maxLength: 4 });
+    const property = fc.asyncProperty(chains, fc.nat(400), (names, count) => {
+      const piped = (side: number) =>
+        names.reduce((source, name) => source.pipe(stages[name][side]), pull(upTo(count)));
+      return expectSame(piped(0), piped(1));
+    });
+    await fc.assert(property, { seed: 1, numRuns: 40, endOnFailure: true });
+  });
+
   it('never run a follower of another module', async () => {
     const other = workerModule<any>(fixture('broken.mjs')) as typeof work;
     const stages = of(3).pipe(parallelMap(work.same, { executor }), parallelMap(other.square, { executor }));
@@ -237,6 +266,19 @@ describe('file sources', () => {
     await expectSame(source().pipe(parallelMap(work[task], { executor }), look), source().pipe(map(serial)));
     await reads;
     expect(jobNames).toContain(name);
+  });
+
+  it('give each line once when a worker is killed, and when Redis loses its data', async () => {
+    const own = await startRedis();
+    const [first] = await Promise.all([1, 2].map(() => startWorker(WORK, own.url, 'q')));
+    const admin = adminOf(own);
+    const on = { executor: executorFor(own.url, 'q') };
+    const disturb = tap((id) => {
+      if (id === 30_000) void first.stop('SIGKILL');
+      if (id === 70_000) void admin.flushall();
+    });
+    const evenIds = pullJsonLines(fileOf(jsonLines)).pipe(parallelMap(work.idOf, on), parallelFilter(work.isEven, on));
+    await expectSame(evenIds.pipe(disturb), pull(ids.filter((id) => id % 2 === 0)));
   });
 
   it('name a bad line, after the results before it', () => {
