@@ -27,6 +27,7 @@ describe.each([
     ['a property', /"sums".*changed while the task runs/],
     ['a typed array', /"counts".*setup/],
     ['a typed array with a property of its own', /"image".*cannot be copied/],
+    ['a list that may also be replaced', /"recent".*changed while the task runs/],
     ['a static field', /"Id.last".*changed while the task runs/],
     ['a property of the task', /"tally".*changed while the task runs/],
     ['a RegExp that keeps its place', /"digit".*changed while the task runs/],
@@ -39,7 +40,7 @@ describe.each([
     ['an instance that was filled after its file loaded', /"index".*another value.*index\.mjs/],
     ['a setting that a loaded file would lose', /"money", which uses "rate".*another value/],
     ['a counter in a loaded file', /"numbered", which uses "calls".*changed while the task runs/],
-    ['a package that this file configures', /"dayjs".*cases\.mjs:\d+.*file of their own/],
+    ['a package that this file configures', /"dayjs".*cases\.mjs:\d+.*file of its own/],
   ])('refuse %s', (name, message) => {
     expect(report.refused[name]).toMatchObject({
       code: 'ERR_NOT_SELF_CONTAINED',

@@ -10,6 +10,7 @@ import { marked } from 'marked';
 import { concatMap, of, Subject, tap } from 'rxjs';
 import { parallelMap, threadPool } from 'rxjs-parallel';
 import semver from 'semver';
+import { validator } from './lib/validator.mjs';
 import { dump, text, valid } from './lib/barrel.mjs';
 import { TooLarge } from './lib/errors.mjs';
 import { index } from './lib/index.mjs';
@@ -176,6 +177,7 @@ const same = {
       return error instanceof TooLarge;
     }
   },
+  'a configured package that its file exports again': () => (x) => validator.mark(x),
   'a package that a loaded file configures': () => (x) => [render(`a\n${x}`), marked.parse(`b\n${x}`)],
 };
 
@@ -204,6 +206,10 @@ const refused = {
   'a typed array with a property of its own'() {
     const image = Object.assign(new Float32Array(4), { width: 2 });
     return [() => image.width];
+  },
+  'a list that may also be replaced'() {
+    let recent = [];
+    return [(x) => (recent.length > 100 ? (recent = []) : recent.push(x))];
   },
   'a static field'() {
     class Id {

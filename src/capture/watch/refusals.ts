@@ -24,8 +24,8 @@ export const REFUSALS = {
   mock: 'is a mock, and records its calls on the calling thread. Run the task with inlineExecutor().',
   configured: (name: string, place: string): string =>
     `comes from the package "${name}". That package is configured at ${place}, and workers load it afresh, without ` +
-    'that. Move the configuration, and a function that uses the package, to the top level of a file of their own, ' +
-    'and import that function. Or use a module task (workerModule).',
+    'that. Give the configuration a file of its own, and import the package, or a function that uses it, from ' +
+    'there. Workers repeat calls that are at the top level of a file of their own.',
   missing:
     'workers do not have, because it was added while the program ran. Pass data through the context option, ' +
     'or use a module task (workerModule).',
@@ -44,9 +44,15 @@ export const REFUSALS = {
     'be copied. Pass the value through the context option, or make what cannot be copied in the setup option.',
 };
 
+/** Babel splits an async function in two for old targets, and gives the second half such a name. */
+const BABEL_NAME = /^_[a-z]\w*$/i;
+const COMPILER_HINT =
+  ' If your code has no such name, a compiler has put it there: compile for a newer target, or use a module task.';
+
 /** `way` starts with the task's own name, which may be empty. */
 export function refuse([task, ...names]: readonly string[], refusal: string): ParallelError {
   const subject = task ? `The task "${task}"` : 'The task';
   const uses = names.map((name) => ` uses "${name}", which`).join('');
-  return new ParallelError('ERR_NOT_SELF_CONTAINED', `${subject}${uses} ${refusal}`);
+  const hint = names.some((name) => BABEL_NAME.test(name)) ? COMPILER_HINT : '';
+  return new ParallelError('ERR_NOT_SELF_CONTAINED', `${subject}${uses} ${refusal}${hint}`);
 }

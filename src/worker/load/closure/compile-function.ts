@@ -84,8 +84,11 @@ class Names {
     const refuseChange = (): never => around.fail([...this.part.way, name], REFUSALS.changedByTask);
     if (fail && THIS_ALIAS.test(name)) this.first.set(name, unusableObject(fail));
     else if (fail) this.guard(name, fail, fail);
-    else if (isAssigned) this.guard(name, () => around.valueOf(value), refuseChange);
-    else if (isNeededFirst) this.first.set(name, around.valueOf(value));
+    else if (isAssigned) {
+      this.guard(name, () => around.valueOf(value), refuseChange);
+      // Its value is made with the others, under a name that no code uses, or changes to it would not be watched.
+      this.later.set(`$$${name}`, value);
+    } else if (isNeededFirst) this.first.set(name, around.valueOf(value));
     else this.later.set(name, value);
   }
 

@@ -1,0 +1,4 @@
+import validator from 'validator';
+
+validator.mark = (x) => `#${x}`;
+export { validator };
