@@ -45,7 +45,7 @@ describe.each(['before', 'after'])('with fake timers installed %s the import', (
       let turned = false;
       let seen = 0;
       realSetImmediate(() => (turned = true));
-      const source = pull(new Uint8Array(5e6)).pipe(takeWhile(() => ++seen && !turned));
+      const source = pull(new Uint8Array(5e6)).pipe(takeWhile(() => ++seen > 0 && !turned));
       await lastValueFrom(source, { defaultValue: 0 });
       expect(seen).toBeLessThan(5e6);
       expect(jest.getTimerCount()).toBe(0);

@@ -17,18 +17,19 @@ let markMovable: ((result: object) => unknown) | undefined;
  * `Piscina.move` is one line of a file that the worker has loaded already. Its public home would add the whole pool to
  * start-up.
  */
-function findMove(main: string): (result: object) => unknown {
-  const load = createRequire(main);
+function findMove(): (result: object) => unknown {
+  const load = createRequire(__filename);
+  const main = load.resolve('piscina');
   return load.cache[join(dirname(main), 'common.js')]?.exports.markMovable ?? load(main).move;
 }
 
-/** The function that piscina calls. `workerData` is the path of piscina itself. */
+/** The function that piscina calls. */
 export function piscinaTask(request: Request): Promise<unknown> {
   return new Promise((resolve) =>
     serve(request, ({ value, transfer }) => {
       if (transfer.length === 0) return resolve(value);
       const result = { [Symbol.for('Piscina.transferable')]: transfer, [Symbol.for('Piscina.valueOf')]: value };
-      (markMovable ??= findMove(workerData as string))(result);
+      (markMovable ??= findMove())(result);
       resolve(result);
     }),
   );

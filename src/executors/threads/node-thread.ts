@@ -78,7 +78,6 @@ function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): St
     ...(options as ConstructorParameters<typeof Piscina>[0]),
     filename: entry,
     name: 'piscinaTask',
-    workerData: piscina,
     minThreads: 1,
     maxThreads: 1,
     idleTimeout: Infinity,

@@ -33,7 +33,7 @@ export function describeBadBytes(cause: string, { encoding, hasMark }: Decoding)
 }
 
 /** A decoder that throws at an invalid byte, and leaves a byte-order mark in the text. */
-export function strictDecoder(encoding: string): TextDecoder {
+export function strictDecoder(encoding: string): InstanceType<typeof TextDecoder> {
   return new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
 }
 
