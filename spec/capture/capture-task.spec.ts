@@ -82,16 +82,31 @@ describe('captureTask', () => {
   });
 });
 
-it('gives a task and its setup the same class', () => {
-  class Cache {}
+describe('two closures in one worker', () => {
   const load = (task: TaskFunction, onFault: () => void) =>
-    nodeLoader(captureTask(task).source, __filename, onFault) as LoadedTask;
+    (nodeLoader(captureTask(task).source, __filename, onFault) as LoadedTask).call;
   const [stage, otherStage] = [jest.fn(), jest.fn()];
-  const state = load(() => new Cache(), stage).call();
-  expect([stage, otherStage].map((onFault) => load((x) => x instanceof Cache, onFault).call(state))).toEqual([
-    true,
-    false,
-  ]);
+
+  it('share an object only within a stage, as a task and its setup do', () => {
+    const table = { size: 1 };
+    const state = load(() => table, stage)();
+    expect([stage, otherStage].map((onFault) => load((x) => x === table, onFault)(state))).toEqual([true, false]);
+  });
+
+  it('agree on classes and symbols across stages, which may be fused', () => {
+    class Shape {}
+    class Square extends Shape {}
+    class Circle extends Shape {}
+    const skip = Symbol('skip');
+    const made = load(() => [new Square(), skip], stage)();
+    const test = ([shape, mark]: any) => [
+      shape instanceof Shape,
+      shape instanceof Square,
+      shape instanceof Circle,
+      mark === skip,
+    ];
+    expect(load(test, otherStage)(made)).toEqual([true, true, false, true]);
+  });
 });
 
 describe('digestOf', () => {

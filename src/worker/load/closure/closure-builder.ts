@@ -1,12 +1,13 @@
 import { promisify } from 'node:util';
 import { digestOf } from '../../../capture/watch/digest.js';
-import type { PartValues } from '../../../capture/watch/links.js';
+import { childrenOf, type PartValues } from '../../../capture/watch/links.js';
 import { refuse, REFUSALS } from '../../../capture/watch/refusals.js';
 import { unpack } from '../../../codec/pack.js';
 import type { BoundPart, DataPart, FunctionPart, ObjectPart, PrototypePart } from '../../../core/jobs/closure.js';
 import type { Closure, Part, PartId, Property } from '../../../core/jobs/closure.js';
 import type { InlineHost } from '../inline/inline-task.js';
 import { compileFunction, type Surroundings } from './compile-function.js';
+import { registerClass, symbolFor } from './identities.js';
 import { libraryValue } from './modules.js';
 
 /** Makes a worker's own values from the parts of a closure. Each is made when the first part that uses it is. */
@@ -15,6 +16,8 @@ export class ClosureBuilder implements Surroundings {
   /** The parts that another closure of the same stage has made. */
   readonly borrowed = new Set<PartId>();
   private readonly parts: readonly Part[];
+  /** What the functions that use `instanceof` can name. Only these pay for a slower test. */
+  private readonly testedParts = new Set<PartId>();
   private readonly data: ArrayLike<unknown>;
 
   /** `loaded` has the parts that have come with loaded files, and `shared` those of the stage, by identity. */
@@ -28,6 +31,19 @@ export class ClosureBuilder implements Surroundings {
     this.parts = closure.parts;
     this.data = unpack(closure.data);
     this.values = new Map(loaded);
+    for (const [id, value] of loaded) {
+      if (this.parts[id].kind === 'function') registerClass(value as object, this.parts[id].identity, false);
+    }
+    for (const part of this.parts) {
+      if (part.kind !== 'function' || !part.code.text.includes('instanceof')) continue;
+      for (const { value } of part.variables) this.testedParts.add(value);
+      this.testedParts.add(this.parts.indexOf(part));
+    }
+    // A class may be a member of an imported module, or of a table.
+    for (const id of this.testedParts) {
+      if (this.parts[id].kind === 'object')
+        for (const member of childrenOf(this.parts[id])) this.testedParts.add(member);
+    }
   }
 
   fail(way: readonly string[], refusal: string): never {
@@ -63,7 +79,10 @@ export class ClosureBuilder implements Surroundings {
       case 'primitive':
         return this.values.set(id, part.value);
       case 'symbol':
-        return this.values.set(id, part.isRegistered ? Symbol.for(part.description!) : Symbol(part.description));
+        return this.values.set(
+          id,
+          part.isRegistered ? Symbol.for(part.description!) : symbolFor(part.identity, part.description),
+        );
       case 'data':
         return this.values.set(id, exportedData(part) ?? this.data[part.index]);
       case 'library':
@@ -117,6 +136,7 @@ export class ClosureBuilder implements Surroundings {
     if (parent) Object.setPrototypeOf(callable, parent);
     if (part.prototype !== undefined) Reflect.set(callable, 'prototype', this.valueOf(part.prototype));
     this.defineProperties(callable, part.properties);
+    registerClass(callable, part.identity, this.testedParts.has(id));
     bindVariables();
   }
 
