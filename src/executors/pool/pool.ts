@@ -39,11 +39,7 @@ export class Pool implements Backend, SlotEvents {
     private readonly limits: PoolLimits,
   ) {
     this.sender = new JobSender(platform, (sent, outcome) => this.replied(sent, outcome));
-    this.placement = new Placement(this.slots, limits.threads, (reservedFor, singleUse) => {
-      const slot = new WorkerSlot(platform, this, reservedFor, singleUse);
-      this.slots.add(slot);
-      return slot;
-    });
+    this.placement = new Placement(this.slots, limits.threads, (...reservation) => this.addSlot(...reservation));
   }
 
   open(plan: Plan, client: Client): Session {
@@ -66,7 +62,7 @@ export class Pool implements Backend, SlotEvents {
       threads,
       depth: LANE_DEPTH,
       fusionGroup: this,
-      begin: () => stream.plan.capture(),
+      begin: () => outsideZone(() => this.begin(stream)),
       submit: (job) => outsideZone(() => this.enqueue(stream, job)),
       finish: () => outsideZone(() => this.finish(stream)),
       close: () => outsideZone(() => this.close(stream)),
@@ -79,6 +75,18 @@ export class Pool implements Backend, SlotEvents {
     if (this.watchdog !== undefined) await new Promise<void>((resolve) => (this.onWatchdogStop = resolve));
     for (const slot of this.slots) void slot.retire();
     await Promise.all(this.retirements);
+  }
+
+  private begin({ plan }: PoolStream): void {
+    // The first closure takes about as long to read as a thread takes to start, so the two overlap.
+    if (this.slots.size === 0) this.addSlot().retireWhenIdle(this.limits.idleTimeout);
+    plan.capture();
+  }
+
+  private addSlot(reservedFor?: PoolStream, singleUse?: boolean): WorkerSlot {
+    const slot = new WorkerSlot(this.platform, this, reservedFor, singleUse);
+    this.slots.add(slot);
+    return slot;
   }
 
   private enqueue(stream: PoolStream, job: Job): void {

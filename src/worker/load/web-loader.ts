@@ -2,7 +2,7 @@ import { compileOrReuse } from './inline/compiled.js';
 import { standIn } from './inline/helpers.js';
 import { compileInline, notSelfContained } from './inline/inline-task.js';
 import type { TaskLoader } from './loaded-task.js';
-import { exportOf, loadFailure } from './modules/module-task.js';
+import { loadFailure, taskOf } from './modules/module-task.js';
 
 /** Loads inline tasks, and modules that are given by URL, in a Web Worker. */
 export const webLoader: TaskLoader = (task, _base, onFault) =>
@@ -12,7 +12,9 @@ export const webLoader: TaskLoader = (task, _base, onFault) =>
         (report) => compileInline(task.source, { standIn }, (name) => report(notSelfContained(name))),
         onFault,
       )
-    : import(task.url).then(
-        (exported) => ({ call: exportOf(exported, task.url, task.name) }),
-        (cause) => Promise.reject(loadFailure(task.url, cause)),
-      );
+    : import(task.url)
+        .then(
+          (exported) => taskOf(exported, task.url, task.name),
+          (cause) => Promise.reject(loadFailure(task.url, cause)),
+        )
+        .then((call) => ({ call }));

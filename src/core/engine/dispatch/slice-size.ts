@@ -11,7 +11,8 @@ const TARGET_GROWTH = 4;
 const SMALLEST_MS = 2;
 const SMALLEST_SHARE = 1 / 4;
 /**
- * How long the calling thread should spend on one slice, sending and emitting, so that its event loop keeps turning.
+ * How long the calling thread should spend on one slice, sending and emitting, so that its event loop keeps turning. An
+ * executor that asks for longer slices gets more in proportion.
  */
 const CALLING_THREAD_MS = 1.5;
 /** A slice is at most this many times the largest that has been measured. */
@@ -113,7 +114,8 @@ export class SliceSize {
     const smallest = Math.max(SMALLEST_MS, targetMs * SMALLEST_SHARE) * itemsPerMs;
     // Slices shrink towards the end, so that the workers finish together.
     const nearEnd = Math.max(evenShare(left, concurrency), smallest);
-    const byTime = Math.min(targetMs * itemsPerMs, nearEnd, (CALLING_THREAD_MS * items) / this.callingMs);
+    const callingThreadMs = CALLING_THREAD_MS * Math.max(1, targetMs / LAST_TARGET_MS);
+    const byTime = Math.min(targetMs * itemsPerMs, nearEnd, (callingThreadMs * items) / this.callingMs);
     return Math.min(rounded(byTime), (OUTPUT_FILL * items) / this.outputShare);
   }
 }
