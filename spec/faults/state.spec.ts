@@ -135,6 +135,14 @@ it('a plain close ends the streams that a draining one waits for', async () => {
   expect(await outcome).toMatchObject({ error: { code: 'ERR_CLOSED' } });
 });
 
+it("completion waits for the teardown in the worker of an item's last try", async () => {
+  warnings();
+  const dieOnce = (n: number, _: number, died: Int32Array): number => (Atomics.add(died, 0, 1) ? n : process.exit(1));
+  const teardown = () => new Promise((_, reject) => setTimeout(reject, 50, new Error('no flush')));
+  const output = of(1).pipe(parallelMap(dieOnce, { executor: poolOf(1), context: cells(1), teardown }));
+  expect(await outcomeOf(output)).toMatchObject({ values: [1], error: { message: 'no flush' } });
+});
+
 it('workers that die without their teardown give one warning', async () => {
   const messages = warnings();
   const options = { executor: poolOf(1), teardown: () => undefined, recover: () => [] };

@@ -74,6 +74,21 @@ describe("a task's process", () => {
     expect(await readAll()).toEqual({ values: [undefined, 'b', 'own'] });
   });
 
+  it('loses a variable that it inherited as it started, once the calling thread has deleted that', async () => {
+    const { stdout } = await node(
+      '-e',
+      `
+      const { lastValueFrom } = require('rxjs');
+      const { parallelMap, pull } = require('rxjs-parallel');
+      const read = () => lastValueFrom(pull([1]).pipe(parallelMap(() => process.env.BRIEF)));
+      const first = read();
+      process.env.BRIEF = 'set';
+      first.then(() => delete process.env.BRIEF).then(read).then(console.log);
+    `,
+    );
+    expect(stdout).toBe('undefined\n');
+  });
+
   it("has only the pool's variables where the pool has an env", async () => {
     process.env.FIRST = 'a';
     const executor = poolOf(1, { env: { SECOND: 'b' } });

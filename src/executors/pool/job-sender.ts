@@ -5,7 +5,7 @@ import type { RunReply, RunRequest } from '../../worker/run/protocol.js';
 import { CELLS, QUEUED, RECALLED, STATE } from '../../worker/run/signals.js';
 import { decodeOutcome, encodeItems, failedOutcome, timeoutError } from '../wire.js';
 import type { Platform } from './types.js';
-import type { Cursor, Lane, PoolStream, SentJob } from './worker-slot.js';
+import type { Cursor, Lane, PoolStream, SentJob, WorkerSlot } from './worker-slot.js';
 
 /** Each job's signals have cache lines to themselves, because its worker writes one at every item. */
 const SIGNAL_BYTES = 128;
@@ -28,7 +28,7 @@ export class JobSender {
     const { sharesMemory, codec } = this.platform;
     const cursor = job.cursor as Cursor | undefined;
     const resumes = cursor?.slot === slot;
-    if (cursor) stream.pausedJobs--;
+    if (cursor) countPaused(stream, cursor.slot, -1);
     if (cursor && cursor.spentMs > (stream.timeout ?? Infinity)) {
       if (resumes) slot.ask({ type: 'abandon', stream: stream.id, job: cursor.job, at: 0 }, true);
       return failedOutcome(timeoutError(stream.timeout));
@@ -122,7 +122,7 @@ export class JobSender {
     outcome.declined = reply.declined;
     if (paused) {
       const itemMs = done === 0 ? spentMs(job, lane) + ms : 0;
-      stream.pausedJobs++;
+      countPaused(stream, lane.slot, 1);
       // An overdue item has been told to give up, so its generator cannot be resumed.
       outcome.cursor = { slot: lane.slot, job: id, spentMs: overdueAt === done ? Infinity : itemMs } satisfies Cursor;
     }
@@ -134,12 +134,17 @@ export class JobSender {
   }
 }
 
+function countPaused(stream: PoolStream, slot: WorkerSlot, change: number): void {
+  stream.pausedJobs += change;
+  slot.pausedJobs += change;
+}
+
 /** The worker has marked each segment in which a follower has paused. */
 function giveFollowersCursors(sent: SentJob, segments: FusedSegment[], depth: number): void {
   for (const { fused = [] } of segments) {
     for (const segment of fused) {
       if (!segment.cursor) continue;
-      sent.followers[depth].pausedJobs++;
+      countPaused(sent.followers[depth], sent.lane.slot, 1);
       segment.cursor = { slot: sent.lane.slot, job: sent.id, spentMs: 0 } satisfies Cursor;
     }
     giveFollowersCursors(sent, fused, depth + 1);

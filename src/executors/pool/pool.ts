@@ -8,7 +8,7 @@ import { findCulprit, stateLost, stateLostOutcome } from './culprit.js';
 import { askForHandBack } from './hand-back.js';
 import { JobSender } from './job-sender.js';
 import { LANE_DEPTH, Placement, STUCK_LOAD } from './placement.js';
-import { closeAt, finishStream } from './stream-end.js';
+import { closeAt, finishAt, finishStream } from './stream-end.js';
 import { StreamPlan } from './stream-plan.js';
 import { OUT_OF_MEMORY, type Platform, type PoolLimits } from './types.js';
 import { inspect, TICK_MS } from './watchdog.js';
@@ -54,6 +54,7 @@ export class Pool implements Backend, SlotEvents {
       queue: [],
       lanes: new Set(),
       partitionSlots: [],
+      earlyFinishes: [],
       unexplainedDeaths: 0,
       pausedJobs: 0,
       closed: false,
@@ -139,7 +140,7 @@ export class Pool implements Backend, SlotEvents {
     if (outcome) {
       for (const each of [stream, ...followers]) failIfChanged(each);
       if (job.lastTry && stream.filledHeap) this.warnOfDeath(OUT_OF_MEMORY);
-      if (slot.singleUse && stream.pausedJobs === 0) for (const each of slot.streams) this.closeAt(slot, each, false);
+      if (slot.singleUse && slot.pausedJobs + slot.jobs.size === 0) this.vacate(slot);
       if (!stream.closed) stream.client.settle(job, outcome);
     }
     // A lane has fallen free with nothing to fill it, so a job that waits behind another can have it.
@@ -150,6 +151,17 @@ export class Pool implements Backend, SlotEvents {
     this.sendWaiting();
     if (stream.lanes.size < stream.concurrency && slot.jobs.size === 0) askForHandBack(stream);
     this.stopWatchdogIfIdle();
+  }
+
+  /** Ends every stream's part in a single-use slot, which is then retired. */
+  private vacate(slot: WorkerSlot): void {
+    for (const stream of slot.streams) {
+      slot.streams.delete(stream);
+      const finishing = stream.plan.needsFinish ? finishAt(slot, stream) : Promise.resolve();
+      const close = (): void => void (slot.retired || this.closeAt(slot, stream, false));
+      if (stream.plan.needsFinish) stream.earlyFinishes.push(finishing);
+      finishing.then(close, close);
+    }
   }
 
   /** Finds another lane for those of the jobs that have not begun. All leave first, or one could rejoin the lane. */
@@ -164,7 +176,7 @@ export class Pool implements Backend, SlotEvents {
     const loss = stream.partitionSlots.find((slot) => slot?.loss)?.loss;
     if (loss) throw stateLost(loss);
     plan.checkUnchanged(true);
-    if (!plan.wire.teardown && !plan.hasClosure) return undefined;
+    if (!plan.needsFinish) return undefined;
     const slots = [...this.slots].filter(({ streams }) => streams.has(stream));
     this.startWatchdog();
     return finishStream(stream, slots).finally(() => this.stopWatchdogIfIdle());
@@ -174,6 +186,7 @@ export class Pool implements Backend, SlotEvents {
     stream.closed = true;
     stream.queue.length = 0;
     clearTimeout(stream.handBackTimer);
+    for (const finishing of stream.earlyFinishes.splice(0)) finishing.catch(stream.teardowns.failedLate);
     const running = new Set<WorkerSlot>();
     // Last first, so that a job that stops does not let the one behind it begin.
     for (const sent of [...stream.lanes].flatMap(({ jobs }) => jobs).reverse()) {
@@ -183,7 +196,7 @@ export class Pool implements Backend, SlotEvents {
       this.sender.drop(sent);
     }
     for (const slot of this.slots) {
-      const hasStream = slot.streams.has(stream) || slot.reservedFor === stream;
+      const hasStream = slot.streams.has(stream) || (slot.reservedFor === stream && !slot.singleUse);
       if (hasStream) this.closeAt(slot, stream, running.has(slot) || stream.pausedJobs > 0);
     }
   }

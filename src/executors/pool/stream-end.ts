@@ -2,7 +2,7 @@ import { unpackThrown } from '../../codec/thrown.js';
 import type { PoolStream, WorkerSlot } from './worker-slot.js';
 
 /** Has one slot run the stream's `teardown` and last checks. Rejects with their error. */
-async function finishAt(slot: WorkerSlot, stream: PoolStream): Promise<void> {
+export async function finishAt(slot: WorkerSlot, stream: PoolStream): Promise<void> {
   const finishing = slot.finish(stream);
   const reply = await (stream.plan.wire.teardown ? stream.teardowns.watch(finishing) : finishing);
   const failure = reply?.segments[0].failure;
@@ -11,7 +11,10 @@ async function finishAt(slot: WorkerSlot, stream: PoolStream): Promise<void> {
 
 /** Before completion: finishes the stream at all `slots`, and then rejects with the first error, if there is one. */
 export async function finishStream(stream: PoolStream, slots: WorkerSlot[]): Promise<void> {
-  const results = await Promise.allSettled(slots.map((slot) => finishAt(slot, stream)));
+  const results = await Promise.allSettled([
+    ...stream.earlyFinishes.splice(0),
+    ...slots.map((slot) => finishAt(slot, stream)),
+  ]);
   const failure = results.find((result) => result.status === 'rejected');
   if (!failure) return;
   if (stream.closed && stream.plan.wire.teardown) stream.teardowns.failedLate(failure.reason);

@@ -23,9 +23,12 @@ export class StreamPlan {
     this.environment = platform.readEnvironment?.();
   }
 
-  /** True if the workers hold copies of values from around a task, which have to be checked before completion. */
-  get hasClosure(): boolean {
-    return this.captured.some(({ source, checkUnchanged }) => checkUnchanged || 'closure' in source);
+  /**
+   * True if workers have something to do before completion: a `teardown`, or a check of the values that they copied.
+   */
+  get needsFinish(): boolean {
+    const hasClosure = this.captured.some(({ source, checkUnchanged }) => checkUnchanged || 'closure' in source);
+    return hasClosure || this.wire.teardown !== undefined;
   }
 
   /** Reads what the inline tasks use from the code around them, unless that has been done. False if it failed. */

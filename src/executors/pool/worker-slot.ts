@@ -29,6 +29,8 @@ export interface PoolStream {
   filledHeap?: boolean;
   /** How many of its generators are paused at workers. */
   pausedJobs: number;
+  /** Of its teardowns and last checks at the single-use slots that it has left. Completion waits for these too. */
+  readonly earlyFinishes: Promise<void>[];
   /** Runs while its jobs are watched for one to hand items back. */
   handBackTimer?: ReturnType<typeof setTimeout>;
   closed: boolean;
@@ -101,6 +103,8 @@ export class WorkerSlot {
   readonly owedTeardowns = new Set<PoolStream>();
   /** How many streams it has ever had. Each may have left a timer behind. */
   streamsServed = 0;
+  /** How many generators, of any stream, are paused in it. */
+  pausedJobs = 0;
   /** Those that are not yet answered, oldest first. */
   readonly questions = new Set<Question>();
   /** For each `finish` request that is not yet answered: what takes its reply. */

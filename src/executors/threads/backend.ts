@@ -13,13 +13,18 @@ type GivenOptions = Omit<NodeThreadOptions, 'env'> & { env?: object | symbol };
 /** A pool of Node's worker threads. The browser build has `backend.browser.ts` in its place. */
 export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, env }: GivenOptions): Backend {
   const options = { resourceLimits, env, execArgv: execArgv ?? workerExecArgv(process.execArgv) } as NodeThreadOptions;
+  const readEnvironment = environmentReader(env === undefined);
   const platform: Platform = {
-    spawn: (events) => spawnNodeThread(options, events),
+    spawn: (events) => {
+      // A thread inherits the variables of this moment, so a later deletion of one has to be noticed.
+      readEnvironment();
+      return spawnNodeThread(options, events);
+    },
     sharesMemory: true,
     base: applicationBase(),
     codec: threadCodec,
     capture: captureTask,
-    readEnvironment: environmentReader(env === undefined),
+    readEnvironment,
   };
   return new Pool(platform, limits);
 }

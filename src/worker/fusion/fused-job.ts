@@ -14,11 +14,18 @@ const MIN_FUSED_MS = 30;
 /** How many further outputs a follower may hold rather than pause on values that could not be sent back. */
 const MAX_EXTRA_OUTPUTS = 1_000_000;
 
+/** What may keep a task from being fused. */
+export interface TaskTraits {
+  readonly mayReadIndex: boolean;
+  /** True if it changes its item, and the item is needed afterwards as it was. */
+  readonly needsOwnCopy: boolean;
+}
+
 /** A later stage, as this worker serves it. */
 export interface FollowerStream {
   readonly stage: Pick<Stage<unknown>, 'load' | 'setUp' | 'start' | 'plan' | 'fault' | 'closed'>;
   /** Valid once the stage has loaded. */
-  mayReadIndex(): boolean;
+  taskTraits(): TaskTraits;
   /** Resolves when `pending` does, or when the stream closes. */
   unlessClosed(pending: Promise<unknown>): Promise<unknown>;
   /** Keeps a paused run for the job that names `job` as its cursor. */
@@ -73,14 +80,18 @@ export class FusedJob {
     signals[STATE] = LOADING;
     await this.waitFor(follower, stage.load());
     if (stage.closed) return;
-    if (!stage.fault && depth >= this.fusion.indexed && follower.mayReadIndex()) {
+    if (!stage.fault && !this.canRun(follower.taskTraits(), depth)) {
       this.declined ||= depth === 0;
       return;
     }
     await this.waitFor(follower, stage.setUp());
     const { plan, fault } = stage;
-    // A stage that cannot run says so when it gets items of its own.
-    if (!plan || fault || stage.closed) return;
+    if (stage.closed) return;
+    if (!plan || fault) {
+      segment.fused = [{ count: 0, values: [], failure: fault }];
+      segment.values = Array.prototype.slice.call(segment.values, 1);
+      return;
+    }
 
     const { start, budgetBytes } = this.request;
     const items = asIntegersIfAllWhole(results.values);
@@ -103,6 +114,10 @@ export class FusedJob {
     }
     // A second run in this job would have no name under which to pause.
     if (run.iterator) this.followers[depth] = undefined;
+  }
+
+  private canRun({ mayReadIndex, needsOwnCopy }: TaskTraits, depth: number): boolean {
+    return !needsOwnCopy && (!mayReadIndex || depth < this.fusion.indexed);
   }
 
   private async runStage(follower: FollowerStream, run: Run, sendable: ArrayLike<unknown>): Promise<RanSegment[]> {

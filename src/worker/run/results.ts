@@ -75,7 +75,8 @@ export function packSegments(
         if (item > first) add(first, item - first, startOf(item));
         // A fold that cannot cross is no one item's fault, and skipping one item would not mend it.
         add(item, 0, position, { error, fatal: kernel === 'reduce' });
-        if (!recovers || kernel === 'reduce' || count === 0) return false;
+        const hasPaused = count === 0 && !segment.failure;
+        if (!recovers || kernel === 'reduce' || hasPaused) return false;
         first = item + 1;
       }
     } while (first < count);

@@ -10,8 +10,11 @@ let applied: NonNullable<Environment['env']> = {};
 export function applyEnvironment({ argv, env }: Environment): void {
   process.argv.splice(2, Infinity, ...argv);
   if (!env) return;
-  for (const name of Object.keys(applied)) if (!Object.hasOwn(env, name)) delete process.env[name];
-  for (const name of Object.keys(env)) if (env[name] !== applied[name]) process.env[name] = env[name];
+  for (const [name, value] of Object.entries(env)) {
+    if (Object.hasOwn(applied, name) && applied[name] === value) continue;
+    if (value === undefined) delete process.env[name];
+    else process.env[name] = value;
+  }
   applied = env;
 }
 

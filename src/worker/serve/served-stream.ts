@@ -1,11 +1,12 @@
 import { asIntegersIfAllWhole, recycle } from '../../codec/doubles.js';
 import { unpack, type Packed } from '../../codec/pack.js';
+import { ParallelError } from '../../codec/parallel-error.js';
 import { isInterleaved, type Failure, type Segment } from '../../core/jobs/job.js';
 import type { TaskSource } from '../../core/jobs/task-source.js';
 import type { BlockParser } from '../../core/text/blocks.js';
-import { FusedJob, type FollowerStream } from '../fusion/fused-job.js';
+import { FusedJob, type FollowerStream, type TaskTraits } from '../fusion/fused-job.js';
 import { loadParser, parseBlocks } from '../fusion/parse-blocks.js';
-import { mayReadArgument } from '../fusion/reads-index.js';
+import { changesArgument, mayReadArgument } from '../fusion/task-text.js';
 import { timeoutReason, whenReady } from '../run/awaiting.js';
 import type { OpenRequest, Reply, RunRequest, WirePlan } from '../run/protocol.js';
 import { packSegments } from '../run/results.js';
@@ -22,7 +23,7 @@ export class ServedStream implements FollowerStream {
   private readonly wirePlan: Omit<WirePlan, 'data'>;
   /** By job: the runs that are under way or paused. */
   private readonly runs = new Map<number, Run>();
-  private readsIndex?: boolean;
+  private traits?: TaskTraits;
   private onClose!: () => void;
   private readonly closing = new Promise<void>((resolve) => (this.onClose = resolve));
 
@@ -89,12 +90,17 @@ export class ServedStream implements FollowerStream {
     return this.stage.close();
   }
 
-  mayReadIndex(): boolean {
-    const { task, kernel } = this.wirePlan;
-    return (this.readsIndex ??= mayReadArgument(
-      'source' in task ? task.source : Function.prototype.toString.call(this.stage.tasks[0]?.call),
-      kernel === 'reduce' ? 2 : 1,
-    ));
+  taskTraits(): TaskTraits {
+    if (this.traits) return this.traits;
+    const { task, kernel, recovers } = this.wirePlan;
+    const source = 'source' in task ? task.source : Function.prototype.toString.call(this.stage.tasks[0]?.call);
+    const itemPosition = kernel === 'reduce' ? 1 : 0;
+    // A filter emits its item, `recover` is given it, and a generator that loses its worker starts again from it.
+    const itemIsUsedAgain = kernel === 'filter' || kernel === 'flatMap' || recovers;
+    return (this.traits = {
+      mayReadIndex: mayReadArgument(source, itemPosition + 1),
+      needsOwnCopy: itemIsUsedAgain && changesArgument(source, itemPosition),
+    });
   }
 
   unlessClosed(pending: Promise<unknown>): Promise<unknown> {
@@ -112,6 +118,7 @@ export class ServedStream implements FollowerStream {
     const read = (packed?: Packed): ArrayLike<number> | undefined =>
       packed && (asIntegersIfAllWhole(unpack(packed, host.codec)) as ArrayLike<number>);
     const paused = runs.get(cursor);
+    if (request.cursor !== undefined && !paused) return respond(this.failureReply(lostGenerator()));
     const from = paused ?? { items: read(request.items) ?? [], offset: 0, indexes: read(request.indexes) };
     const run = new Run(plan, request, signals, from);
     runs.delete(cursor);
@@ -127,7 +134,8 @@ export class ServedStream implements FollowerStream {
       return goesOn;
     };
     const finished = (segments: Segment[]): void => {
-      const followers = request.fusion?.followers.map(this.findStream);
+      const spoilsItems = plan.kernel === 'filter' && this.taskTraits().needsOwnCopy;
+      const followers = spoilsItems ? undefined : request.fusion?.followers.map(this.findStream);
       const fused = followers && new FusedJob(request, signals, began, followers, yieldThread);
       void whenReady(fused?.run(plan.kernel, run.items, segments), () =>
         respond(this.reply(job, run, segments, began, fused)),
@@ -175,4 +183,10 @@ function handsBack({ signals, budgetMs }: RunRequest, run: Run, elapsedMs: numbe
   if (run.iterator && run.room === Infinity) return false;
   // With no shared memory, a run stops by its own clock, and more often than its budget asks.
   return isShared ? budgetMs < Infinity : elapsedMs >= budgetMs;
+}
+
+/** The pool never asks for this. If it did, going on with no items would give wrong results in silence. */
+function lostGenerator(): Failure {
+  const error = new ParallelError('ERR_WORKER_DIED', 'A worker has lost a paused generator. Run the stream again.');
+  return { error, fatal: true };
 }

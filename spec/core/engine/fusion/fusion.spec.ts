@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
-import { map, take } from 'rxjs';
+import { concat, map, NEVER, take } from 'rxjs';
 import {
   parallelFilter,
   parallelFlatMap,
@@ -12,7 +12,18 @@ import {
   workerModule,
 } from '../../../../src/index.js';
 import { HandStage } from '../../demand/hand-stage.js';
-import { cells, fileOf, meet, meetingOf, naturals, outcomeOf, poolOf, until, upTo } from '../../../faults/helpers.js';
+import {
+  cells,
+  fileOf,
+  meet,
+  meetingOf,
+  naturals,
+  outcomeOf,
+  poolOf,
+  until,
+  upTo,
+  workers,
+} from '../../../faults/helpers.js';
 
 // A URL cannot cross between threads, so a chain that passes one along works only if it is fused.
 const toUrl = (n: number): URL => new URL(`http://host/${n}`);
@@ -107,6 +118,60 @@ describe('stages that directly follow each other', () => {
     );
     const wanted = upTo(1500).map((k) => ((2 * k) % 1000 === 998 ? [2 * k, k] : 2 * k));
     expect(await outcomeOf(output)).toEqual({ values: wanted });
+  });
+
+  it('lose no item after one that yields what cannot cross and then throws', async () => {
+    const executor = poolOf(1);
+    function* odd(n: number): Generator<unknown> {
+      yield n === 3 ? () => n : n;
+      if (n === 3) throw new Error('three');
+    }
+    const output = pull(upTo(6)).pipe(
+      parallelMap((n) => n, { executor, range: 6 }),
+      parallelFlatMap(odd, { executor, recover: () => ['R'] }),
+    );
+    expect(await outcomeOf(output)).toEqual({ values: [0, 1, 2, 'R', 4, 5] });
+  });
+
+  it('stay apart where a change to an item would show', async () => {
+    const executor = poolOf(1);
+    const sorts = parallelFilter((list: number[]) => list.sort()[0] === 1, { executor });
+    const copies = parallelMap((list: number[]) => [...list], { executor });
+    expect(await outcomeOf(pull([[2, 1]]).pipe(copies, sorts))).toEqual({ values: [[2, 1]] });
+    expect(await outcomeOf(pull([[2, 1]]).pipe(sorts, copies))).toEqual({ values: [[2, 1]] });
+    const spoils = (list: number[]): number[] => {
+      throw new Error(`${list.pop()}`);
+    };
+    const recovered = pull([[2, 1]]).pipe(copies, parallelMap(spoils, { executor, recover: (_, list) => [list] }));
+    expect(await outcomeOf(recovered)).toEqual({ values: [[2, 1]] });
+  });
+
+  it("end with the error of a setup that fails in the leader's worker", async () => {
+    const executor = poolOf(2);
+    const failSecond = (calls: Int32Array): void => {
+      if (Atomics.add(calls, 0, 1) === 1) throw new Error('second setup');
+    };
+    const output = pull([1, 2]).pipe(
+      parallelMap(meet, { executor, context: meetingOf(2) }),
+      parallelMap((id) => id, { executor, context: cells(1), setup: failSecond }),
+    );
+    expect(await outcomeOf(output)).toMatchObject({ error: { message: 'second setup' } });
+  });
+
+  it("go on with a generator that paused in the worker of an item's last try, and then release that worker", async () => {
+    const executor = poolOf(1);
+    const { live } = workers();
+    const dieOnce = (n: number, _: number, died: Int32Array): number => (Atomics.add(died, n, 1) ? n : process.exit(1));
+    function* many(n: number): Generator<number> {
+      for (let k = 0; k < 20_000; k++) yield n;
+    }
+    const values: number[] = [];
+    const subscription = concat(pull([0, 1, 2]), NEVER)
+      .pipe(parallelMap(dieOnce, { executor, context: cells(3) }), parallelFlatMap(many, { executor }))
+      .subscribe((n) => values.push(n));
+    await until(() => values.length === 60_000 && live.size <= 1);
+    subscription.unsubscribe();
+    expect(values).toEqual([0, 1, 2].flatMap((n) => Array(20_000).fill(n)));
   });
 
   it('pause an endless generator for a slow consumer, and close it at the end', async () => {

@@ -1,4 +1,4 @@
-import { mayReadArgument } from '../../../src/worker/fusion/reads-index.js';
+import { changesArgument, mayReadArgument } from '../../../src/worker/fusion/task-text.js';
 
 it.each([
   'x => x',
@@ -35,3 +35,17 @@ it('looks at the third parameter of a fold', () => {
     true,
   ]);
 });
+
+it.each([
+  ['o => o.tags.sort()[0]', true],
+  ['(o) => { o.price *= 2; }', true],
+  ['function* ($) { while ($.length) yield $.pop(); }', true],
+  ['({ tags }) => (tags[0] = 1)', true],
+  ['(o) => delete o.id', true],
+  ['(o) => Object.assign(o, {})', true],
+  ['(o) => o.n++', true],
+  ['(o) => o.a === 1 || o.b >= 2 || o.c != 3 || o.d <= 4', false],
+  ['(o) => [...o.tags].sort()', false],
+  ['(o) => { const out = []; out.push(o.id); other.o.n = 1; }', false],
+  ['(o, _, seen) => seen.add(o.id)', false],
+])('judges whether %s changes its item: %p', (source, changes) => expect(changesArgument(source, 0)).toBe(changes));

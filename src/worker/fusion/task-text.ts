@@ -1,3 +1,5 @@
+// What a task's text shows of how it uses its arguments.
+
 const IDENTIFIER = /^[\w$]+$/;
 /** Ways to reach an argument without its name, or to spell a name in another way. */
 const INDIRECT = /\barguments\b|\beval\b|\[native code\]|\\u/;
@@ -18,6 +20,21 @@ export function mayReadArgument(source: string, position: number): boolean {
   const name = parameters[position];
   if (!name) return false;
   return !IDENTIFIER.test(name) || source.split(/[^\w$]+/).filter((word) => word === name).length > 1;
+}
+
+const MEMBER = String.raw`(?:\s*\??\.[\w$]+|\[[^\]]*\])`;
+const ASSIGNMENT = String.raw`\s*(?:[-+*/%|&^?]*=(?![=>])|\+\+|--)`;
+const CHANGING_CALL = String.raw`\s*\??\.(?:push|pop|shift|unshift|splice|sort|reverse|fill|add|delete|clear|set\w*)\(`;
+const CHANGING_PREFIX = String.raw`(?:delete |\+\+|--|Object\.assign\()`;
+
+/** True if the text plainly changes its argument at `position`. A change made by a helper or an alias is not seen. */
+export function changesArgument(source: string, position: number): boolean {
+  const parameter = BARE_ARROW.exec(source)?.[0] ?? parametersOf(source)?.[position];
+  return (parameter?.match(/[\w$]+/g) ?? []).some((name) => {
+    const word = String.raw`(?<![\w$.])${name.replaceAll('$', '\\$')}(?![\w$])`;
+    const changes = [`${word}${MEMBER}+${ASSIGNMENT}`, `${word}${MEMBER}*${CHANGING_CALL}`, CHANGING_PREFIX + word];
+    return new RegExp(changes.join('|')).test(source);
+  });
 }
 
 /** Gives nothing if a string, a regular expression or a comment among them could hide a bracket or a comma. */
