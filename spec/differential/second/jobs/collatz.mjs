@@ -1,0 +1,9 @@
+import { from } from 'rxjs';
+import { map } from '../../operators.mjs';
+
+const cache = new Map([[1, 0]]);
+function steps(n) {
+  if (!cache.has(n)) cache.set(n, 1 + steps(n % 2 ? 3 * n + 1 : n / 2));
+  return cache.get(n);
+}
+export default from([6, 27, 97]).pipe(map((n) => steps(n)));

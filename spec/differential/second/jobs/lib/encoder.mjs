@@ -1,0 +1,2 @@
+const encoder = new TextEncoder();
+export { encoder };

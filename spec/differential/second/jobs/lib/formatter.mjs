@@ -1,0 +1,1 @@
+export const format = new Intl.NumberFormat('de-DE', { style: 'currency', currency: 'EUR' });
