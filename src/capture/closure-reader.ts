@@ -10,6 +10,7 @@ import { builtInClassOf, DataTest } from './plain-data.js';
 import { isSafeToRead, syntaxOfFunction } from './syntax/parser.js';
 import type { Usage } from './syntax/usage.js';
 import { meaningOf, type Examined } from './variables.js';
+import { ViewOverlaps } from './views.js';
 import { digestOf, digestOfFields, hasPlainPrototype } from './watch/digest.js';
 import { REFUSALS } from './watch/refusals.js';
 import { endsAtVitestImport, wayToMember, type Way } from './ways.js';
@@ -22,6 +23,7 @@ const WHOLE: Usage = { isWhole: true, isMethod: false, members: new Map() };
  */
 export class ClosureReader {
   private readonly dataTest = new DataTest();
+  private readonly overlaps = new ViewOverlaps();
   private readonly origins: FunctionOrigins;
 
   constructor(
@@ -170,6 +172,7 @@ export class ClosureReader {
   }
 
   private addData(value: object, isTree: boolean, way: Way): PartId {
+    if (this.overlaps.add(value)) return this.draft.set(value, instances.neverLoaded(REFUSALS.overlappingView), way);
     const index = this.draft.data.push(value) - 1;
     return this.draft.set(value, { kind: 'data', index, digest: digestOf(value, isTree), isTree }, way);
   }

@@ -21,6 +21,9 @@ export const REFUSALS = {
     'use a module task (workerModule).',
   regExpInUse:
     'is a RegExp whose lastIndex depends on its earlier matches. Drop its g or y flag, or make it inside the task.',
+  overlappingView:
+    'covers the same bytes as another view that the task uses, and their copies would not. Make both in the setup ' +
+    'option, or, if they are only read, give one its own bytes.',
   mock: 'is a mock, and records its calls on the calling thread. Run the task with inlineExecutor().',
   configured: (name: string, place: string): string =>
     `comes from the package "${name}". That package is configured at ${place}, and workers load it afresh, without ` +
@@ -48,11 +51,14 @@ export const REFUSALS = {
 const BABEL_NAME = /^_[a-z]\w*$/i;
 const COMPILER_HINT =
   ' If your code has no such name, a compiler has put it there: compile for a newer target, or use a module task.';
+const NEXT_HINT =
+  ' If the task calls import(), Next.js has replaced that with its own loader: see "Next.js" in docs/setups.md.';
 
 /** `way` starts with the task's own name, which may be empty. */
 export function refuse([task, ...names]: readonly string[], refusal: string): ParallelError {
   const subject = task ? `The task "${task}"` : 'The task';
   const uses = names.map((name) => ` uses "${name}", which`).join('');
   const hint = names.some((name) => BABEL_NAME.test(name)) ? COMPILER_HINT : '';
-  return new ParallelError('ERR_NOT_SELF_CONTAINED', `${subject}${uses} ${refusal}${hint}`);
+  const nextHint = process.env.NEXT_RUNTIME ? NEXT_HINT : '';
+  return new ParallelError('ERR_NOT_SELF_CONTAINED', `${subject}${uses} ${refusal}${hint}${nextHint}`);
 }

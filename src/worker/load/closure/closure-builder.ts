@@ -31,9 +31,6 @@ export class ClosureBuilder implements Surroundings {
     this.parts = closure.parts;
     this.data = unpack(closure.data);
     this.values = new Map(loaded);
-    for (const [id, value] of loaded) {
-      if (this.parts[id].kind === 'function') registerClass(value as object, this.parts[id].identity, false);
-    }
     for (const part of this.parts) {
       if (part.kind !== 'function' || !part.code.text.includes('instanceof')) continue;
       for (const { value } of part.variables) this.testedParts.add(value);
@@ -43,6 +40,10 @@ export class ClosureBuilder implements Surroundings {
     for (const id of this.testedParts) {
       if (this.parts[id].kind === 'object')
         for (const member of childrenOf(this.parts[id])) this.testedParts.add(member);
+    }
+    for (const [id, value] of loaded) {
+      if (this.parts[id].kind === 'function')
+        registerClass(value as object, this.parts[id].identity, this.testedParts.has(id));
     }
   }
 

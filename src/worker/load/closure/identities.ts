@@ -18,7 +18,8 @@ export function registerClass(copy: object, identity: number | undefined, isTest
   classIdentities.set(prototype, identity);
   const hasOwnTest = !String(Reflect.get(copy, Symbol.hasInstance)).includes('[native code]');
   if (!isTested || hasOwnTest) return;
-  Object.defineProperty(copy, Symbol.hasInstance, { value: isInstanceOfAnyCopy, configurable: true });
+  // A loaded class may be frozen, which must not fail the task.
+  Reflect.defineProperty(copy, Symbol.hasInstance, { value: isInstanceOfAnyCopy, configurable: true });
 }
 
 function isInstanceOfAnyCopy(this: { prototype: object }, value: unknown): boolean {
