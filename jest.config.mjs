@@ -7,6 +7,8 @@ const shared = {
 
 export default {
   testTimeout: 120_000,
+  // The default leaves a core free, which on two cores means one file at a time. Most specs spend their time waiting.
+  maxWorkers: '100%',
   projects: [
     {
       ...shared,

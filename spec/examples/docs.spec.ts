@@ -37,7 +37,7 @@ const blocks = pages.flatMap((page) =>
 const project = mkdtempSync(join(tmpdir(), 'docs-'));
 mkdirSync(join(project, 'node_modules'));
 symlinkSync(root, join(project, 'node_modules/rxjs-parallel'));
-for (const name of ['rxjs', 'rxjs-etc', 'p-map', 'piscina'])
+for (const name of ['rxjs', 'rxjs-etc', 'p-map', 'piscina', 'marked'])
   symlinkSync(join(root, 'node_modules', name), join(project, 'node_modules', name));
 afterAll(() => rmSync(project, { recursive: true }));
 
