@@ -103,7 +103,8 @@ describe('pullCsv', () => {
     ));
 
   it.each(['allowed', 'forbidden'])('takes any name as a name, where compiling code is %s', async (compiling) => {
-    const names = ['}; throw 1; //', '${x}\\', '7', '__proto__', 'constructor'];
+    // The first name differs, so that the second case cannot use the row builder of the first.
+    const names = [compiling, '}; throw 1; //', '${x}\\', '7', '__proto__', 'constructor'];
     const spy = jest.spyOn(globalThis, 'Function');
     if (compiling === 'forbidden') spy.mockImplementation(() => JSON.parse('refused'));
     const { items } = await outcome(pullCsv(pieces(`${names.join()}\n${names.join()}`), { delimiter: ',' }));

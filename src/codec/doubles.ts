@@ -64,11 +64,16 @@ export function asIntegerIfWhole(value: number): number {
 
 /** Unpacked items as a task should meet them: in an `Int32Array` if all are whole, for the reason above. */
 export function asIntegersIfAllWhole(values: ArrayLike<unknown>): ArrayLike<unknown> {
-  if (!(values instanceof Float64Array)) return values;
-  for (let index = 0; index < values.length; index++) {
-    if (!Object.is(values[index] | 0, values[index])) return values;
-  }
+  if (!(values instanceof Float64Array) || !areAllWhole(values)) return values;
   const integers = new Int32Array(values);
   recycle(values);
   return integers;
+}
+
+/**
+ * A function of its own, because V8 compiles a hot loop before it has seen the code after it, and would start again.
+ */
+function areAllWhole(values: Float64Array): boolean {
+  for (let k = 0; k < values.length; k++) if (!Object.is(values[k] | 0, values[k])) return false;
+  return true;
 }

@@ -82,7 +82,7 @@ export class Engine implements NextStage {
       droppedOldest: () => this.dispatcher.slicer.cutRule.drop?.(),
     });
     const output = new Output(subscriber, settings.ordered, {
-      reached: ({ segment }) => kernel.reached?.(segment),
+      reached: ({ job, segment }) => kernel.reached?.(job, segment),
       passOn: (segments) => this.fusion.next?.acceptFused(segments, () => this.readStats()),
       recover: (part) => recoverItem(part, settings, kernel),
       released: (part) => this.release(part),

@@ -9,7 +9,7 @@ export interface Kernel {
   /** The same for what `recover` gave. */
   recovered?(values: readonly unknown[], index: number): readonly unknown[];
   /** A segment's turn has come. This is called once for each, in order, before any of its values is emitted. */
-  reached?(segment: Segment): void;
+  reached?(job: Job, segment: Segment): void;
   /** The error to end on, in place of one from an item or from the source. */
   explain?(error: unknown): unknown;
 }

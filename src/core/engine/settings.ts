@@ -50,8 +50,9 @@ export function checkSettings(caller: string, given: object | undefined, names: 
     throw new TypeError(`${caller}: expected either partitionBy or range, got both. partitionBy chops by itself.`);
   }
   return {
-    ...checkLimits(caller, options),
+    // With a field before the spread, all settings have one hidden class, so V8 need not compile the engine again.
     caller,
+    ...checkLimits(caller, options),
     executor: check('executor', checkExecutor),
     concurrency: check('concurrency', checkInteger),
     policy: check('range', policyOf) ?? { kind: 'auto' },

@@ -8,6 +8,6 @@ export interface ParseFault {
 /** The segment for one block that has been parsed. */
 export function parsedSegment(parsed: { values: unknown[]; lines: number; fault?: string }): Segment<unknown[]> {
   const { values, lines, fault } = parsed;
-  if (fault === undefined) return { count: 1, values, lines };
+  if (fault === undefined) return { count: 1, values, ends: [values.length], lines };
   return { count: 0, values, lines, failure: { error: { parseFault: fault } satisfies ParseFault, fatal: true } };
 }

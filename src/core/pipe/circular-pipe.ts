@@ -59,7 +59,7 @@ export class CircularPipe<T> implements AsyncIterable<T> {
   private failure?: { error: unknown };
   private isServing = false;
 
-  /** Makes an empty pipe, and allocates room for `capacity` items, which is at most 2²⁵. */
+  /** Makes an empty pipe, and allocates room for `capacity` items, which is at most 2 ** 25. */
   constructor(capacity: number) {
     this.capacity = checkInteger('CircularPipe: capacity', capacity, 1, MAX_CAPACITY);
     this.unread = new Ring(capacity);

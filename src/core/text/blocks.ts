@@ -3,7 +3,7 @@ import type { Reader } from '../demand/reader.js';
 // Every text source works in two steps. The calling thread cuts the input into blocks, and a parser turns each block
 // into items. The parser needs nothing but its settings and the block, so it can run in a worker.
 
-/** Whole lines or rows, as bytes or as text. It is never empty, and stays valid after later reads. */
+/** Whole lines or rows, as bytes or as text. It is never empty, and stays valid until `releaseBefore` a later one. */
 export type Block = Uint8Array | string;
 
 export interface ParsedBlock {

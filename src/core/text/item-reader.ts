@@ -1,5 +1,6 @@
 import type { Batch, Reader } from '../demand/reader.js';
 import type { Block, BlockParser, BlockSource } from './blocks.js';
+import { releaseBefore } from './reused-buffers.js';
 
 /** Reads a text source with no workers: each read parses one block on the calling thread. */
 export function openItemReader<T>(source: BlockSource): Reader<T> {
@@ -16,6 +17,7 @@ export function openItemReader<T>(source: BlockSource): Reader<T> {
 
   const parseBlock = (block: Block): T[] => {
     parse ??= source.makeParser(blockReader.settings, true);
+    releaseBefore(block);
     const parsed = parse(block);
     parsedLines += parsed.lines;
     parsedItems += parsed.values.length;

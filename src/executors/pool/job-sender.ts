@@ -64,7 +64,10 @@ export class JobSender {
     };
     if (resumes) request.cursor = cursor.job;
     else if (job.indexes) request.indexes = pack(job.indexes, job.offset, job.offset + load.count, transfer);
-    if (job.fusion) request.fusion = { ...job.fusion, followers: followers.map((follower) => follower.id) };
+    if (job.fusion) {
+      const { indexed, eager } = job.fusion;
+      request.fusion = { followers: followers.map((follower) => follower.id), indexed, eager };
+    }
     slot.send(
       request,
       transfer,

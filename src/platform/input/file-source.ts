@@ -1,19 +1,21 @@
 import { open, type FileHandle } from 'node:fs/promises';
 import type { ByteSource } from '../../core/text/input/byte-source.js';
 import type { Chunks } from '../../core/text/input/chunks.js';
+import { ReusedBuffers } from '../../core/text/reused-buffers.js';
 
 const BUFFER_BYTES = 1024 * 1024;
 /** More than one read of a pipe gives, so only a regular file fills what is left of a buffer. */
 const MIN_READ_BYTES = 128 * 1024;
 
-/** Reads a file in large chunks, one ahead of need. No byte of a buffer is written twice, since blocks are views. */
+/** Reads a file in large chunks, one ahead of need. */
 export function fileSource(caller: string, path: string): ByteSource {
   let opening: Promise<FileHandle> | undefined;
   let isClosed = false;
+  const buffers = new ReusedBuffers(() => Buffer.allocUnsafeSlow(BUFFER_BYTES).buffer);
   let free: Uint8Array = new Uint8Array();
 
   async function readChunk(file: FileHandle): Promise<Uint8Array> {
-    if (free.length < MIN_READ_BYTES) free = new Uint8Array(Buffer.allocUnsafeSlow(BUFFER_BYTES).buffer);
+    if (free.length < MIN_READ_BYTES) free = new Uint8Array(buffers.take());
     const { bytesRead } = await file.read(free, 0, free.length, null);
     const chunk = free.subarray(0, bytesRead);
     free = free.subarray(bytesRead);

@@ -3,16 +3,12 @@ import { weigh } from '../../codec/weigh.js';
 import { indexAt } from '../../core/jobs/job.js';
 import { awaitTask, isThenable } from './awaiting.js';
 import { callFold, callTask } from './call-task.js';
+import { runNumberLoop, type NumberArrays, type Returned } from './number-loops.js';
 import type { Run } from './run.js';
 import { CANCELLED, GO_ON, PROGRESS, STOP } from './signals.js';
 
 // The kernels that have one result for each item. Awaiting is kept out of their loops, which then compile sooner and
 // run faster: a loop returns the first result that it cannot deal with.
-
-/** What the task gave for the item that the run is on. */
-interface Returned {
-  result: unknown;
-}
 
 /**
  * Runs items from `run.k` on, until they end, one throws, or the run has to stop. Gives a promise only if a task does.
@@ -63,8 +59,7 @@ function callEach(run: Run, known?: Returned): Returned | undefined {
 }
 
 /**
- * Runs items for as long as their results are numbers, in a loop that leaves out all that a number does not need. That
- * is for items so cheap that the loop's own work shows. Returns the first other result, or nothing if no item has run.
+ * Runs items for as long as their results are numbers. Returns the first other result, or nothing if no item has run.
  */
 function runNumbers(run: Run): Returned | 'stopped' | undefined {
   const { kernel } = run.plan;
@@ -72,9 +67,9 @@ function runNumbers(run: Run): Returned | 'stopped' | undefined {
   if (!mapsNumbers && kernel !== 'inPlace') return undefined;
   let other;
   try {
-    other = mapsNumbers ? mapNumbers(run, (run.numbers ??= newDoubles(run.count))) : writeNumbers(run);
+    other = runNumberLoop(run, numberArrays(run));
   } finally {
-    // These loops keep only the signal up to date.
+    // That loop keeps only the signal up to date.
     if (!run.abandoned) run.k = run.signals[PROGRESS];
   }
   if (other && run.numbers) {
@@ -84,31 +79,11 @@ function runNumbers(run: Run): Returned | 'stopped' | undefined {
   return other ?? 'stopped';
 }
 
-function mapNumbers(run: Run, numbers: Float64Array): Returned | undefined {
-  const { task, items, offset, stride, count, signals } = run;
-  const { context } = run.plan;
-  for (let { k } = run, index = indexAt(run, k); k < count; index += stride) {
-    const result = callTask(task, items[offset + k], index, context);
-    if (typeof result !== 'number' || run.abandoned) return { result };
-    numbers[k] = result;
-    signals[PROGRESS] = ++k;
-    if (signals[STOP] !== GO_ON) break;
+function numberArrays(run: Run): NumberArrays {
+  const { kernel, operands } = run.plan;
+  if (kernel === 'map') {
+    return { input: run.items, offset: run.offset, output: (run.numbers ??= newDoubles(run.count)), first: 0, step: 1 };
   }
-  return undefined;
-}
-
-function writeNumbers(run: Run): Returned | undefined {
-  const { task, stride, count, signals } = run;
-  const { context, operands } = run.plan;
   const [input, output] = operands as unknown[][];
-  for (let { k } = run, index = indexAt(run, k); k < count; index += stride) {
-    const result = callTask(task, input[index], index, context);
-    if (typeof result !== 'number' || run.abandoned) return { result };
-    const stop = signals[STOP];
-    if (stop === CANCELLED) break;
-    output[index] = result;
-    signals[PROGRESS] = ++k;
-    if (stop !== GO_ON) break;
-  }
-  return undefined;
+  return { input, offset: 0, output, first: run.start, step: run.stride };
 }

@@ -9,8 +9,8 @@ type Rules = Pick<Plan, 'kernel' | 'recovers'>;
 /** A segment as a worker holds it. */
 export interface RanSegment extends FusedSegment {
   fused?: RanSegment[];
-  /** For a follower's segment: its stage's plan, and its items in the form in which one would be sent. */
-  follower?: { plan: Rules; itemAt(k: number): unknown };
+  /** For a follower's segment: its stage's plan, and its items as one would be sent, if one may have to be. */
+  follower?: { plan: Rules; itemAt?: (k: number) => unknown };
 }
 
 /**
@@ -49,7 +49,7 @@ export function packSegments(
       };
       const needsItem = failure ? recovers && !failure.fatal : cursor !== undefined;
       try {
-        const item = follower ? needsItem && [follower.itemAt(first)] : segment.item;
+        const item = follower ? needsItem && [follower.itemAt?.(first)] : segment.item;
         if (item) added.item = packRange(item);
         if (cursor) added.cursor = cursor;
       } catch (error) {

@@ -20,7 +20,8 @@ export class Run {
   readonly indexes?: ArrayLike<number>;
   readonly start: number;
   readonly stride: number;
-  readonly count: number;
+  /** A fused job raises it batch by batch. */
+  count: number;
   /** The item that it is on, and the first since the last failure. */
   k = 0;
   first = 0;
@@ -32,6 +33,8 @@ export class Run {
   ends: number[] = [];
   /** `reduce`: the fold of the items from `first` on. */
   accumulator: unknown;
+  /** `reduce`: true if `accumulator` is already the fold of the items just before these. */
+  continuesFold = false;
   /** `flatMap`: the unfinished output of item `k`, and how much of it to pass over. */
   iterator?: Iterator<unknown> | AsyncIterator<unknown>;
   skip: number;

@@ -32,7 +32,8 @@ export class Runner {
       run.signals[STATE] = CALLING;
       run.signals[PROGRESS] = run.k;
       try {
-        if (kernel === 'reduce' && run.k === run.first) run.accumulator = copyIdentity(operands[0]);
+        if (kernel === 'reduce' && run.k === run.first && !run.continuesFold)
+          run.accumulator = copyIdentity(operands[0]);
         this.awaited = (kernel === 'flatMap' ? runOutputs(run) : runItems(run))?.then(
           () => this.stopped(),
           (error) => void (this.failed(error) && this.resume()),

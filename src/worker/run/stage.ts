@@ -129,8 +129,11 @@ export class Stage<T> {
     const [task, setup] = this.tasks.map((loaded) => loaded?.call);
     if (!task || this.closed) return undefined;
     preventInlining();
-    const { context } = this.given;
-    const keep = (state: unknown): void => void (this.plan = { ...this.given, task, context: state });
+    const { kernel, context, operands, outputCapacity, recovers, timeout, abortable } = this.given;
+    // A spread would give each stream's plan a hidden class of its own, and V8 would compile every loop again.
+    const keep = (state: unknown): void => {
+      this.plan = { kernel, task, context: state, operands, outputCapacity, recovers, timeout, abortable };
+    };
     return setup ? whenReady(setup(context), keep) : keep(context);
   }
 

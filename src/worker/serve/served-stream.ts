@@ -3,9 +3,10 @@ import { unpack, type Packed } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { isInterleaved, type Failure, type Segment } from '../../core/jobs/job.js';
 import type { TaskSource } from '../../core/jobs/task-source.js';
-import type { BlockParser } from '../../core/text/blocks.js';
-import { FusedJob, type FollowerStream, type TaskTraits } from '../fusion/fused-job.js';
-import { loadParser, parseBlocks } from '../fusion/parse-blocks.js';
+import { parsedSegment } from '../../core/jobs/parsed-segment.js';
+import type { ParsedBlock } from '../../core/text/blocks.js';
+import { FusedJob, type FollowerStream, type RunBatch, type TaskTraits } from '../fusion/fused-job.js';
+import { loadParser } from '../fusion/load-parser.js';
 import { changesArgument, mayReadArgument } from '../fusion/task-text.js';
 import { timeoutReason, whenReady } from '../run/awaiting.js';
 import type { OpenRequest, Reply, RunRequest, WirePlan } from '../run/protocol.js';
@@ -133,17 +134,28 @@ export class ServedStream implements FollowerStream {
       if (goesOn) yieldThread(resume);
       return goesOn;
     };
-    const finished = (segments: Segment[]): void => {
-      const spoilsItems = plan.kernel === 'filter' && this.taskTraits().needsOwnCopy;
-      const followers = spoilsItems ? undefined : request.fusion?.followers.map(this.findStream);
-      const fused = followers && new FusedJob(request, signals, began, followers, yieldThread);
-      void whenReady(fused?.run(plan.kernel, run.items, segments), () =>
-        respond(this.reply(job, run, segments, began, fused)),
-      );
+    const reply = (segments: Segment[], fused?: FusedJob): void =>
+      respond(this.reply(job, run, segments, began, fused));
+    const fuses = request.fusion && !(plan.kernel === 'filter' && this.taskTraits().needsOwnCopy);
+    if (!fuses && plan.kernel !== 'parse') return this.stage.start(run, { keepGoing, finished: reply }, paused);
+
+    const runBatch: RunBatch = (end) => {
+      run.first = run.k;
+      run.count = end;
+      if (this.stage.closed || this.stage.fault) return [];
+      if (plan.kernel !== 'parse')
+        return new Promise((finished) => this.stage.start(run, { keepGoing, finished }, paused));
+      signals[STATE] = CALLING;
+      return [parsedSegment(plan.task(run.items[run.k++]) as ParsedBlock)];
     };
-    if (plan.kernel !== 'parse') return this.stage.start(run, { keepGoing, finished }, paused);
-    signals[STATE] = CALLING;
-    finished(parseBlocks(plan.task as BlockParser, run.items));
+    const fused = new FusedJob(
+      request,
+      signals,
+      began,
+      request.fusion?.followers.map(this.findStream) ?? [],
+      yieldThread,
+    );
+    void fused.run(run, runBatch).then((segments) => reply(segments, fused));
   }
 
   private reply(job: number, run: Run, results: Segment[], began: number, fused?: FusedJob): Reply {

@@ -1,10 +1,11 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { concat, map, NEVER, take } from 'rxjs';
 import {
   parallelFilter,
   parallelFlatMap,
   parallelMap,
+  parallelReduce,
   pull,
   pullCsv,
   pullJsonLines,
@@ -174,6 +175,35 @@ describe('stages that directly follow each other', () => {
     expect(values).toEqual([0, 1, 2].flatMap((n) => Array(20_000).fill(n)));
   });
 
+  it('fold in order across the batches of a long slice, around recovered items', async () => {
+    const executor = poolOf(2);
+    const keep = (n: number): boolean => {
+      if (n % 9973 === 0) throw new Error('rare');
+      return n % 5000 > 700;
+    };
+    const append = (list: number[], n: number): number[] => (list.push(n), list);
+    const output = pull(upTo(200_000)).pipe(
+      parallelMap((n) => n, { executor }),
+      parallelFilter(keep, { executor, recover: (_, n) => [-n - 1] }),
+      parallelReduce(append, [], (left, right) => left.concat(right), { executor }),
+    );
+    const wanted = upTo(200_000).flatMap((n) => (n % 9973 === 0 ? [-n - 1] : n % 5000 > 700 ? [n] : []));
+    expect(String((await outcomeOf(output)).values)).toBe(String(wanted));
+  });
+
+  it('name the right item where a result of a later batch cannot cross', async () => {
+    const executor = poolOf(1);
+    const output = pull(upTo(60_000)).pipe(
+      parallelMap((n) => n, { executor }),
+      parallelFlatMap((n, index) => (n % 9001 === 9000 ? [index, () => n] : n % 2 ? [index] : []), {
+        executor,
+        recover: (_, n, index) => [`${n}@${index}`],
+      }),
+    );
+    const wanted = upTo(60_000).flatMap((n) => (n % 9001 === 9000 ? [n, `${n}@${n}`] : n % 2 ? [n] : []) as unknown[]);
+    expect(String((await outcomeOf(output)).values)).toBe(String(wanted));
+  });
+
   it('pause an endless generator for a slow consumer, and close it at the end', async () => {
     const executor = poolOf(1);
     const counts = cells(2);
@@ -267,6 +297,19 @@ describe('a text source before a parallel operator', () => {
       message: expect.stringContaining('line 200002'),
     });
   });
+
+  it.each([1, 2])(
+    'keeps a file whole while its buffers are used again, on %i threads, with a death',
+    async (threads) => {
+      const file = fileWith(upTo(120_000).map((n) => `${n}`.padEnd(100, `${n % 10}-`)));
+      const dieOnce = (line: string, _: number, died: Int32Array): string =>
+        line.startsWith('90000') && Atomics.add(died, 0, 1) === 0 ? process.exit(1) : line;
+      const output = pullLines(file).pipe(parallelMap(dieOnce, { executor: poolOf(threads), context: cells(1) }));
+      const wanted = readFileSync(file, 'utf8');
+      expect((await outcomeOf(output)).values.join('\n') === wanted).toBe(true);
+      expect((await outcomeOf(pullLines(file))).values.join('\n') === wanted).toBe(true);
+    },
+  );
 
   it('numbers the lines for a task that reads its index', async () => {
     const file = fileWith(upTo(100_000).map(String));

@@ -78,6 +78,8 @@ export class Dispatcher {
     const { session, held, fusion, kernel } = this.stage;
     this.updateSizes();
     while (!queue.next) if (!this.chopNext(flush)) return false;
+    // A partition has one job at a time, so a short one would leave its worker waiting for a whole round trip.
+    if (this.stage.settings.partitionBy && queue.next.count < this.jobSize / 2) this.chopNext(flush);
     const most = auto ? this.jobSize : Infinity;
     if (!this.maySend(queue.next, most)) return false;
 

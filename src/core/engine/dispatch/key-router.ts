@@ -3,6 +3,8 @@ import { describe } from '../../check.js';
 
 /** Keys are hashed into this many buckets, so that memory does not grow with their number. A power of two. */
 const BUCKETS = 2 ** 14;
+/** Brings the first digits of a fraction into the hash. It is odd, so that whole numbers stay apart. */
+const FRACTION_SCALE = 1001;
 const FNV_PRIME = 16_777_619;
 
 /** Says which partition a key belongs to. A bucket joins the partition that has had the fewest items, and stays. */
@@ -27,7 +29,7 @@ export class KeyRouter {
   }
 }
 
-/** Keys that a `Map` takes for one, such as 0 and -0, have the same text. Others that do only share a worker. */
+/** Keys that a `Map` takes for one, such as 0 and -0, have the same hash. Others that do only share a worker. */
 function bucketOf(key: unknown): number {
   if (typeof key !== 'string' && Object(key) === key) {
     throw new ParallelError(
@@ -35,8 +37,8 @@ function bucketOf(key: unknown): number {
       `partitionBy: expected a primitive as the key, got ${describe(key)}. Return a string or a number, such as an id.`,
     );
   }
-  const text = String(key);
-  let hash = 0;
+  const text = typeof key === 'number' ? '' : String(key);
+  let hash = typeof key === 'number' ? Math.imul(key * FRACTION_SCALE, FNV_PRIME) ^ (key | 0) : 0;
   for (let k = 0; k < text.length; k++) hash = Math.imul(hash ^ text.charCodeAt(k), FNV_PRIME);
   return (hash ^ (hash >>> 16)) & (BUCKETS - 1);
 }

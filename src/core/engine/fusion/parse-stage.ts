@@ -4,6 +4,7 @@ import type { Follower, Job, Outcome, Plan } from '../../jobs/job.js';
 import { parsedSegment, type ParseFault } from '../../jobs/parsed-segment.js';
 import type { TaskFunction } from '../../jobs/task.js';
 import type { Block, BlockParser, BlockReader, BlockSource } from '../../text/blocks.js';
+import { releaseBefore } from '../../text/reused-buffers.js';
 import type { Kernel } from '../kernel.js';
 import { countValues } from '../results/outcome-reader.js';
 import { checkSettings } from '../settings.js';
@@ -19,7 +20,8 @@ export function parseStage(source: BlockSource, executor: Executor, follower: Se
   let items = 0;
   const kernel: Kernel = {
     name: 'parse',
-    reached(segment) {
+    reached(job, segment) {
+      releaseBefore(job.items[job.offset] as Block);
       lines += segment.lines ?? 0;
       items += countValues(segment);
     },

@@ -9,11 +9,16 @@ export type RowBuilder = (cells: readonly string[]) => Row;
 const MAX_COMPILED_COLUMNS = 250;
 
 let compiledBuilders = 0;
+/** Rows from another builder have another hidden class, for which V8 would compile the tasks again. */
+let lastCompiled: { key: string; builder: RowBuilder | undefined } | undefined;
 
 export function makeRowBuilder(columns: readonly Column[]): RowBuilder {
   const firstSpecial = columns.findIndex(({ name, isNamed }) => !isNamed || isInherited(name));
   const leading = firstSpecial < 0 ? columns : columns.slice(0, firstSpecial);
-  const buildLeading = compileBuilder(leading.map((column) => column.name));
+  const names = leading.map((column) => column.name);
+  const key = JSON.stringify(names);
+  if (lastCompiled?.key !== key) lastCompiled = { key, builder: compileBuilder(names) };
+  const buildLeading = lastCompiled.builder;
   if (!buildLeading) return (cells) => addColumns({}, columns, 0, cells);
   if (firstSpecial < 0) return buildLeading;
   return (cells) => addColumns(buildLeading(cells), columns, firstSpecial, cells);
