@@ -1,7 +1,7 @@
 import { copyIdentity } from '../../codec/identity.js';
 import type { Failure, Segment } from '../../core/jobs/job.js';
-import { runItems } from './item-loops.js';
-import { runOutputs } from './output-loop.js';
+import { runItems } from './loops/item-loops.js';
+import { runOutputs } from './loops/output-loop.js';
 import type { Run } from './run.js';
 import { CALLING, DONE, GO_ON, PROGRESS, STATE, STOP, YIELDING } from './signals.js';
 

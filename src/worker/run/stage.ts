@@ -1,7 +1,7 @@
 import type { Failure, Plan } from '../../core/jobs/job.js';
 import type { LoadedTask } from '../load/loaded-task.js';
 import { isThenable, whenReady } from './awaiting.js';
-import { preventInlining } from './call-task.js';
+import { preventInlining } from './loops/call-task.js';
 import type { Run, RunPlan } from './run.js';
 import { Runner, type RunHandler } from './runner.js';
 

@@ -1,7 +1,7 @@
-import type { TaskFunction } from '../../core/jobs/task.js';
+import type { TaskFunction } from '../../../core/jobs/task.js';
 
 // V8 inlines a function into a caller that has only ever called that one function. A task with a hot loop of its own
-// then runs at down to half the speed that it has under `map`. Every task is therefore called from the two places
+// then runs at down to half the speed that it has under `map`. Tasks are therefore called from the two places
 // below, which have been shown several functions beforehand, so V8 compiles each task by itself.
 
 export function callTask(task: TaskFunction, value: unknown, index: number, context: unknown): unknown {

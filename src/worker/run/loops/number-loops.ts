@@ -1,11 +1,12 @@
-import type { TaskFunction } from '../../core/jobs/task.js';
+import type { TaskFunction } from '../../../core/jobs/task.js';
 import { callTask } from './call-task.js';
-import type { Run } from './run.js';
-import { CANCELLED, GO_ON, PROGRESS, STOP } from './signals.js';
+import { LoopTrial } from './loop-trial.js';
+import type { Run } from '../run.js';
+import { CANCELLED, GO_ON, PROGRESS, STOP } from '../signals.js';
 
 // A loop for results that are numbers leaves out all that a number does not need, for items so cheap that the loop's
-// own work shows. On such items, inlining the task into the loop makes some tasks twice as fast and others half as
-// fast. So a task gets a second loop of its own, which V8 may inline it into, and the faster of the two is kept.
+// own work shows. Inlining the task into it makes some tasks twice as fast and others half as fast. So a task that runs
+// for long also gets a loop of its own, which V8 may inline it into, and the faster of the two is kept.
 
 /** What the task gave for the item that the run is on. */
 export interface Returned {
@@ -23,13 +24,6 @@ export interface NumberArrays {
 
 /** Runs the items from the one in `PROGRESS` up to `end`. It stops at a result that is no number, and returns that. */
 type NumberLoop = (run: Run, arrays: NumberArrays, end: number) => Returned | undefined;
-
-/** Loops are timed over this many items. */
-const TIMED_ITEMS = 4096;
-/** For dearer items than this, the loop makes too little difference to try another. */
-const MAX_CHEAP_ITEM_MS = 0.0005;
-/** How long each loop is tried, which has to be enough for V8 to compile it. */
-const TRIAL_MS = 25;
 
 /** It may use nothing around it, because a task's own loop is compiled from its text. */
 function makeLoop(call: typeof callTask, progress: number, stop: number, goOn: number, cancelled: number): NumberLoop {
@@ -68,35 +62,26 @@ function compileOwnLoop(task: TaskFunction): NumberLoop {
   }
 }
 
-/** One loop's record on one task. */
-interface Trial {
-  readonly loop: NumberLoop;
-  spentMs: number;
-  bestMs: number;
-}
+const trials = new WeakMap<TaskFunction, LoopTrial<NumberLoop>>();
 
-const trialsByTask = new WeakMap<TaskFunction, Trial[]>();
-
-function chooseTrial(task: TaskFunction): Trial {
-  const trials = trialsByTask.get(task) ?? [{ loop: sharedLoop, spentMs: 0, bestMs: Infinity }];
-  trialsByTask.set(task, trials);
-  const [shared] = trials;
-  if (shared.spentMs < TRIAL_MS || shared.bestMs > TIMED_ITEMS * MAX_CHEAP_ITEM_MS) return shared;
-  const own = (trials[1] ??= { loop: compileOwnLoop(task), spentMs: 0, bestMs: Infinity });
-  return own.spentMs < TRIAL_MS || own.bestMs < shared.bestMs ? own : shared;
+function trialOf(task: TaskFunction): LoopTrial<NumberLoop> {
+  const trial = trials.get(task) ?? new LoopTrial(sharedLoop, () => compileOwnLoop(task));
+  trials.set(task, trial);
+  return trial;
 }
 
 /** Runs the rest of a run's items, as a `NumberLoop` does, in whichever loop suits its task. */
 export function runNumberLoop(run: Run, arrays: NumberArrays): Returned | undefined {
   const { signals, count } = run;
-  for (let from = run.k; count - from >= TIMED_ITEMS; from += TIMED_ITEMS) {
-    const trial = chooseTrial(run.task);
+  // Under `abortable`, each run wraps the task in a function of its own.
+  if (run.task !== run.plan.task) return sharedLoop(run, arrays, count);
+  const trial = trialOf(run.task);
+  for (let from = run.k; !trial.winner && from < count; from = signals[PROGRESS]) {
+    const end = Math.min(count, from + trial.stretch);
     const began = performance.now();
-    const other = trial.loop(run, arrays, from + TIMED_ITEMS);
-    if (other || signals[STOP] !== GO_ON || signals[PROGRESS] < from + TIMED_ITEMS) return other;
-    const ms = performance.now() - began;
-    trial.spentMs += ms;
-    trial.bestMs = Math.min(trial.bestMs, ms);
+    const other = trial.loop(run, arrays, end);
+    if (other || signals[STOP] !== GO_ON || signals[PROGRESS] < end) return other;
+    trial.record(end - from, performance.now() - began);
   }
-  return chooseTrial(run.task).loop(run, arrays, count);
+  return trial.loop(run, arrays, count);
 }

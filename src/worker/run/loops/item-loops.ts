@@ -1,11 +1,11 @@
-import { MIN_DOUBLES, newDoubles } from '../../codec/doubles.js';
-import { weigh } from '../../codec/weigh.js';
-import { indexAt } from '../../core/jobs/job.js';
-import { awaitTask, isThenable } from './awaiting.js';
+import { MIN_DOUBLES, newDoubles } from '../../../codec/doubles.js';
+import { weigh } from '../../../codec/weigh.js';
+import { indexAt } from '../../../core/jobs/job.js';
+import { awaitTask, isThenable } from '../awaiting.js';
 import { callFold, callTask } from './call-task.js';
 import { runNumberLoop, type NumberArrays, type Returned } from './number-loops.js';
-import type { Run } from './run.js';
-import { CANCELLED, GO_ON, PROGRESS, STOP } from './signals.js';
+import type { Run } from '../run.js';
+import { CANCELLED, GO_ON, PROGRESS, STOP } from '../signals.js';
 
 // The kernels that have one result for each item. Awaiting is kept out of their loops, which then compile sooner and
 // run faster: a loop returns the first result that it cannot deal with.

@@ -1,10 +1,10 @@
-import { weigh } from '../../codec/weigh.js';
-import { expected } from '../../core/check.js';
-import { indexAt } from '../../core/jobs/job.js';
-import { awaitTask, isThenable } from './awaiting.js';
+import { weigh } from '../../../codec/weigh.js';
+import { expected } from '../../../core/check.js';
+import { indexAt } from '../../../core/jobs/job.js';
+import { awaitTask, isThenable } from '../awaiting.js';
 import { callTask } from './call-task.js';
-import type { Run } from './run.js';
-import { CANCELLED, GO_ON, PROGRESS, STOP } from './signals.js';
+import type { Run } from '../run.js';
+import { CANCELLED, GO_ON, PROGRESS, STOP } from '../signals.js';
 
 /** What an async task or iterator has given, once it is awaited: the task's result, or a step of its output. */
 interface Pending {

@@ -1,0 +1,68 @@
+/** How long a timed stretch of items should take. */
+const STRETCH_MS = 0.5;
+const MIN_STRETCH = 8;
+/** A loop has been compiled by V8 once it has run for this long and for this many items. */
+const WARM_MS = 25;
+const WARM_ITEMS = 8192;
+/** The loops then run turn about this often. Neighbouring stretches are compared, so a drift in cost cancels out. */
+const PAIRS = 24;
+/** The second loop is kept only if it wins this many of the pairs. */
+const WINS_NEEDED = 16;
+
+/** One loop, and what it has run. */
+interface Entrant<Loop> {
+  readonly loop: Loop;
+  ms: number;
+  items: number;
+  lastItemMs: number;
+}
+
+/** Finds out which of two loops runs one task faster. A short stream ends before the second is even made. */
+export class LoopTrial<Loop> {
+  /** Set once the trial is over. */
+  winner?: Loop;
+  /** How many items the next stretch should have. */
+  stretch = MIN_STRETCH;
+  private readonly first: Entrant<Loop>;
+  private second?: Entrant<Loop>;
+  private current: Entrant<Loop>;
+  private pairs = 0;
+  private wins = 0;
+
+  constructor(
+    firstLoop: Loop,
+    private readonly makeSecondLoop: () => Loop,
+  ) {
+    this.current = this.first = entrantOf(firstLoop);
+  }
+
+  /** The loop whose turn it is. */
+  get loop(): Loop {
+    return this.winner ?? this.current.loop;
+  }
+
+  /** `loop` has run a stretch of `items`. */
+  record(items: number, ms: number): void {
+    const { first, current } = this;
+    current.ms += ms;
+    current.items += items;
+    current.lastItemMs = ms / items;
+    // A coarse clock may show no time at all, so the stretch at most doubles.
+    this.stretch = Math.max(MIN_STRETCH, Math.floor(Math.min(2 * this.stretch, STRETCH_MS / current.lastItemMs)));
+    if (!isWarm(first)) return;
+
+    const second = (this.second ??= entrantOf(this.makeSecondLoop()));
+    this.current = current === first ? second : first;
+    if (current === first || !isWarm(second)) return;
+    if (second.lastItemMs < first.lastItemMs) this.wins++;
+    if (++this.pairs === PAIRS) this.winner = this.wins >= WINS_NEEDED ? second.loop : first.loop;
+  }
+}
+
+function entrantOf<Loop>(loop: Loop): Entrant<Loop> {
+  return { loop, ms: 0, items: 0, lastItemMs: 0 };
+}
+
+function isWarm({ ms, items }: Entrant<unknown>): boolean {
+  return ms >= WARM_MS && items >= WARM_ITEMS;
+}
