@@ -1,12 +1,12 @@
 import { asIntegersIfAllWhole } from '../../codec/doubles.js';
-import { pack } from '../../codec/pack.js';
 import { countFused, FUSED_OUTPUT_FACTOR } from '../../core/jobs/job.js';
 import type { RunRequest } from '../run/protocol.js';
 import type { RanSegment } from '../run/results.js';
 import { Run } from '../run/run.js';
 import { CANCELLED, GO_ON, IN_FOLLOWER, LOADING, STATE, STOP, type Signals } from '../run/signals.js';
-import type { Stage } from '../run/stage.js';
-import { appendSegments } from './join-segments.js';
+import type { FollowerStream, TaskTraits } from './follower-stream.js';
+import { appendSegments, lastFoldIn } from './join-segments.js';
+import { canCross, itemsFrom, keepPassed, type Items } from './stage-items.js';
 
 /**
  * Handing values back costs the calling thread far more than a short wait, so a job this young ignores a request to.
@@ -17,31 +17,6 @@ const MIN_BATCH = 256;
 const BATCH_MS = 1;
 /** How many further outputs a follower may hold rather than pause on values that could not be sent back. */
 const MAX_EXTRA_OUTPUTS = 1_000_000;
-
-/** What may keep a task from being fused. */
-export interface TaskTraits {
-  readonly mayReadIndex: boolean;
-  /** True if it changes its item, and the item is needed afterwards as it was. */
-  readonly needsOwnCopy: boolean;
-}
-
-/** A later stage, as this worker serves it. */
-export interface FollowerStream {
-  readonly stage: Pick<Stage<unknown>, 'load' | 'setUp' | 'start' | 'plan' | 'fault' | 'closed'>;
-  /** Valid once the stage has loaded. */
-  taskTraits(): TaskTraits;
-  /** Resolves when `pending` does, or when the stream closes. */
-  unlessClosed(pending: Promise<unknown>): Promise<unknown>;
-  /** Keeps a paused run for the job that names `job` as its cursor. */
-  keepPaused(job: number, run: Run): void;
-}
-
-/** One stage's items within a fused job. */
-interface Items {
-  values: ArrayLike<unknown>;
-  /** Set while they are still the job's own items: the index of each. */
-  indexes?: ArrayLike<number>;
-}
 
 /** Runs some of a job's own items, up to the position `end`, and gives their segments. */
 export type RunBatch = (end: number) => RanSegment[] | Promise<RanSegment[]>;
@@ -98,8 +73,8 @@ export class FusedJob {
       appendSegments(segments, batch);
       // Joining may have moved that partial result to an earlier segment.
       this.openFold &&= lastFoldIn(segments, this.followers.length);
-      if (kernel !== 'parse')
-        size = Math.max(MIN_BATCH, Math.floor((size * BATCH_MS) / (performance.now() - batchBegan)));
+      const batchMs = performance.now() - batchBegan;
+      if (kernel !== 'parse') size = Math.max(MIN_BATCH, Math.floor((size * BATCH_MS) / batchMs));
     }
     return segments;
   }
@@ -182,6 +157,7 @@ export class FusedJob {
     return !needsOwnCopy && (!mayReadIndex || depth < this.fusion.indexed);
   }
 
+  /** Runs a follower's items. Where it has to stop early but its items could not be sent back, it goes on instead. */
   private async runStage(follower: FollowerStream, run: Run, sendable: ArrayLike<unknown>): Promise<RanSegment[]> {
     let leftCanCross: boolean | undefined;
     let extended = false;
@@ -190,7 +166,9 @@ export class FusedJob {
       if (this.signals[STOP] === CANCELLED) return false;
       const isYoung = performance.now() - this.began < Math.max(MIN_FUSED_MS, finiteOrZero(this.request.budgetMs) / 2);
       const mayStop = run.isFull || !(isYoung || (run.iterator && run.room === Infinity));
-      if ((mayStop && (leftCanCross ??= canCross(sendable, run.k))) || (extended && run.isFull)) {
+      const handsBack = mayStop && (leftCanCross ??= canCross(sendable, run.k));
+      const hasNoMoreRoom = extended && run.isFull;
+      if (handsBack || hasNoMoreRoom) {
         this.yieldThread();
         return false;
       }
@@ -214,54 +192,6 @@ export class FusedJob {
 
   private waitFor(follower: FollowerStream, pending: Promise<unknown> | undefined): Promise<unknown> | undefined {
     return pending && follower.unlessClosed(pending);
-  }
-}
-
-/**
- * Turns the verdicts in a follower's segment of `filter` into the items that pass, as they would be sent.
- * The segment begins at `items[first]`, and the verdicts count from `start`.
- */
-function keepPassed(
-  segment: RanSegment,
-  indexes: ArrayLike<number> | undefined,
-  items: ArrayLike<unknown>,
-  start: number,
-  first: number,
-): Items {
-  const verdicts = segment.values as number[];
-  const passed = {
-    values: verdicts.map((verdict) => items[verdict - start]),
-    indexes: indexes && verdicts.map((verdict) => indexes[verdict - start]),
-  };
-  const ends = new Uint32Array(segment.count);
-  for (let k = 0, end = 0; k < ends.length; k++) ends[k] = verdicts[end] === start + first + k ? ++end : end;
-  segment.ends = ends;
-  segment.values = passed.indexes ?? passed.values;
-  segment.valuesAreIndexes = indexes !== undefined;
-  return passed;
-}
-
-/** The values of the last segment that lies `depth` followers down, if there is one. */
-function lastFoldIn(segments: RanSegment[], depth: number): unknown[] | undefined {
-  if (depth === 0) return segments.at(-1)?.values as unknown[] | undefined;
-  for (let k = segments.length - 1; k >= 0; k--) {
-    const found = lastFoldIn(segments[k].fused ?? [], depth - 1);
-    if (found) return found;
-  }
-  return undefined;
-}
-
-/** Made apart from its caller, whose variables would keep the batch's values alive. */
-function itemsFrom(items: ArrayLike<unknown>, offset: number): (k: number) => unknown {
-  return (k) => items[offset + k];
-}
-
-function canCross(values: ArrayLike<unknown>, from = 0): boolean {
-  try {
-    pack(values, from, values.length, []);
-    return true;
-  } catch {
-    return false;
   }
 }
 

@@ -35,3 +35,13 @@ function extend<T>(list: ArrayLike<T>, more: ArrayLike<T>, convert: (value: T) =
   for (let k = 0; k < more.length; k++) extended.push(convert(more[k]));
   return extended;
 }
+
+/** The values of the last segment that lies `depth` followers down, if there is one. */
+export function lastFoldIn(segments: RanSegment[], depth: number): unknown[] | undefined {
+  if (depth === 0) return segments.at(-1)?.values as unknown[] | undefined;
+  for (let k = segments.length - 1; k >= 0; k--) {
+    const found = lastFoldIn(segments[k].fused ?? [], depth - 1);
+    if (found) return found;
+  }
+  return undefined;
+}

@@ -5,7 +5,8 @@ import { isInterleaved, type Failure, type Segment } from '../../core/jobs/job.j
 import type { TaskSource } from '../../core/jobs/task-source.js';
 import { parsedSegment } from '../../core/jobs/parsed-segment.js';
 import type { ParsedBlock } from '../../core/text/blocks.js';
-import { FusedJob, type FollowerStream, type RunBatch, type TaskTraits } from '../fusion/fused-job.js';
+import type { FollowerStream, TaskTraits } from '../fusion/follower-stream.js';
+import { FusedJob, type RunBatch } from '../fusion/fused-job.js';
 import { loadParser } from '../fusion/load-parser.js';
 import { changesArgument, mayReadArgument } from '../fusion/task-text.js';
 import { timeoutReason, whenReady } from '../run/awaiting.js';
