@@ -24,10 +24,10 @@ async function added(
   return { code: outputFiles[0].text, gzipped: gzipSync(outputFiles[0].contents, { level: 9 }).length, files };
 }
 
-it('adds at most 38 kB for parallelMap and pull, the embedded worker included', async () => {
+it('adds at most 38.5 kB for parallelMap and pull, the embedded worker included', async () => {
   const { gzipped, files } = await added('{ parallelMap, pull }');
   expect(files).toContainEqual(expect.stringContaining('web-script'));
-  expect(gzipped).toBeLessThanOrEqual(38_000);
+  expect(gzipped).toBeLessThanOrEqual(38_500);
 });
 
 it('adds no worker code for orderedMergeMap', async () => {

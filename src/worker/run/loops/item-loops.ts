@@ -3,7 +3,8 @@ import { weigh } from '../../../codec/weigh.js';
 import { indexAt } from '../../../core/jobs/job.js';
 import { awaitTask, isThenable } from '../awaiting.js';
 import { callFold, callTask } from './call-task.js';
-import { runNumberLoop, type NumberArrays, type Returned } from './number-loops.js';
+import { runNumberLoop } from './fastest-loop.js';
+import type { NumberArrays, Returned } from './number-loops.js';
 import type { Run } from '../run.js';
 import { CANCELLED, GO_ON, PROGRESS, STOP } from '../signals.js';
 
