@@ -2,7 +2,7 @@ import { checkInteger, checkOptions } from './core/check.js';
 import { makeExecutor, type Executor } from './core/jobs/executor.js';
 import { ClusterBackend } from './executors/bullmq/client/cluster-backend.js';
 import { checkConnection } from './executors/bullmq/redis/connection-options.js';
-import { checkQueue, Keys } from './executors/bullmq/shared/keys.js';
+import { checkQueue, Keys } from './executors/bullmq/common/keys.js';
 
 export interface BullmqExecutorOptions {
   /**

@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 import { checkInteger } from './core/check.js';
 import { checkConnection } from './executors/bullmq/redis/connection-options.js';
 import { messageOf } from './executors/bullmq/redis/errors.js';
-import { checkQueue } from './executors/bullmq/shared/keys.js';
+import { checkQueue } from './executors/bullmq/common/keys.js';
 import { serve, type ServiceOptions } from './executors/bullmq/worker/service.js';
 import { cores } from './platform/cores.js';
 

@@ -3,8 +3,8 @@ import { Queue } from 'bullmq';
 import { Cluster, type Redis } from 'ioredis';
 import { of, take } from 'rxjs';
 import { pack } from '../../src/codec/pack.js';
-import { Keys } from '../../src/executors/bullmq/shared/keys.js';
-import { fromBytes, toBytes } from '../../src/executors/bullmq/shared/values.js';
+import { Keys } from '../../src/executors/bullmq/common/keys.js';
+import { fromBytes, toBytes } from '../../src/executors/bullmq/common/values.js';
 import { parallelFlatMap, parallelMap, parallelReduce, pull, workerModule, type Executor } from '../../src/index.js';
 import {
   adminOf,

@@ -7,8 +7,8 @@ import { itemsFinishedBy, subJob } from '../../../core/jobs/job.js';
 import type { FusedSegment, Job, Outcome, Plan, Segment } from '../../../core/jobs/job.js';
 import { warn } from '../../../core/warn.js';
 import { encodeItems } from '../../wire.js';
-import type { Result, StoredFusion, StoredSegment, StoredSlice } from '../shared/protocol.js';
-import { findProcessBound, hasObjectWithoutPrototype, refusingCodec, toBytes } from '../shared/values.js';
+import type { Result, StoredFusion, StoredSegment, StoredSlice } from '../common/protocol.js';
+import { findProcessBound, hasObjectWithoutPrototype, refusingCodec, toBytes } from '../common/values.js';
 import { NO_PROTOTYPE_FEATURE } from './plan-encoding.js';
 
 export interface EncodedSlice {

@@ -1,4 +1,4 @@
-import { secondsOf } from '../shared/timing.js';
+import { secondsOf } from '../common/timing.js';
 
 /** Heartbeats without a check that passes, before streams fail. */
 const LIMIT_BEFORE_FIRST_ANSWER = 10;

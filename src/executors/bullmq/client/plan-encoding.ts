@@ -2,8 +2,8 @@ import { pack, type Packed } from '../../../codec/pack.js';
 import { ParallelError } from '../../../codec/parallel-error.js';
 import type { Plan } from '../../../core/jobs/job.js';
 import type { ModuleRef, TaskRef } from '../../../core/jobs/task.js';
-import { moduleName, type StoredPlan } from '../shared/protocol.js';
-import { findProcessBound, hasObjectWithoutPrototype, processBoundError, toBytes } from '../shared/values.js';
+import { moduleName, type StoredPlan } from '../common/protocol.js';
+import { findProcessBound, hasObjectWithoutPrototype, processBoundError, toBytes } from '../common/values.js';
 
 /** A `newFeature` that a plan and a slice may both have. */
 export const NO_PROTOTYPE_FEATURE = 'an object with no prototype';

@@ -5,11 +5,11 @@ import { Connections, type ConnectionListener } from '../redis/connections.js';
 import { checkServerMode } from '../redis/errors.js';
 import type { Peers } from '../redis/peers.js';
 import { Transfers } from '../redis/transfers.js';
-import type { Keys } from '../shared/keys.js';
-import type { Reply, Ticket } from '../shared/protocol.js';
-import { EVENTS_KEPT, QueueLease } from '../shared/queue-lease.js';
-import { LEASE_MS, waitAtMost } from '../shared/timing.js';
-import { countThreads } from '../shared/worker-registry.js';
+import type { Keys } from '../common/keys.js';
+import type { Reply, Ticket } from '../common/protocol.js';
+import { EVENTS_KEPT, QueueLease } from '../common/queue-lease.js';
+import { LEASE_MS, waitAtMost } from '../common/timing.js';
+import { countThreads } from '../common/worker-registry.js';
 import { ReplyReader } from './reply-reader.js';
 
 /** What a clean-up has not removed by then is left to expire. */

@@ -2,9 +2,9 @@ import type { Redis } from 'ioredis';
 import { execute } from '../redis/commands.js';
 import type { Connections } from '../redis/connections.js';
 import { messageOf, UnusableRedis } from '../redis/errors.js';
-import type { Reply } from '../shared/protocol.js';
-import { HEARTBEAT_MS, LEASE_MS } from '../shared/timing.js';
-import { fromBytes, toBytes } from '../shared/values.js';
+import type { Reply } from '../common/protocol.js';
+import { HEARTBEAT_MS, LEASE_MS } from '../common/timing.js';
+import { fromBytes, toBytes } from '../common/values.js';
 
 /** Reads that wait at Redis together, so that the rate of replies is not bound by the round trip. */
 const CONCURRENT_READS = 8;

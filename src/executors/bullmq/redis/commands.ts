@@ -1,5 +1,5 @@
 import type { Redis } from 'ioredis';
-import { LEASE_MS } from '../shared/timing.js';
+import { LEASE_MS } from '../common/timing.js';
 
 type Batch = ReturnType<Redis['pipeline']>;
 

@@ -1,6 +1,6 @@
 import type { Redis } from 'ioredis';
 import { ParallelError } from '../../../codec/parallel-error.js';
-import { delay, HEARTBEAT_MS } from '../shared/timing.js';
+import { delay, HEARTBEAT_MS } from '../common/timing.js';
 import type { Connections } from './connections.js';
 import { isCommandRefused, isFromReplica, remedyForRefusal, remedyIfLasting } from './errors.js';
 

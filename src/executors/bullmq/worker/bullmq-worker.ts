@@ -1,7 +1,7 @@
 import type { Processor, Worker, WorkerOptions } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { Peers } from '../redis/peers.js';
-import { delay } from '../shared/timing.js';
+import { delay } from '../common/timing.js';
 
 type TakeJob = Worker['moveToActive'];
 

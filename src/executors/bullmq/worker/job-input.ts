@@ -6,8 +6,8 @@ import type { ModuleRef } from '../../../core/jobs/task.js';
 import type { BlockSource } from '../../../core/text/blocks.js';
 import { csvScript, jsonLinesScript, linesScript } from '../../../platform/parser-scripts.js';
 import { messageOf } from '../redis/errors.js';
-import { moduleName, type StoredFusion, type Ticket } from '../shared/protocol.js';
-import { fromBytes } from '../shared/values.js';
+import { moduleName, type StoredFusion, type Ticket } from '../common/protocol.js';
+import { fromBytes } from '../common/values.js';
 import { checkPlan, checkSlice, checkTicket } from './message-checks.js';
 import { OUTPUTS_PER_PART } from './slice-run.js';
 

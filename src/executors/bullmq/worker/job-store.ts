@@ -1,8 +1,8 @@
 import { execute, storeField } from '../redis/commands.js';
 import type { Connections } from '../redis/connections.js';
 import { Transfers } from '../redis/transfers.js';
-import { PLAN_FIELD, positionField, type Keys } from '../shared/keys.js';
-import { LEASE_MS } from '../shared/timing.js';
+import { PLAN_FIELD, positionField, type Keys } from '../common/keys.js';
+import { LEASE_MS } from '../common/timing.js';
 
 /** What names a job's data in Redis. */
 export interface JobAddress {

@@ -1,6 +1,6 @@
 import { checkBoolean, checkInteger, checkMs, expected } from '../../../core/check.js';
-import { FIRST_VERSION, isId, NEWEST_VERSION } from '../shared/protocol.js';
-import type { StoredFusion, StoredPlan, StoredSlice, Ticket } from '../shared/protocol.js';
+import { FIRST_VERSION, isId, NEWEST_VERSION } from '../common/protocol.js';
+import type { StoredFusion, StoredPlan, StoredSlice, Ticket } from '../common/protocol.js';
 
 // Each of these throws for a message that does not have its type, and names the field.
 

@@ -3,8 +3,8 @@ import { recordCodec } from '../../../codec/records/records.js';
 import { packThrown } from '../../../codec/thrown.js';
 import { isInterleaved, type FusedSegment, type Job, type Outcome } from '../../../core/jobs/job.js';
 import { packSegments } from '../../../worker/run/results.js';
-import type { Result, StoredSegment } from '../shared/protocol.js';
-import { findProcessBound, portableThrown, refusingCodec } from '../shared/values.js';
+import type { Result, StoredSegment } from '../common/protocol.js';
+import { findProcessBound, portableThrown, refusingCodec } from '../common/values.js';
 import type { LocalStream } from './local-stream.js';
 import { runSingly, runSlice } from './slice-run.js';
 

@@ -1,4 +1,4 @@
-import { LEASE_MS } from '../shared/timing.js';
+import { LEASE_MS } from '../common/timing.js';
 import type { LocalStream } from './local-stream.js';
 
 interface Entry {
