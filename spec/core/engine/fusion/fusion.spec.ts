@@ -25,6 +25,7 @@ import {
   upTo,
   workers,
 } from '../../../faults/helpers.js';
+import { node } from '../../../faults/program.js';
 
 // A URL cannot cross between threads, so a chain that passes one along works only if it is fused.
 const toUrl = (n: number): URL => new URL(`http://host/${n}`);
@@ -340,6 +341,20 @@ describe('a text source before a parallel operator', () => {
       await until(() => results.length > n);
     }
     expect(results).toEqual(upTo(50));
+  });
+
+  it('is parsed on the calling thread where the workers may not compile the parser', async () => {
+    const file = fileWith(upTo(200_000).map(String));
+    const work = fileOf('work.cjs', 'exports.number = (line) => Number(line);');
+    const program = `
+      const { parallelMap, pullLines, workerModule } = require('rxjs-parallel');
+      let inOrder = 0;
+      pullLines(process.argv[1])
+        .pipe(parallelMap(workerModule(process.argv[2]).number))
+        .forEach((n) => (inOrder += n === inOrder))
+        .then(() => console.log(inOrder));`;
+    const { stdout, stderr } = await node('--disallow-code-generation-from-strings', '-e', program, file, work);
+    expect({ stdout, stderr }).toEqual({ stdout: '200000\n', stderr: '' });
   });
 
   it('finishes on an executor that is draining', async () => {
