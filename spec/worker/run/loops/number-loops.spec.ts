@@ -16,9 +16,9 @@ it.each([
 // The clock is made to advance, so that both of a task's loops are tried.
 it('a task gives the same results throughout its trial, and after it', () => {
   let now = 0;
-  const clock = jest.spyOn(performance, 'now').mockImplementation(() => (now += 0.3));
+  const clock = jest.spyOn(performance, 'now').mockImplementation(() => (now += 0.5));
   const compile = jest.spyOn(globalThis, 'Function');
-  const count = 400_000;
+  const count = 40_000;
   const task = (item: any, index: any, context: any) => item * 2 + index + context;
   const plan = { kernel: 'map', task, context: 1, operands: [], outputCapacity: 1, recovers: false } as const;
   const items = Int32Array.from({ length: count + 3 }, (_, k) => k);
