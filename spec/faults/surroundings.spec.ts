@@ -128,6 +128,18 @@ describe("a task's process", () => {
       expect({ stdout, stderr }).toEqual({ stdout: lines, stderr: lines });
     },
   );
+
+  it('has its logs out before its death reaches a subscriber that exits', async () => {
+    const { stdout } = await node(
+      '-e',
+      `
+      const { parallelMap, pull } = require('rxjs-parallel');
+      const task = () => { for (let k = 0; k < 50; k++) console.log(k); process.exit(1); };
+      pull([1]).pipe(parallelMap(task, { retries: 0 })).subscribe({ error: () => process.exit() });
+    `,
+    );
+    expect(stdout).toBe(`${upTo(50).join('\n')}\n`);
+  });
 });
 
 it('no item pays for what earlier ones leaked, and one warning points at the leak', async () => {

@@ -3,13 +3,20 @@ import { dirname, join } from 'node:path';
 import { workerData, type MessagePort } from 'node:worker_threads';
 import { threadCodec } from '../codec/buffers.js';
 import { nodeLoader } from './load/node-loader.js';
-import type { Request } from './run/protocol.js';
-import { applyEnvironment, flushLogs } from './serve/node-process.js';
+import type { LogsRequest, Reply, Request } from './run/protocol.js';
+import { sendLogsThrough } from './serve/logs.js';
+import { applyEnvironment } from './serve/node-process.js';
 import { createServer } from './serve/server.js';
 
 // The entry point of a Node worker. The build bundles it, with all that it imports, into one script.
 
-const serve = createServer({ load: nodeLoader, defer: setImmediate, codec: threadCodec, applyEnvironment, flushLogs });
+const servePool = createServer({ load: nodeLoader, defer: setImmediate, codec: threadCodec, applyEnvironment });
+
+function serve(request: Request | LogsRequest, respond: (reply: Reply) => void): void {
+  if (request.type !== 'logs') return servePool(request, respond);
+  sendLogsThrough(request);
+  respond({ transfer: [] });
+}
 
 let markMovable: ((result: object) => unknown) | undefined;
 

@@ -2,19 +2,21 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { MessageChannel, Worker, type WorkerOptions } from 'node:worker_threads';
+import { MessageChannel, Worker, type TransferListItem, type WorkerOptions } from 'node:worker_threads';
 import type { Piscina } from 'piscina';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { afterRealTurn } from '../../core/demand/real-turn.js';
 import { script } from '../../worker/bundled/node-script.js';
 import { oneATurn } from '../../worker/run/one-a-turn.js';
-import type { RunReply } from '../../worker/run/protocol.js';
+import type { LogsRequest, Request, RunReply } from '../../worker/run/protocol.js';
 import { OUT_OF_MEMORY, type Thread, type ThreadEvents } from '../pool/types.js';
+import { LogPort } from './log-port.js';
 
 export type NodeThreadOptions = Pick<WorkerOptions, 'resourceLimits' | 'execArgv' | 'env'>;
 
-interface Started extends Pick<Thread, 'call'> {
+interface Started {
   worker: Worker;
+  call(request: Request | LogsRequest, transfer: TransferListItem[]): Promise<RunReply | undefined>;
   dispose?(): void;
 }
 
@@ -29,19 +31,27 @@ const NO_LIMIT = 2 ** 30;
 export function spawnNodeThread(options: NodeThreadOptions, events: ThreadEvents): Thread {
   const { worker, call, dispose } = start(options);
   const deliver = oneATurn(afterRealTurn);
+  const logs = new LogPort();
+  // A thread that dies is reported below.
+  call(logs.request, [logs.request.port as TransferListItem]).catch(() => undefined);
   // Ahead of piscina's own listeners, which reject the thread's tasks.
   worker.prependListener('error', (error: unknown) => events.died(reasonOf(error), error));
   worker.prependListener('exit', (code: number) => events.died(`exited with code ${code}`));
   return {
     call: (request, transfer) =>
-      new Promise(
-        (resolve, reject) => void call(request, transfer).then((reply) => deliver(() => resolve(reply)), reject),
-      ),
+      new Promise((resolve, reject) => {
+        call(request, transfer).then((reply) => {
+          // A subscriber may exit as soon as it has a result or an error.
+          logs.flush();
+          deliver(() => resolve(reply));
+        }, reject);
+      }),
     kill: () =>
       new Promise((resolve) => {
         const timer = setTimeout(resolve, EXIT_WAIT_MS);
         void worker.terminate().then(() => {
           clearTimeout(timer);
+          logs.close();
           dispose?.();
           resolve();
         });
@@ -94,7 +104,9 @@ function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): St
     worker: pool.threads[0],
     // If a thread dies of a thrown null, piscina resolves its tasks with null. No reply is ever that.
     call: (request, transferList) =>
-      pool.run(request, { transferList }).then((reply) => (reply === null ? Promise.reject(null) : reply)),
+      pool
+        .run(request, { transferList: transferList as never })
+        .then((reply) => (reply === null ? Promise.reject(null) : reply)),
     dispose: () => void pool.destroy(),
   };
 }

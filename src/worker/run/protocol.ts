@@ -81,6 +81,19 @@ export interface CloseRequest {
   finishFollows?: boolean;
 }
 
+/** The first request that a Node worker gets. It sends `LogMessage`s through the port, which is a `MessagePort`. */
+export interface LogsRequest {
+  type: 'logs';
+  port: object;
+  /** Counts those messages, in shared memory. */
+  sent: BigInt64Array;
+}
+
+export interface LogMessage {
+  name: 'stdout' | 'stderr';
+  chunks: Uint8Array[];
+}
+
 export type Request = OpenRequest | RunRequest | AbandonRequest | FinishRequest | CloseRequest;
 
 export interface WireFailure {

@@ -12,6 +12,4 @@ export interface Host {
   /** Makes the signals of a job that has no shared memory. */
   signalsFor?(request: RunRequest): Signals;
   applyEnvironment?(environment: Environment): void;
-  /** If tasks have logged something that has not reached the calling thread, resolves once it has. */
-  flushLogs?(): Promise<unknown> | undefined;
 }

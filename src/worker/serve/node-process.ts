@@ -17,10 +17,3 @@ export function applyEnvironment({ argv, env }: Environment): void {
   }
   applied = env;
 }
-
-/** A worker's output is a stream to the calling thread, which calls a write back once it has passed the text on. */
-export function flushLogs(): Promise<unknown> | undefined {
-  const behind = [process.stdout, process.stderr].filter((stream) => stream.writableLength > 0);
-  if (behind.length === 0) return undefined;
-  return Promise.all(behind.map((stream) => new Promise((resolve) => stream.write('', resolve))));
-}

@@ -14,8 +14,6 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
     streams.get(id)?.stage.release();
     streams.delete(id);
   };
-  // The calling thread may exit as soon as it has a reply, so what the task has logged goes first.
-  const afterLogs = (work: () => void): void => void whenReady(host.flushLogs?.(), work);
 
   return (request, respond) => {
     const stream = streams.get(request.stream);
@@ -24,12 +22,10 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
       streams.set(request.stream, new ServedStream(host, request, (id) => streams.get(id)));
     } else if (stream && request.type === 'run') {
       const work = (done: () => void): void =>
-        stream.runJob(request, (reply) =>
-          afterLogs(() => {
-            done();
-            respond(reply);
-          }),
-        );
+        stream.runJob(request, (reply) => {
+          done();
+          respond(reply);
+        });
       // Where other streams have jobs too, one that ran at once could overtake one that has waited.
       const isAlone = streams.size === 1 + (request.fusion?.followers.length ?? 0);
       return lanes.add(request.lane, work, isAlone ? startAtOnce : host.defer);
@@ -37,12 +33,12 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
       const isLast = stream.stage.closed;
       return void stream.finish().then((reply) => {
         if (isLast) forget(request.stream);
-        afterLogs(() => respond(reply));
+        respond(reply);
       });
     } else if (stream && request.type === 'close') {
       const closing = stream.close();
       if (!request.finishFollows) forget(request.stream);
-      return void whenReady(closing, () => afterLogs(() => respond({ transfer: [] })));
+      return void whenReady(closing, () => respond({ transfer: [] }));
     } else if (request.type === 'abandon') {
       stream?.abandon(request.job, request.at);
     }
