@@ -89,6 +89,21 @@ describe("a task's process", () => {
     expect(stdout).toBe('undefined\n');
   });
 
+  it('has the time zone of its own subscription', async () => {
+    const { stdout } = await node(
+      '-e',
+      `
+      const { lastValueFrom, of } = require('rxjs');
+      const { parallelMap } = require('rxjs-parallel');
+      (async () => {
+        for (process.env.TZ of ['UTC', 'Asia/Tokyo', 'America/New_York'])
+          console.log(await lastValueFrom(of(0).pipe(parallelMap((ms) => new Date(ms).getHours()))));
+      })();
+    `,
+    );
+    expect(stdout).toBe('0\n9\n19\n');
+  });
+
   it("has only the pool's variables where the pool has an env", async () => {
     process.env.FIRST = 'a';
     const executor = poolOf(1, { env: { SECOND: 'b' } });

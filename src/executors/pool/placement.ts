@@ -22,7 +22,7 @@ export class Placement {
 
   /** The slots that any stream may use. */
   get sharedSlots(): WorkerSlot[] {
-    return [...this.slots].filter(({ reservedFor }) => !reservedFor);
+    return [...this.slots].filter(({ reservedFor, isOutdated }) => !reservedFor && !isOutdated);
   }
 
   /** The load of the least busy thread, counting one that could still be started. */

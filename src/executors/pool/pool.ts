@@ -33,6 +33,7 @@ export class Pool implements Backend, SlotEvents {
   private watchdog?: ReturnType<typeof setInterval>;
   private onWatchdogStop?: () => void;
   private lastWarning?: string;
+  private timeZone?: string;
 
   constructor(
     private readonly platform: Platform,
@@ -44,6 +45,7 @@ export class Pool implements Backend, SlotEvents {
 
   open(plan: Plan, client: Client): Session {
     const { threads } = this.limits;
+    this.followTimeZone();
     const stream: PoolStream = {
       id: this.streamIds++,
       plan: new StreamPlan(plan, this.platform),
@@ -76,6 +78,16 @@ export class Pool implements Backend, SlotEvents {
     if (this.watchdog !== undefined) await new Promise<void>((resolve) => (this.onWatchdogStop = resolve));
     for (const slot of this.slots) void slot.retire();
     await Promise.all(this.retirements);
+  }
+
+  private followTimeZone(): void {
+    const timeZone = this.platform.readTimeZone?.();
+    if (timeZone === this.timeZone) return;
+    this.timeZone = timeZone;
+    for (const slot of this.slots) {
+      slot.isOutdated = true;
+      slot.retireWhenIdle(0);
+    }
   }
 
   private begin({ plan }: PoolStream): void {

@@ -31,6 +31,8 @@ export interface Platform {
   /** Reads an inline task with its closure. Without it, only the task's text is sent. */
   readonly capture?: (task: TaskFunction) => PreparedTask;
   readonly readEnvironment?: () => Environment;
+  /** A thread keeps the time zone in which it first worked with a date, so a new zone needs new threads. */
+  readonly readTimeZone?: () => string | undefined;
 }
 
 export interface PoolLimits {

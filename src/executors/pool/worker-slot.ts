@@ -109,6 +109,8 @@ export class WorkerSlot {
   readonly questions = new Set<Question>();
   /** For each `finish` request that is not yet answered: what takes its reply. */
   readonly finishing = new Set<(reply?: RunReply) => void>();
+  /** True once the time zone has changed. It then takes only the jobs that are tied to it. */
+  isOutdated = false;
   /** True while one item has held the thread for long. */
   stuck = false;
   /** The oldest job at the watchdog's last look, and how long one stream has kept another from the thread. */
@@ -215,8 +217,9 @@ export class WorkerSlot {
     });
   }
 
-  /** If it has no stream, retires it after `ms`, unless one comes first. */
-  retireWhenIdle(ms: number): void {
+  /** If it has no stream, retires it after `idleTimeout`, unless one comes first. */
+  retireWhenIdle(idleTimeout: number): void {
+    const ms = this.isOutdated ? 0 : idleTimeout;
     const isIdle = (): boolean => this.streams.size + this.owedTeardowns.size === 0 && !this.awaitsReplies;
     clearTimeout(this.idleTimer);
     if (ms === Infinity || this.retired || this.streams.size > 0) return;

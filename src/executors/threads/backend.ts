@@ -25,6 +25,7 @@ export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, en
     codec: threadCodec,
     capture: captureTask,
     readEnvironment,
+    readTimeZone: () => process.env.TZ,
   };
   return new Pool(platform, limits);
 }
