@@ -28,9 +28,9 @@ export default typescript.config(
   // Imports point one way.
   forbid(['src/codec/*'], '../*', 'node:*', 'rxjs'),
   forbid(['src/codec/*/**'], '../../*', 'node:*', 'rxjs'),
-  forbid(['src/core/**'], '**/operators/*', '**/executors/**', '**/worker/**', '**/capture/**', 'node:*'),
-  forbid(['src/capture/**'], '**/operators/*', '**/executors/**', '**/core/engine/**', 'rxjs'),
+  forbid(['src/core/**'], '**/operators/*', '**/executors/**', '**/worker/**', '**/closure/**', 'node:*'),
+  forbid(['src/closure/**'], '**/operators/*', '**/executors/**', '**/core/engine/**', 'rxjs'),
   forbid(['src/worker/**'], '**/operators/*', '**/executors/**', 'rxjs'),
-  forbid(['src/operators/**'], '**/worker/**', '**/capture/**', 'node:*'),
+  forbid(['src/operators/**'], '**/worker/**', '**/closure/**', 'node:*'),
   forbid(['src/executors/**'], '**/operators/*'),
 );

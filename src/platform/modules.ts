@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { runInThisContext } from 'node:vm';
 import type { ModuleRef, TaskFunction } from '../core/jobs/task.js';
-import { fileOf } from '../worker/load/modules/files.js';
+import { fileOf } from './files.js';
 import { loadFailure, taskOf } from '../worker/load/modules/module-task.js';
 import { loadModuleTask, type LoadedModule } from '../worker/load/modules/node-modules.js';
 import { applicationBase } from './application.js';

@@ -1,4 +1,4 @@
-import { captureTask } from '../../capture/capture-task.js';
+import { captureTask } from '../../closure/read/capture-task.js';
 import { threadCodec } from '../../codec/buffers.js';
 import type { Backend } from '../../core/jobs/executor.js';
 import { applicationBase } from '../../platform/application.js';

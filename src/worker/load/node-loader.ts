@@ -1,8 +1,8 @@
 import type { TaskFunction } from '../../core/jobs/task.js';
-import { loadClosure } from './closure/closure-task.js';
-import { compileOrReuse } from './inline/compiled.js';
-import { notSelfContained } from './inline/inline-task.js';
-import type { TaskLoader } from './loaded-task.js';
+import { loadClosure } from '../../closure/build/closure-task.js';
+import { compileOrReuse } from '../../closure/text/compiled.js';
+import { notSelfContained } from '../../closure/text/inline-task.js';
+import type { TaskLoader } from '../../core/jobs/loaded-task.js';
 import { loadModuleTask } from './modules/node-modules.js';
 import { loadTask } from './node-tasks.js';
 

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { TaskSource } from '../../core/jobs/task-source.js';
 import type { TaskFunction } from '../../core/jobs/task.js';
-import { evaluateAt } from './closure/compile-at.js';
-import { standIn } from './inline/helpers.js';
-import { importerAt } from './modules/importer.js';
-import { compileInline, type InlineHost } from './inline/inline-task.js';
+import { evaluateAt } from '../../closure/build/compile-at.js';
+import { standIn } from '../../closure/text/helpers.js';
+import { importerAt } from '../../platform/importer.js';
+import { compileInline, type InlineHost } from '../../closure/text/inline-task.js';
 import { loadModuleTask } from './modules/node-modules.js';
 
 /** Makes a task with no closure callable in a Node worker. `base` is the calling thread's `applicationBase`. */

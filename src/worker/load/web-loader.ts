@@ -1,7 +1,7 @@
-import { compileOrReuse } from './inline/compiled.js';
-import { standIn } from './inline/helpers.js';
-import { compileInline, notSelfContained } from './inline/inline-task.js';
-import type { TaskLoader } from './loaded-task.js';
+import { compileOrReuse } from '../../closure/text/compiled.js';
+import { standIn } from '../../closure/text/helpers.js';
+import { compileInline, notSelfContained } from '../../closure/text/inline-task.js';
+import type { TaskLoader } from '../../core/jobs/loaded-task.js';
 import { loadFailure, taskOf } from './modules/module-task.js';
 
 /** Loads inline tasks, and modules that are given by URL, in a Web Worker. */

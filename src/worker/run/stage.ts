@@ -1,5 +1,5 @@
 import type { Failure, Plan } from '../../core/jobs/job.js';
-import type { LoadedTask } from '../load/loaded-task.js';
+import type { LoadedTask } from '../../core/jobs/loaded-task.js';
 import { isThenable, whenReady } from './awaiting.js';
 import { preventInlining } from './loops/call-task.js';
 import type { Run, RunPlan } from './run.js';

@@ -1,5 +1,5 @@
 import type { FastCodec } from '../../codec/pack.js';
-import type { TaskLoader } from '../load/loaded-task.js';
+import type { TaskLoader } from '../../core/jobs/loaded-task.js';
 import type { Environment, RunRequest } from '../run/protocol.js';
 import type { Signals } from '../run/signals.js';
 

@@ -8,7 +8,7 @@ import type { ParsedBlock } from '../../core/text/blocks.js';
 import type { FollowerStream, TaskTraits } from '../fusion/follower-stream.js';
 import { FusedJob, type RunBatch } from '../fusion/fused-job.js';
 import { loadParser } from '../fusion/load-parser.js';
-import { changesArgument, mayReadArgument } from '../fusion/task-text.js';
+import { changesArgument, mayReadArgument } from '../../closure/syntax/arguments.js';
 import { timeoutReason, whenReady } from '../run/awaiting.js';
 import type { OpenRequest, Reply, RunRequest, WirePlan } from '../run/protocol.js';
 import { packSegments } from '../run/results.js';

@@ -1,7 +1,7 @@
 import Module from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
-import { PATH_REWRITES, resolveSource } from './files.js';
+import { PATH_REWRITES, resolveSource } from '../../../platform/files.js';
 
 /** Gives the JavaScript for a TypeScript file, or undefined to leave the file to Node. */
 type CompileUrl = (url: string) => string | undefined;

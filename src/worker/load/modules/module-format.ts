@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { compileFunction } from 'node:vm';
-import { isTypeScript, nearestFile } from './files.js';
+import { isTypeScript, nearestFile } from '../../../platform/files.js';
 import type { Compile, Format } from './typescript-compilers.js';
 
 /** The format that the file's extension gives it, or `'module'` in a package of ES modules. */

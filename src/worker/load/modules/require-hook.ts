@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import type { Module } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { resolveSource } from './files.js';
-import type { CompilableModule } from './importer.js';
+import { resolveSource } from '../../../platform/files.js';
+import type { CompilableModule } from '../../../platform/importer.js';
 import type { Compile } from './typescript-compilers.js';
 
 const RELATIVE_SPECIFIER = /^\.\.?(\/|$)/;

@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { isMainThread } from 'node:worker_threads';
 import { setModuleUseCheck } from '../../../platform/module-use.js';
 import { ParallelError } from '../../../codec/parallel-error.js';
-import { fileOf } from './files.js';
+import { fileOf } from '../../../platform/files.js';
 
 // A module whose top-level code runs its own tasks would do so again in each worker, and threads would start threads
 // without end. A task may still run other tasks of its module: that stops when the task's own logic does.

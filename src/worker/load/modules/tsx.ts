@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isMainThread } from 'node:worker_threads';
-import { importerAt } from './importer.js';
+import { importerAt } from '../../../platform/importer.js';
 
 /** tsx as a flag names it: by its package, or by the path that the `tsx` command gives. */
 const TSX_PACKAGE = /^tsx(\/esm)?$/;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { nearestFile } from './files.js';
+import { nearestFile } from '../../../platform/files.js';
 
 export type Format = 'module' | 'commonjs';
 

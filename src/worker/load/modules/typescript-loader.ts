@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { isTypeScript } from './files.js';
+import { isTypeScript } from '../../../platform/files.js';
 import { addImportHooks } from './import-hooks.js';
 import { declaredFormat, isCommonJs } from './module-format.js';
 import { addRequireHook } from './require-hook.js';

@@ -1,0 +1,32 @@
+import { join } from 'node:path';
+import { refuse } from '../../src/closure/read/watch/refusals.js';
+import { node } from '../faults/program.js';
+
+describe('values that a task reaches in more than one way', () => {
+  let report: Record<string, unknown>;
+  beforeAll(async () => {
+    report = JSON.parse((await node(join(__dirname, 'app', 'identities.mjs'))).stdout);
+  });
+
+  it('keeps instanceof between a loaded class and a copy of it', () => {
+    expect(report).toMatchObject({ copyThenLoaded: [1, 1], loadedThenCopy: [true, true] });
+  });
+
+  it('refuses views of one buffer only where they overlap', () => {
+    expect(report).toMatchObject({
+      overlapping: expect.stringMatching(/"(bytes|word)".*setup/),
+      onlyRead: expect.stringMatching(/"word".*same bytes/),
+      apart: [17, 18],
+    });
+  });
+});
+
+describe('a refusal', () => {
+  afterEach(() => delete process.env.NEXT_RUNTIME);
+
+  it('points to the manual under Next.js, and only there', () => {
+    expect(refuse(['', 'e'], 'is refused.').message).not.toContain('Next.js');
+    process.env.NEXT_RUNTIME = 'nodejs';
+    expect(refuse(['', 'e'], 'is refused.').message).toContain('"Next.js" in docs/setups.md');
+  });
+});
