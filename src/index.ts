@@ -18,6 +18,7 @@ export { parallelFlatMap } from './operators/parallel-flat-map.js';
 export { parallelMap } from './operators/parallel-map.js';
 export { parallelReduce } from './operators/parallel-reduce.js';
 export { parallelTransform } from './operators/parallel-transform.js';
+export { perWorker } from './operators/per-worker.js';
 export { pull } from './operators/pull.js';
 export { pullCsv } from './operators/pull-csv.js';
 export { pullJsonLines } from './operators/pull-json-lines.js';

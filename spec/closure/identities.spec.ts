@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { refuse } from '../../src/closure/read/watch/refusals.js';
+import { refuse } from '../../src/closure/parts/refusals.js';
 import { node } from '../faults/program.js';
 
 describe('values that a task reaches in more than one way', () => {
@@ -12,12 +12,8 @@ describe('values that a task reaches in more than one way', () => {
     expect(report).toMatchObject({ copyThenLoaded: [1, 1], loadedThenCopy: [true, true] });
   });
 
-  it('refuses views of one buffer only where they overlap', () => {
-    expect(report).toMatchObject({
-      overlapping: expect.stringMatching(/"(bytes|word)".*setup/),
-      onlyRead: expect.stringMatching(/"word".*same bytes/),
-      apart: [17, 18],
-    });
+  it('keeps views of one buffer on the same bytes', () => {
+    expect(report).toMatchObject({ overlapping: [0x01010101, 0x02020202], apart: [17, 18], onlyRead: [0, 0] });
   });
 });
 

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { fileOf } from '../faults/helpers.js';
@@ -24,23 +25,25 @@ describe.each([
 
   it.each([
     ['a counter', /"score" uses "next", which uses "count".*parallelReduce/],
-    ['a property', /"sums".*changed while the task runs/],
-    ['a typed array', /"counts".*setup/],
-    ['a typed array with a property of its own', /"image".*cannot be copied/],
+    ['a property', /"sums.n".*counted while the task runs/],
+    ['a typed array', /"counts".*perWorker/],
     ['a list that may also be replaced', /"recent".*changed while the task runs/],
-    ['a static field', /"Id.last".*changed while the task runs/],
+    ['a static field', /"Id.last".*counted while the task runs/],
     ['a property of the task', /"tally".*changed while the task runs/],
-    ['a RegExp that keeps its place', /"digit".*changed while the task runs/],
+    ['a RegExp that keeps its place', /"digit".*g or y flag/],
     ['a variable that the calling thread assigns', /"factor".*calling thread changed/],
     ['data that the calling thread changes', /"known".*calling thread changed/],
-    ['a Map keyed by objects', /"owners".*keyed by objects/],
-    ['an instance in the entry script', /"ownFormat".*NumberFormat.*setup/],
-    ['the this around an arrow function', /"this".*constant/],
+    ['a field of the this around an arrow function', /"this.total".*changed while the task runs/],
+    ['a private field', /"counter.#count".*counted while the task runs/],
+    ['a Set that only a callback of a package reaches', /"schema.*"seen".*changed while the task runs/],
+    ['a global of the application', /"hits".*counted while the task runs/],
+    ['a variable that nothing declares', /"i".*never declared. Declare it/],
+    ['a Subject in a field', /"app.events".*Subject.*belongs to the calling thread/],
+    ['the listeners of an emitter', /"bus._events".*listeners/],
+    ['a pending promise', /"later".*Await it before/],
+    ['a native object', /"formula".*Script.*perWorker/],
     ['a stream behind an export', /"note", which uses "log".*belongs to the calling thread/],
-    ['an instance that was filled after its file loaded', /"index".*another value.*index\.mjs/],
-    ['a setting that a loaded file would lose', /"money", which uses "rate".*another value/],
-    ['a counter in a loaded file', /"numbered", which uses "calls".*changed while the task runs/],
-    ['a package that this file configures', /"dayjs".*cases\.mjs:\d+.*file of its own/],
+    ['a counter in another file', /"numbered", which uses "calls".*counted while the task runs/],
   ])('refuse %s', (name, message) => {
     expect(report.refused[name]).toMatchObject({
       code: 'ERR_NOT_SELF_CONTAINED',
@@ -51,11 +54,15 @@ describe.each([
   it("name the user's file and line in a stack", () => {
     const frame = (name: string) => report.refused[name].stack.split('\n')[1];
     expect(frame('an error in a helper')).toBe(`    at reject (${app('lib/text.mjs')}:6:9)`);
-    expect(frame('an error in a task with no closure')).toMatch(/cases\.mjs:\d{3}:13\)?$/);
+    const lines = readFileSync(app('cases.mjs'), 'utf8').split('\n');
+    const lineOf = (name: string) => lines[Number(/cases\.mjs:(\d+):\d+\)?$/.exec(frame(name))?.[1]) - 1];
+    expect(lineOf('an error in a task with no closure')).toContain('throw new Error(`bad');
+    expect(lineOf('an error in a task of one line')).toContain('x.missing.length');
+    expect(lineOf('an error in a method with a private field')).toContain('this.#value.length');
   });
 });
 
-it('copies an instance in a minified bundle, and says to leave out a package that cannot be copied', async () => {
+it('copies an instance and a package in a minified bundle', async () => {
   const bundle = fileOf('app.mjs', '');
   buildSync({
     entryPoints: [app('bundled.mjs')],
@@ -67,7 +74,7 @@ it('copies an instance in a minified bundle, and says to leave out a package tha
   });
   expect(await node(bundle)).toEqual({
     code: 0,
-    stdout: expect.stringMatching(/^a_1\n.*mark that as external/),
+    stdout: 'a_1\n<p>1</p>\n\n',
     stderr: '',
   });
 });

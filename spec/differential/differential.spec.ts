@@ -2,8 +2,6 @@ import { isDeepStrictEqual } from 'node:util';
 import { collections, hasTwin, Outcome, programsIn, run, twinOf } from './collection';
 
 const LEAST_SHARE_THE_SAME = 0.9;
-/** Half of `second` uses what the manual lists as refused, mostly an instance that is made beside the task. */
-const LOWER_SHARES: Record<string, number> = { second: 0.5 };
 const REFUSALS = ['ERR_NOT_SELF_CONTAINED', 'ERR_NOT_CLONEABLE'];
 const TIMEOUT_MS = 300_000;
 
@@ -28,11 +26,10 @@ describe.each(collections())('the collection "%s"', (collection) => {
     if (!isRefused(program)) expect(output(parallel.get(program)!)).toEqual(output(serial.get(program)!));
   });
 
-  const leastShare = LOWER_SHARES[collection] ?? LEAST_SHARE_THE_SAME;
-  it(`gives the serial output for at least ${leastShare * 100}% of the programs`, () => {
+  it(`gives the serial output for at least ${LEAST_SHARE_THE_SAME * 100}% of the programs`, () => {
     const others = programs.filter((program) => !isSame(program));
     const share = (programs.length - others.length) / programs.length;
-    if (share < leastShare)
+    if (share < LEAST_SHARE_THE_SAME)
       throw new Error(`${others.length} of ${programs.length} are not the same:\n${others.map(refusalOf).join('\n')}`);
   });
 

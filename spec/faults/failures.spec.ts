@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { of } from 'rxjs';
+import { of, Subject } from 'rxjs';
 import { ParallelError, parallelFlatMap, parallelMap, pull, threadPool, workerModule } from '../../src/index.js';
 import { cells, fileOf, outcomeOf, poolOf, until, upTo, warnings, workers } from './helpers.js';
 
@@ -58,7 +58,8 @@ describe('a task that throws', () => {
 });
 
 describe('a captured variable that cannot be copied', () => {
-  const parse = new Proxy(Number, {});
+  const parser = new Subject<string>();
+  const parse = (text: string) => parser.next(text);
   const tasks = {
     sync: (text: string) => {
       try {
@@ -88,7 +89,7 @@ describe('a captured variable that cannot be copied', () => {
       expect(error).toBeInstanceOf(ParallelError);
       expect(error).toMatchObject({
         code: 'ERR_NOT_SELF_CONTAINED',
-        message: expect.stringMatching(/"parse".*setup.*workerModule/),
+        message: expect.stringMatching(/"parse".*"parser".*after the parallel operator/),
       });
       expect(recover).not.toHaveBeenCalled();
     },

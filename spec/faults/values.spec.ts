@@ -1,6 +1,6 @@
 import { of } from 'rxjs';
-import { parallelMap, pull, threadPool } from '../../src/index.js';
-import { outcomeOf, upTo } from './helpers.js';
+import { parallelMap, pull, threadPool, workerModule } from '../../src/index.js';
+import { fileOf, outcomeOf, upTo } from './helpers.js';
 
 const executor = threadPool({ threads: 2 });
 afterAll(() => executor.close());
@@ -45,13 +45,16 @@ class Circle {
   }
 }
 
-it.each([
-  ['URL', new URL('https://example.com/')],
-  ['Circle', { shape: new Circle() }],
-])('refuses a %s by name', async (name, item) => {
-  const { values, error } = await echo([1, item]);
+it('refuses a URL by name', async () => {
+  const { values, error } = await echo([1, new URL('https://example.com/')]);
   expect(values).toEqual([1]);
-  expect(error).toMatchObject({ code: 'ERR_NOT_CLONEABLE', itemIndex: 1, message: expect.stringContaining(name) });
+  expect(error).toMatchObject({ code: 'ERR_NOT_CLONEABLE', itemIndex: 1, message: expect.stringContaining('URL') });
+});
+
+it('refuses an instance by name where the task is a module task', async () => {
+  const work: any = workerModule(fileOf('work.mjs', 'export default (item) => item;'));
+  const { error } = await outcomeOf(of({ shape: new Circle() }).pipe(parallelMap(work.default, { executor })));
+  expect(error).toMatchObject({ code: 'ERR_NOT_CLONEABLE', message: expect.stringContaining('Circle') });
 });
 
 it('refuses a result that would lose its methods', async () => {

@@ -116,9 +116,9 @@ describe('parallelMap on threads', () => {
   });
 
   it('never asks recover about a task that is not self-contained', async () => {
-    const around = new URL('file:///');
+    const around = process.stdout;
     const recover = jest.fn(() => []);
-    const { error } = await watch(of(1).pipe(parallelMap((x) => x * around.href.length, { executor, recover }))).ended;
+    const { error } = await watch(of(1).pipe(parallelMap((x) => around.write(`${x}`), { executor, recover }))).ended;
     expect([error.code, recover.mock.calls]).toEqual(['ERR_NOT_SELF_CONTAINED', []]);
   });
 });

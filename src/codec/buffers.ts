@@ -1,17 +1,28 @@
 import { aligned, ALIGNMENT, MAX_JOINED_BYTES } from './graph/binary.js';
 import { tagOf } from './graph/classes.js';
-import type { FastCodec, PackedBuffers } from './packed.js';
-import { recordCodec } from './records/records.js';
+import type { FastCodec, IsLinked } from './fast-codec.js';
+import type { PackedBuffers, PackedRecords } from './packed.js';
+import { packRecords, recordCodec } from './records/records.js';
 
 /** A shorter Buffer costs less to copy again than to look up among those already met. */
 const MIN_LOOKED_UP_BYTES = 256;
 
 /** The fast paths between Node's threads: a slice of Buffers, or one of records. */
 export const threadCodec: FastCodec = {
-  pack: (values, from, to, transfer) =>
-    packBuffers(values, from, to, transfer) ?? recordCodec.pack(values, from, to, transfer),
+  pack: packForThread,
   unpack: (packed) => ('joined' in packed ? unpackBuffers(packed) : recordCodec.unpack(packed)),
 };
+
+/** `isLinked` tells the objects that no fast path may take. */
+export function packForThread(
+  values: ArrayLike<unknown>,
+  from: number,
+  to: number,
+  transfer: ArrayBuffer[],
+  isLinked?: IsLinked,
+): PackedBuffers | PackedRecords | undefined {
+  return packBuffers(values, from, to, transfer, isLinked) ?? packRecords(values, from, to, transfer, isLinked);
+}
 
 /** An empty Buffer may be detached, which the general path reports. One on shared memory must stay there. */
 function isJoinable(value: unknown): value is Buffer {
@@ -28,13 +39,14 @@ function packBuffers(
   from: number,
   to: number,
   transfer: ArrayBuffer[],
+  isLinked?: IsLinked,
 ): PackedBuffers | undefined {
   const lengths: number[] = [];
   const seen = new Set<Buffer>();
   let bytes = 0;
   for (let index = from; index < to; index++) {
     const value = values[index];
-    if (!isJoinable(value)) return undefined;
+    if (!isJoinable(value) || isLinked?.(value)) return undefined;
     if (value.length >= MIN_LOOKED_UP_BYTES) {
       const sizeBefore = seen.size;
       // The general path copies a repeated one only once.

@@ -1,12 +1,11 @@
-import { pack, unpack } from './pack.js';
+import { copyValue } from './copy-value.js';
 import { ParallelError } from './parallel-error.js';
 
 /** A copy of a fold's identity, such as a worker would get. Throws `ERR_NOT_CLONEABLE`. */
 export function copyIdentity(identity: unknown): unknown {
   if (typeof identity !== 'object' || identity === null) return identity;
   try {
-    const packed = pack([identity], 0, 1, []);
-    return unpack(structuredClone(packed))[0];
+    return copyValue(identity);
   } catch (cause) {
     throw new ParallelError(
       'ERR_NOT_CLONEABLE',

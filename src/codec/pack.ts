@@ -1,10 +1,12 @@
 import { doublesOf, MIN_DOUBLES } from './doubles.js';
 import { type Copier, Refusal } from './graph/copier.js';
 import { packGraph, unpackGraph } from './graph/graph.js';
-import type { FastCodec, Packed } from './packed.js';
+import type { FastCodec } from './fast-codec.js';
+import type { Packed } from './packed.js';
 import { ParallelError } from './parallel-error.js';
 
-export type { FastCodec, Packed, PackedRecords } from './packed.js';
+export type { FastCodec } from './fast-codec.js';
+export type { Packed, PackedRecords } from './packed.js';
 
 const MAX_PATH_LENGTH = 120;
 
@@ -33,14 +35,14 @@ export function pack(
     }
     return items;
   };
-  return codec?.pack(values, from, to, transfer) ?? packGraph(copyItems, transfer);
+  return codec?.pack(values, from, to, transfer) ?? packGraph(copyItems, transfer, codec);
 }
 
 /** The values of a pack that has crossed. Numbers may come as a `Float64Array`. */
 export function unpack(packed: Packed, codec?: FastCodec): ArrayLike<unknown> {
   // DataView takes nothing but a buffer, where a typed array would allocate whatever a damaged pack told it to.
   if ('doubles' in packed) return new Float64Array(new DataView(packed.doubles).buffer);
-  return 'items' in packed ? unpackGraph(packed) : codec!.unpack(packed);
+  return 'items' in packed ? unpackGraph(packed, codec) : codec!.unpack(packed);
 }
 
 function notCloneable(cause: unknown, itemIndex: number, path: string): ParallelError {

@@ -24,6 +24,8 @@ export interface PackedGraph {
   files?: PackedFile[];
   /** The copies of objects that have no prototype. Structured clone gives each `Object.prototype`. */
   withoutPrototype?: object[];
+  /** What the codec's `linker` has noted. Only threads of one process send this. */
+  links?: unknown;
 }
 
 /**
@@ -60,11 +62,4 @@ export interface PackedBuffers {
   joined: ArrayBuffer;
   lengths: number[];
   bytes: number;
-}
-
-/** A faster way for some values to cross. It is passed in, so that browser bundles can leave it out. */
-export interface FastCodec<P = PackedRecords | PackedBuffers> {
-  /** Gives nothing, and leaves `transfer` alone, unless it can carry every value exactly. */
-  pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[]): P | undefined;
-  unpack(packed: P): unknown[];
 }

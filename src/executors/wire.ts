@@ -7,15 +7,21 @@ import type { WirePlan, WireSegment } from '../worker/run/protocol.js';
 
 // The calling thread's half of the encoding, for every executor that copies values.
 
-/** Throws for a task or a context that cannot be sent. */
-export function encodePlan(plan: Plan): WirePlan {
+/** Throws for a task or a context that cannot be sent. A stream that has a closure gives the codec of that. */
+export function encodePlan(plan: Plan, linking?: FastCodec): WirePlan {
   const { kernel, parser, context, operands, outputCapacity, recovers, abortable } = plan;
-  const task = parser ? { source: parser.script } : sourceOf(plan.task);
-  const setup = plan.setup && sourceOf(plan.setup);
-  const teardown = plan.teardown && sourceOf(plan.teardown);
+  const task = parser ? { source: parser.script } : sourceOf(plan.task, !!linking);
+  const setup = plan.setup && sourceOf(plan.setup, !!linking);
+  const teardown = plan.teardown && sourceOf(plan.teardown, !!linking);
   try {
     // Nothing is transferred, because each worker needs a copy.
-    const data = pack([context, ...operands], 0, operands.length + 1, []);
+    const data = pack(
+      [context, ...operands],
+      0,
+      operands.length + 1,
+      [],
+      linking && { ...linking, pack: () => undefined },
+    );
     return { kernel, task, setup, teardown, data, outputCapacity, recovers, abortable };
   } catch (cause) {
     const { message, itemIndex } = cause as ParallelError;
@@ -61,7 +67,7 @@ function decodeSegment(segment: WireSegment, codec?: FastCodec): FusedSegment {
     count: segment.count,
     values: unpack(values, codec),
     ends: segment.ends,
-    failure: failure && { error: unpackThrown(failure.thrown), fatal: failure.fatal },
+    failure: failure && { error: unpackThrown(failure.thrown, codec), fatal: failure.fatal },
     lines: segment.lines,
     fused,
     item: item && unpack(item, codec),

@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { workerData, type MessagePort } from 'node:worker_threads';
+import { linkingCodec } from '../closure/links/linking-codec.js';
 import { threadCodec } from '../codec/buffers.js';
-import { nodeLoader } from './load/node-loader.js';
+import { nodeLoader, openClosure } from './load/node-loader.js';
 import type { LogsRequest, Reply, Request } from './run/protocol.js';
 import { sendLogsThrough } from './serve/logs.js';
 import { applyEnvironment } from './serve/node-process.js';
@@ -10,7 +11,14 @@ import { createServer } from './serve/server.js';
 
 // The entry point of a Node worker. The build bundles it, with all that it imports, into one script.
 
-const servePool = createServer({ load: nodeLoader, defer: setImmediate, codec: threadCodec, applyEnvironment });
+const servePool = createServer({
+  load: nodeLoader,
+  defer: setImmediate,
+  codec: threadCodec,
+  openClosure,
+  linkingCodec,
+  applyEnvironment,
+});
 
 function serve(request: Request | LogsRequest, respond: (reply: Reply) => void): void {
   if (request.type !== 'logs') return servePool(request, respond);

@@ -48,12 +48,12 @@ const FILES = {
 
 const SERVE = `
   import { parentPort, workerData } from 'node:worker_threads';
-  import { loadTask } from './src/worker/load/node-tasks.ts';
+  import { nodeLoader } from './src/worker/load/node-loader.ts';
   (async () => {
     const outcomes = [];
     for (const task of workerData.tasks) {
       try {
-        outcomes.push(await (await loadTask(task, workerData.base, () => {}))(4));
+        outcomes.push(await (await nodeLoader(task, workerData.base, () => {})).call(4));
       } catch (error) {
         outcomes.push(error.code + ': ' + error.message);
       }
@@ -96,7 +96,7 @@ async function inWorker(...tasks: TaskSource[]): Promise<unknown[]> {
   return outcomes;
 }
 
-describe('loadTask', () => {
+describe('nodeLoader', () => {
   it("finds the application's packages for an inline task, then those of the working folder", async () => {
     const sources = [
       'async (x) => x * (await import("only-esm")).k',

@@ -6,10 +6,10 @@ import { fileOf, outcomeOf, poolOf, upTo } from '../../faults/helpers.js';
 import { node } from '../../faults/program.js';
 
 describe('a task that a worker has run before', () => {
-  const outside = new URL('file:///');
+  const outside = process.stdout;
   const captures = (item: number, _: number, from: number): number => {
     try {
-      return item < from ? item : outside.href.length;
+      return item < from ? item : Number(outside.write(''));
     } catch {
       return -1;
     }

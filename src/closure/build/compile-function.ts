@@ -1,114 +1,90 @@
 import { dirname, isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { REFUSALS } from '../read/watch/refusals.js';
-import { DYNAMIC_IMPORT, IMPORT_META, PARENT_CLASS } from '../../core/jobs/closure.js';
-import type { FunctionPart, Part, PartId, Variable } from '../../core/jobs/closure.js';
-import { isBuiltInGlobal, isWorkerGlobal, THIS_ALIAS, unusableObject, type InlineHost } from '../text/inline-task.js';
-import { evaluateAt } from './compile-at.js';
+import { BoundedCache } from '../bounded-cache.js';
+import type { FunctionCode } from '../parts/description.js';
+import { DYNAMIC_IMPORT, EXPOSE_SCOPE, IMPORT_META, MAKING_BLANK, PARENT_CLASS, SUPER_BASE } from '../syntax/edits.js';
+import { evaluateAt, placedCode } from '../text/compile-at.js';
+import type { InlineHost } from '../text/inline-task.js';
+import { evaluateInClass, isMakingBlank, registerClass } from './private-access.js';
 
-/** What compiling a function needs of the closure that it is a part of. */
+/** What a function needs before it can be made. */
 export interface Surroundings {
-  valueOf(id: PartId): unknown;
-  /** For a part that the worker cannot have: what to call when the task uses it. */
-  failureOf(id: PartId): (() => never) | undefined;
-  /** Ends the stream, and throws. */
-  fail(way: readonly string[], refusal: string): never;
+  readonly self: unknown;
+  readonly privateScope?: object;
+  readonly superBase: unknown;
+  /** The values of the variables that are needed first. */
+  readonly firstValues: readonly unknown[];
   hostAt(file: string | undefined): InlineHost;
 }
 
 /** A function whose variables get their values in a second step, because those may lead back to it. */
 export interface UnboundFunction {
   readonly callable: object;
-  bindVariables(): void;
+  bindVariables(values: unknown[]): void;
 }
 
-type Maker = (guards: object) => (...first: unknown[]) => Generator<object, void, unknown[]>;
+type Maker = (this: unknown, ...first: unknown[]) => Generator<object, void, unknown[]>;
 
-/**
- * Compiles a function inside a generator that declares its variables as constants, so it is as fast as in a module.
- * Only a name that must fail when it is used is an accessor, in a `with` scope further out. A task that never comes
- * to use such a name runs as usual.
- */
-export function compileFunction(part: FunctionPart & Part, around: Surroundings): UnboundFunction {
-  const { code, origin, way } = part;
-  const names = new Names(part, around);
-  const strict = code.isStrict ? "'use strict';" : '';
-  const guarded = Object.getOwnPropertyNames(names.guards).length > 0 ? 'with($guards)' : '';
-  const first = [...names.first.keys()].join();
-  const later = [...names.later.keys()].join();
-  const before = `$guards=>{${guarded}return function*(${first}){${strict}const[${later}]=yield(`;
-  const keyword = code.text.slice(0, code.indent);
-  const make = evaluateAt(origin, before + keyword, code.text.slice(code.indent), ')}}') as Maker;
-  const outerThis = unusableObject(() => around.fail([...way, 'this'], REFUSALS.outerThis));
-  const steps = make(names.guards).call(outerThis, ...names.first.values());
+/** Enough for several large packages. Functions from one maker share their machine code. */
+const MAX_MAKERS = 10_000;
+const makers = new BoundedCache<{ code: FunctionCode; make?: Maker }>(MAX_MAKERS);
+
+/** `json` is a `FunctionCode`. */
+export function codeOf(json: string): FunctionCode {
+  return makers.get(json, () => ({ code: JSON.parse(json) })).code;
+}
+
+/** Makes a function inside a generator that declares its variables as constants, so it is as fast as in a module. */
+export function compileFunction(json: string, around: Surroundings): UnboundFunction {
+  const known = makers.get(json, () => ({ code: JSON.parse(json) }));
+  const { code } = known;
+  let evaluate: ((code: string) => unknown) | undefined;
+  const lent = lentNames(code, around).set(EXPOSE_SCOPE, (given: typeof evaluate) => (evaluate = given));
+  const make = around.privateScope ? compile(code, lent, around.privateScope) : (known.make ??= compile(code, lent));
+  const steps = make.call(around.self, ...lent.values(), ...around.firstValues);
   const callable = steps.next().value as object;
-  Object.defineProperty(callable, 'name', { value: part.name, configurable: true });
-  return { callable, bindVariables: () => void steps.next([...names.later.values()].map((id) => around.valueOf(id))) };
+  if (evaluate) registerClass(callable, code.privateNames!, evaluate);
+  return { callable, bindVariables: (values) => void steps.next(values) };
 }
 
-/** Sorts the names that a function uses by how it gets them. */
-class Names {
-  /** Those that have their values before the function is made. */
-  readonly first = new Map<string, unknown>();
-  /** Those that get theirs afterwards. */
-  readonly later = new Map<string, PartId>();
-  /** Accessors, for those that fail when they are used or assigned. */
-  readonly guards: object = Object.create(null);
-  private readonly host: InlineHost;
-
-  constructor(
-    private readonly part: FunctionPart & Part,
-    private readonly around: Surroundings,
-  ) {
-    const file = part.origin && isAbsolute(part.origin.file) ? part.origin.file : undefined;
-    this.host = around.hostAt(file);
-    this.first.set(PARENT_CLASS, part.parent === undefined ? null : around.valueOf(part.parent));
-    if (part.code.usesImport) this.addImport(file);
-    for (const name of part.helpers) this.first.set(name, this.host.standIn!(name, part.code.text));
-    for (const variable of part.variables) this.addVariable(variable);
-    for (const global of part.globals) this.addGlobal(global);
+function compile(code: FunctionCode, lent: Map<string, unknown>, privateScope?: object): Maker {
+  const { origin, text, variables, neededFirst, isStrict } = code;
+  const parameters = [...lent.keys(), ...variables.slice(0, neededFirst)];
+  const evaluate = (mode: string): Maker => {
+    const before = `(function*(${parameters}){${mode}const[${variables.slice(neededFirst)}]=yield ${code.before}`;
+    const after = `${code.after}})`;
+    return (
+      privateScope
+        ? evaluateInClass(privateScope, placedCode(origin, before, text, after))
+        : evaluateAt(origin, before, text, after)
+    ) as Maker;
+  };
+  try {
+    return evaluate(isStrict ? "'use strict';" : '');
+  } catch {
+    // The `use strict` before it was another function's.
+    return evaluate('');
   }
+}
 
-  private addImport(file: string | undefined): void {
-    const fail = (): never => this.around.fail([...this.part.way, 'import.meta'], REFUSALS.outerThis);
-    const known = file ? { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) } : {};
-    const meta = Object.setPrototypeOf(known, unusableObject(fail)) as object;
-    this.first.set(DYNAMIC_IMPORT, this.host.import).set(IMPORT_META, meta);
-  }
+/** The names that the worker gives values to, which are the same for each function of one code. */
+function lentNames({ text, helpers, origin }: FunctionCode, around: Surroundings): Map<string, unknown> {
+  const lent = new Map<string, unknown>();
+  // The real parent is set with the class's properties.
+  if (text.includes(PARENT_CLASS)) lent.set(PARENT_CLASS, Object);
+  lent.set(SUPER_BASE, around.superBase).set(MAKING_BLANK, isMakingBlank);
+  const file = origin && isAbsolute(origin.file) ? origin.file : undefined;
+  for (const name of helpers) lent.set(name, around.hostAt(file).standIn!(name, text));
+  if (text.includes(DYNAMIC_IMPORT)) lent.set(DYNAMIC_IMPORT, around.hostAt(file).import);
+  if (text.includes(IMPORT_META)) lent.set(IMPORT_META, file && importMetaOf(file, around.hostAt(file)));
+  return lent;
+}
 
-  private addVariable({ name, value, home, isAssigned, isNeededFirst }: Variable): void {
-    const { around } = this;
-    // A script that every thread preloads has made the worker's own.
-    if (home === 'global' && isWorkerGlobal(name)) return;
-    const fail = around.failureOf(value);
-    const refuseChange = (): never => around.fail([...this.part.way, name], REFUSALS.changedByTask);
-    if (fail && THIS_ALIAS.test(name)) this.first.set(name, unusableObject(fail));
-    else if (fail) this.guard(name, fail, fail);
-    else if (isAssigned) {
-      this.guard(name, () => around.valueOf(value), refuseChange);
-      // Its value is made with the others, under a name that no code uses, or changes to it would not be watched.
-      this.later.set(`$$${name}`, value);
-    } else if (isNeededFirst) this.first.set(name, around.valueOf(value));
-    else this.later.set(name, value);
-  }
-
-  private addGlobal({ name, exists, isAssigned }: FunctionPart['globals'][number]): void {
-    const globals = globalThis as Record<string, unknown>;
-    if (name === 'require') this.first.set(name, this.host.require);
-    else if (isWorkerGlobal(name)) {
-      // Behind a `with` scope, the look-up of a global would be slow.
-      if (isBuiltInGlobal(name) && !isAssigned) this.first.set(name, globals[name]);
-    } else if (exists || isAssigned) {
-      const fail = (refusal: string): never => this.around.fail([...this.part.way, name], refusal);
-      this.guard(
-        name,
-        () => (isWorkerGlobal(name) ? globals[name] : fail(REFUSALS.missing)),
-        (value) => (isWorkerGlobal(name) ? (globals[name] = value) : fail(REFUSALS.changedByTask)),
-      );
-    }
-  }
-
-  private guard(name: string, get: () => unknown, set: (value: unknown) => void): void {
-    Object.defineProperty(this.guards, name, { get, set });
-  }
+function importMetaOf(file: string, host: InlineHost): object {
+  const url = pathToFileURL(file).href;
+  const resolve = (specifier: string): string =>
+    /^(\.|\/|\w+:)/.test(specifier)
+      ? new URL(specifier, url).href
+      : pathToFileURL(host.require!.resolve!(specifier)).href;
+  return { url, filename: file, dirname: dirname(file), resolve };
 }

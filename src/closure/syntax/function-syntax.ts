@@ -1,86 +1,216 @@
 import type { AnyNode, ClassExpression, ExpressionStatement, ObjectExpression, Program, Property } from 'acorn';
-import { DYNAMIC_IMPORT, IMPORT_META, PARENT_CLASS, type FunctionCode } from '../../core/jobs/closure.js';
-import { ancestorsOf, treeOf, tryParse, type Tree } from './tree.js';
-import { addUsage, noUsage, type Usage } from './usage.js';
+import type { PrivateNames } from '../parts/description.js';
+import { constructorOf, exposePrivateNames, privateNamesOf, stripClass } from './class-syntax.js';
+import { DYNAMIC_IMPORT, IMPORT_META, insertion, VARIABLE_KEY, type Edit } from './edits.js';
+import { enclosing, identifierOf, keyOf, treeOf, tryParse, type Tree } from './tree.js';
+import { addUsage, isWritten, noUsage, type Usage } from './usage.js';
 
-/** What the text of a function or a class tells. */
+/** What the text of a function or a class tells. Of a class, the public methods and the static parts are left out. */
 export interface FunctionSyntax {
-  readonly code: FunctionCode;
-  /** The names that it uses and does not declare, its own among them. */
+  readonly form: 'arrow' | 'function' | 'method' | 'class';
+  /** For a method, whose name the `edits` remove: what has to stand before a name. */
+  readonly modifiers: string;
+  readonly isGenerator: boolean;
+  /** They let the text be compiled apart from the code around it. */
+  readonly edits: readonly Edit[];
+  /** The names that it uses and does not declare, the one after `function` among them. */
   readonly freeNames: ReadonlyMap<string, FreeName>;
-  /** The name after `function`. */
   readonly ownName?: string;
-  readonly isClass: boolean;
-  /** For a class: the text of each method and accessor. */
-  readonly methods: ReadonlySet<string>;
-  readonly privateFields: { readonly ofClass: boolean; readonly ofInstances: boolean };
-  /** The places that a stack can name, in order, counted from 0 at the start of the text. */
-  readonly places: readonly [line: number, column: number][];
+  readonly thisUsage?: Usage;
+  readonly usesSuper: boolean;
+  /** The private names that it uses and a class around it declares. */
+  readonly freePrivateNames: readonly string[];
+  readonly privateNames?: PrivateNames;
+  /** For a class. It is empty if the class has no constructor of its own. */
+  readonly constructorText: string;
+  /** Where that constructor's call of `super` ends. */
+  readonly afterSuper?: number;
+  /** The names of the properties that it assigns, on any object. */
+  readonly writtenKeys: ReadonlySet<string>;
+  /** True for a function that only returns a variable or a property of one, as compilers write for an export. */
+  readonly onlyForwards: boolean;
 }
 
 export interface FreeName {
-  usage: Usage;
+  readonly usage: Usage;
   isAssigned: boolean;
+  /** True if it is read and assigned in one step, as by `++` or `+=`. */
+  isUpdated: boolean;
   /** True if a class needs it in order to be defined. */
   isNeededFirst: boolean;
+  /** They make each mention mean a property of the object that the name is then bound to. */
+  readonly editsForAssigning: Edit[];
+  /** Where it is called with one string, as `require` is: how each result is used. */
+  readonly requests: Map<string, Usage>;
 }
 
-interface Edit {
-  start: number;
-  end: number;
-  text: string;
-}
-
-interface Parsed {
+export interface Parsed {
   program: Program;
-  /** The text, inside the brackets that make it an expression. */
-  wrapped: string;
-  /** The length of the brackets on each side. */
+  /** The length of the brackets that were put before the text to make it an expression. */
   margin: number;
   root: AnyNode;
 }
 
-/** Undefined for a text that needs more of the code around it than its variables and its `this`. */
+/** The mark of a private method's name, which no object literal takes. */
+const PRIVATE_MARK = /^((?:async|get|set)?\s*\*?\s*)#/;
+const OWNERS_OF_THIS = new Set(['FunctionExpression', 'FunctionDeclaration', 'PropertyDefinition', 'StaticBlock']);
+
+/** Undefined for a text that uses `eval`, or the `arguments` of the code around it. */
 export function parseFunction(text: string): FunctionSyntax | undefined {
   const parsed = parseWrapped(text);
   if (!parsed) return undefined;
-  const { wrapped, margin, root } = parsed;
-  const tree = treeOf(parsed.program);
-  const removals = removalsFrom(root, margin);
-  const isKept = (node: AnyNode): boolean => !removals.some(({ start, end }) => start <= node.start && node.end <= end);
-  const nodes = tree.nodes.filter(isKept);
-  const freeNames = findFreeNames(root, tree, isKept);
-  const usesOwn = (type: string): boolean => nodes.some((node) => node.type === type && belongsTo(root, node, tree));
-  if (freeNames.has('eval') || freeNames.has('arguments') || usesOwn('Super')) return undefined;
+  const { root, margin } = parsed;
+  const form = formOf(root, margin);
+  const privateNames = root.type === 'ClassExpression' ? privateNamesOf(root) : undefined;
+  const edits = root.type === 'ClassExpression' ? stripClass(root) : [nameRemoval(root, margin)];
+  if (privateNames) edits.push(...exposePrivateNames(root as ClassExpression, privateNames));
 
-  const imports = nodes.flatMap(importEdits);
-  const keyword = keywordOfMethod(root, margin);
-  const expression = keyword + applyEdits(wrapped, [...removals, ...imports]).slice(margin, -margin);
-  const members = root.type === 'ClassExpression' ? root.body.body : [];
-  const privateFields = members.filter((member) => member.type === 'PropertyDefinition' && isPrivate(member.key));
-  const methods = members.filter((member) => member.type === 'MethodDefinition');
+  const tree = treeOf(parsed.program);
+  const freeNames = findFreeNames(parsed, tree);
+  if (freeNames.has('eval') || freeNames.has('arguments')) return undefined;
+  const ownNodes = (type: string): AnyNode[] =>
+    tree.nodes.filter((node) => node.type === type && belongsTo(root, node, tree));
+  const usesSuper = ownNodes('Super').length > 0;
+  const isGenerator = 'generator' in root && root.generator;
   return {
-    code: {
-      text: expression,
-      indent: keyword.length,
-      isStrict: tryParse(`'use strict';(${expression})`, 'script') !== undefined,
-      usesThis: usesOwn('ThisExpression'),
-      usesImport: imports.length > 0,
-    },
+    form,
+    modifiers: `${'async' in root && root.async ? 'async ' : ''}${isGenerator ? '*' : ''}`,
+    isGenerator,
+    edits: [...edits, ...tree.nodes.flatMap(importEdits)].map((edit) => shifted(edit, margin)),
     freeNames,
     ownName: root.type === 'FunctionExpression' ? root.id?.name : undefined,
-    isClass: root.type === 'ClassExpression',
-    methods: new Set(methods.map((method) => textOfMethod(wrapped.slice(method.start, method.end), method.static))),
-    privateFields: { ofClass: privateFields.some(isStatic), ofInstances: !privateFields.every(isStatic) },
-    places: placesOf(nodes, margin),
+    thisUsage: usesSuper ? { ...noUsage(), isWhole: true } : usageOf(ownNodes('ThisExpression'), tree),
+    usesSuper,
+    freePrivateNames: findFreePrivateNames(tree),
+    privateNames,
+    ...constructorOf(root, text, margin),
+    writtenKeys: findWrittenKeys(tree),
+    onlyForwards: form !== 'class' && onlyReads((root as { body: AnyNode }).body),
   };
 }
 
-/** True for a getter that only returns a variable or a property of one. */
-export function isForwarder(text: string): boolean {
-  const root = parseWrapped(text)?.root;
-  const isFunction = root?.type === 'FunctionExpression' || root?.type === 'ArrowFunctionExpression';
-  return isFunction && onlyReads(root.body);
+export function parseWrapped(text: string): Parsed | undefined {
+  for (const wrapped of [`(${text})`, `({${text.replace(PRIVATE_MARK, '$1_')}})`]) {
+    const program = tryParse(wrapped, 'script');
+    if (!program) continue;
+    const { expression } = program.body[0] as ExpressionStatement;
+    const margin = (wrapped.length - text.length) / 2;
+    if (margin === 1) return { program, margin, root: expression };
+    // A computed name has been evaluated already, and what it uses is not needed.
+    const method = (expression as ObjectExpression).properties[0] as Property;
+    Object.assign(method, { computed: false, key: { type: 'Literal', value: '' } });
+    return { program, margin, root: method.value };
+  }
+  return undefined;
+}
+
+function formOf({ type }: AnyNode, margin: number): FunctionSyntax['form'] {
+  if (type === 'ClassExpression') return 'class';
+  if (type === 'ArrowFunctionExpression') return 'arrow';
+  return margin === 1 ? 'function' : 'method';
+}
+
+/** A function's name becomes a variable like any other, since the code around it may have assigned it. */
+function nameRemoval(root: AnyNode, margin: number): Edit {
+  const { start, end } = (root.type === 'FunctionExpression' && root.id) || { start: margin, end: root.start };
+  return { start, end, text: '' };
+}
+
+function shifted({ start, end, text }: Edit, margin: number): Edit {
+  return { start: start - margin, end: end - margin, text };
+}
+
+function importEdits(node: AnyNode): Edit[] {
+  const { start, end } = node;
+  if (node.type === 'ImportExpression') return [{ start, end: start + 'import'.length, text: DYNAMIC_IMPORT }];
+  return node.type === 'MetaProperty' && node.meta.name === 'import' ? [{ start, end, text: IMPORT_META }] : [];
+}
+
+function findFreeNames({ root, margin }: Parsed, tree: Tree): Map<string, FreeName> {
+  const ownNameScope = tree.scopes.scopes.find((scope) => scope.functionExpressionScope && scope.block === root);
+  const references = [...tree.scopes.globalScope!.through, ...(ownNameScope?.variables[0].references ?? [])];
+  const freeNames = new Map<string, FreeName>();
+  // A name with a default value in a pattern has two references.
+  const mentioned = new Set<AnyNode>();
+  for (const reference of references) {
+    const identifier = identifierOf(reference);
+    const free = freeNames.get(identifier.name) ?? newFreeName();
+    freeNames.set(identifier.name, free);
+    free.isAssigned ||= reference.isWrite();
+    free.isUpdated ||= reference.isReadWrite();
+    free.isNeededFirst ||= root.type === 'ClassExpression' && isInComputedKey(identifier, root);
+    if (mentioned.has(identifier)) continue;
+    mentioned.add(identifier);
+    if (reference.isRead()) addUsage(free.usage, identifier, tree);
+    addRequest(free, identifier, tree);
+    const repeatedKey = isShorthand(identifier, tree) ? `:${identifier.name}` : '';
+    free.editsForAssigning.push(insertion(identifier.end - margin, `${repeatedKey}.${VARIABLE_KEY}`));
+  }
+  return freeNames;
+}
+
+function newFreeName(): FreeName {
+  return {
+    usage: noUsage(),
+    isAssigned: false,
+    isUpdated: false,
+    isNeededFirst: false,
+    editsForAssigning: [],
+    requests: new Map(),
+  };
+}
+
+function addRequest({ requests }: FreeName, identifier: AnyNode, tree: Tree): void {
+  const call = tree.parentOf(identifier)!;
+  if (call.type !== 'CallExpression' || call.callee !== identifier || call.arguments.length !== 1) return;
+  const [argument] = call.arguments;
+  if (argument.type !== 'Literal' || typeof argument.value !== 'string') return;
+  if (!requests.has(argument.value)) requests.set(argument.value, noUsage());
+  addUsage(requests.get(argument.value)!, call, tree);
+}
+
+function isShorthand(identifier: AnyNode, tree: Tree): boolean {
+  const property = enclosing(identifier, tree, ({ type }) => type !== 'AssignmentPattern')!;
+  return property.type === 'Property' && property.shorthand && property.start === identifier.start;
+}
+
+function isInComputedKey({ start, end }: AnyNode, { body }: ClassExpression): boolean {
+  return body.body.some((member) => 'key' in member && member.key.start <= start && end <= member.key.end);
+}
+
+/** True if a `this` or a `super` is that of `root`, or of the code around it. */
+function belongsTo(root: AnyNode, node: AnyNode, tree: Tree): boolean {
+  const owner = enclosing(node, tree, ({ type }) => OWNERS_OF_THIS.has(type));
+  return owner === undefined || owner === root;
+}
+
+function usageOf(mentions: AnyNode[], tree: Tree): Usage | undefined {
+  if (mentions.length === 0) return undefined;
+  const usage = noUsage();
+  for (const mention of mentions) addUsage(usage, mention, tree);
+  return usage;
+}
+
+function findFreePrivateNames(tree: Tree): string[] {
+  const names = new Set<string>();
+  for (const node of tree.nodes) {
+    if (node.type !== 'PrivateIdentifier') continue;
+    const name = `#${node.name}`;
+    const declares = (outer: AnyNode): boolean =>
+      /^Class(Expression|Declaration)$/.test(outer.type) &&
+      privateNamesOf(outer as ClassExpression)?.all.includes(name) === true;
+    if (!enclosing(node, tree, declares)) names.add(name);
+  }
+  return [...names];
+}
+
+function findWrittenKeys(tree: Tree): Set<string> {
+  const keys = new Set<string>();
+  for (const node of tree.nodes) {
+    const key = node.type === 'MemberExpression' && isWritten(node, tree) ? keyOf(node) : undefined;
+    if (key !== undefined) keys.add(key);
+  }
+  return keys;
 }
 
 function onlyReads(node: AnyNode | null | undefined): boolean {
@@ -99,97 +229,4 @@ function onlyReads(node: AnyNode | null | undefined): boolean {
     default:
       return false;
   }
-}
-
-function parseWrapped(text: string): Parsed | undefined {
-  for (const wrapped of [`(${text})`, `({${text}})`]) {
-    const program = tryParse(wrapped, 'script');
-    if (!program) continue;
-    const { expression } = program.body[0] as ExpressionStatement;
-    const margin = (wrapped.length - text.length) / 2;
-    const root = margin === 1 ? expression : ((expression as ObjectExpression).properties[0] as Property).value;
-    return { program, wrapped, margin, root };
-  }
-  return undefined;
-}
-
-const isPrivate = (key: AnyNode): boolean => key.type === 'PrivateIdentifier';
-const isStatic = (member: AnyNode): boolean => 'static' in member && member.static;
-
-/** The text of a function leaves out the `static` before it. */
-function textOfMethod(definition: string, isStaticMethod: boolean): string {
-  return isStaticMethod ? definition.slice('static'.length).trimStart() : definition;
-}
-
-/** A method's text starts with its name, and needs this in the name's place to be an expression. */
-function keywordOfMethod(root: AnyNode, margin: number): string {
-  if (root.type !== 'FunctionExpression' || root.start === margin) return '';
-  return `${root.async ? 'async ' : ''}function${root.generator ? '*' : ''}`;
-}
-
-/** A function loses its name, which becomes a variable like any other, since the code around it may have rebound it. */
-function removalsFrom(root: AnyNode, margin: number): Edit[] {
-  if (root.type === 'ClassExpression') return removalsFromClass(root);
-  if (root.type === 'FunctionExpression' && root.id) return [{ start: root.id.start, end: root.id.end, text: '' }];
-  return [{ start: margin, end: root.start, text: '' }];
-}
-
-/** What ran when the class was defined must not run again. Its results are sent as properties and as the parent. */
-function removalsFromClass({ body, superClass }: ClassExpression): Edit[] {
-  const removals = body.body
-    .filter((member) => member.type === 'StaticBlock' || (member.type === 'PropertyDefinition' && member.static))
-    .map(({ start, end }) => ({ start, end, text: ';' }));
-  return superClass ? [...removals, { start: superClass.start, end: superClass.end, text: PARENT_CLASS }] : removals;
-}
-
-function importEdits(node: AnyNode): Edit[] {
-  const { start, end } = node;
-  if (node.type === 'ImportExpression') return [{ start, end: start + 'import'.length, text: DYNAMIC_IMPORT }];
-  return node.type === 'MetaProperty' && node.meta.name === 'import' ? [{ start, end, text: IMPORT_META }] : [];
-}
-
-/** What an edit removes becomes spaces, so that stacks keep their lines and columns. */
-function applyEdits(original: string, edits: Edit[]): string {
-  let edited = original;
-  for (const { start, end, text } of edits.sort((first, second) => second.start - first.start)) {
-    const spaces = original.slice(start, end).replace(/./g, ' ');
-    const replaced = Math.min(text.length, spaces.search(/[^ ]|$/));
-    edited = edited.slice(0, start) + text + spaces.slice(replaced) + edited.slice(end);
-  }
-  return edited;
-}
-
-function findFreeNames(root: AnyNode, tree: Tree, isKept: (node: AnyNode) => boolean): Map<string, FreeName> {
-  const ownNameScope = tree.scopes.scopes.find((scope) => scope.functionExpressionScope && scope.block === root);
-  const references = [...tree.scopes.globalScope!.through, ...(ownNameScope?.variables[0].references ?? [])];
-  const freeNames = new Map<string, FreeName>();
-  for (const reference of references) {
-    const identifier = reference.identifier as AnyNode & { name: string };
-    if (!isKept(identifier)) continue;
-    const free = freeNames.get(identifier.name) ?? { usage: noUsage(), isAssigned: false, isNeededFirst: false };
-    freeNames.set(identifier.name, free);
-    addUsage(free.usage, identifier, tree);
-    free.isAssigned ||= reference.isWrite();
-    free.isNeededFirst ||= root.type === 'ClassExpression' && isInComputedKey(identifier, root);
-  }
-  return freeNames;
-}
-
-function isInComputedKey({ start, end }: AnyNode, { body }: ClassExpression): boolean {
-  return body.body.some((member) => 'key' in member && member.key.start <= start && end <= member.key.end);
-}
-
-/** True if a `this` or a `super` is that of `root`, or of the code around it. */
-function belongsTo(root: AnyNode, node: AnyNode, tree: Tree): boolean {
-  const owners = ['FunctionExpression', 'FunctionDeclaration', 'PropertyDefinition', 'StaticBlock'];
-  const owner = ancestorsOf(node, tree).find(({ type }) => owners.includes(type));
-  return owner === undefined || owner === root;
-}
-
-function placesOf(nodes: AnyNode[], margin: number): [number, number][] {
-  return nodes
-    .filter(({ type }) => type === 'Identifier' || type === 'NewExpression' || type.endsWith('Statement'))
-    .filter(({ start }) => start >= margin)
-    .sort((first, second) => first.start - second.start)
-    .map(({ loc }) => [loc!.start.line - 1, loc!.start.column - (loc!.start.line === 1 ? margin : 0)]);
 }

@@ -1,4 +1,5 @@
 // The build bundles this file, with acorn and eslint-scope, into a text that `parser.ts` evaluates at first use.
 
 export { parseFile } from './file-syntax.js';
-export { isForwarder, parseFunction } from './function-syntax.js';
+export { parseFunction } from './function-syntax.js';
+export { findSelfUpdated } from './updates.js';

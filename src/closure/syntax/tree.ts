@@ -1,9 +1,8 @@
 import { parse, type AnyNode, type MemberExpression, type Program } from 'acorn';
-import { analyze, type ScopeManager } from 'eslint-scope';
+import { analyze, type Reference, type ScopeManager } from 'eslint-scope';
 
 /** Parsed code, with the ways up and across that a syntax tree lacks. */
 export interface Tree {
-  readonly program: Program;
   /** Every node, each before those inside it. */
   readonly nodes: readonly AnyNode[];
   readonly scopes: ScopeManager;
@@ -15,16 +14,17 @@ type SourceType = 'script' | 'module';
 /** eslint-scope only asks whether the version has block scopes and modules. */
 const SCOPE_RULES_VERSION = 2022;
 
-/** Undefined for a text that is not valid. */
+/** Undefined for a text that is not valid. A function is parsed without the code around it, so much is allowed. */
 export function tryParse(text: string, sourceType: SourceType): Program | undefined {
   try {
     return parse(text, {
       ecmaVersion: 'latest',
       sourceType,
       ranges: true,
-      locations: true,
       allowImportExportEverywhere: true,
       allowReturnOutsideFunction: true,
+      allowSuperOutsideMethod: true,
+      checkPrivateFields: false,
     });
   } catch {
     return undefined;
@@ -35,8 +35,7 @@ export function treeOf(program: Program): Tree {
   const nodes: AnyNode[] = [program];
   const parents = new Map<AnyNode, AnyNode>();
   for (const node of nodes) {
-    for (const child of Object.values(node).flat()) {
-      if (typeof child?.type !== 'string') continue;
+    for (const child of childrenOf(node)) {
       parents.set(child, node);
       nodes.push(child);
     }
@@ -47,22 +46,42 @@ export function treeOf(program: Program): Tree {
     optimistic: true,
     ignoreEval: true,
   });
-  return { program, nodes, scopes, parentOf: (node) => parents.get(node) };
+  return { nodes, scopes, parentOf: (node) => parents.get(node) };
 }
 
-/** From the nearest to the farthest. */
-export function ancestorsOf(node: AnyNode, tree: Tree): AnyNode[] {
-  const ancestors: AnyNode[] = [];
-  for (let outer = tree.parentOf(node); outer; outer = tree.parentOf(outer)) ancestors.push(outer);
-  return ancestors;
+export function childrenOf(node: AnyNode): AnyNode[] {
+  const children: AnyNode[] = [];
+  for (const key in node) {
+    const field: unknown = node[key as keyof AnyNode];
+    if (isNode(field)) children.push(field);
+    else if (Array.isArray(field)) for (const element of field) if (isNode(element)) children.push(element);
+  }
+  return children;
+}
+
+function isNode(field: unknown): field is AnyNode {
+  return typeof field === 'object' && field !== null && 'type' in field;
+}
+
+/** The nearest node around `node` that passes the test. */
+export function enclosing(node: AnyNode, tree: Tree, test: (outer: AnyNode) => boolean): AnyNode | undefined {
+  let outer = tree.parentOf(node);
+  while (outer && !test(outer)) outer = tree.parentOf(outer);
+  return outer;
 }
 
 export function isFunction({ type }: AnyNode): boolean {
   return type === 'FunctionExpression' || type === 'FunctionDeclaration' || type === 'ArrowFunctionExpression';
 }
 
-/** The name in `object.name` or `object['name']`. */
+export function identifierOf(reference: Reference): AnyNode & { name: string } {
+  return reference.identifier as AnyNode & { name: string };
+}
+
+/** The name in `object.name`, `object['name']` or `object.#name`. The last keeps its mark. */
 export function keyOf({ computed, property }: Pick<MemberExpression, 'computed' | 'property'>): string | undefined {
-  if (property.type === 'Literal') return typeof property.value === 'string' ? property.value : undefined;
-  return !computed && property.type === 'Identifier' ? property.name : undefined;
+  if (property.type === 'PrivateIdentifier') return `#${property.name}`;
+  if (property.type === 'Identifier') return computed ? undefined : property.name;
+  const isName = property.type === 'Literal' && typeof property.value === 'string' && !property.value.startsWith('#');
+  return isName ? (property.value as string) : undefined;
 }

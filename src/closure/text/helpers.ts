@@ -115,3 +115,18 @@ export function standIn(name: string, source: string): unknown {
   const used = [...source.matchAll(new RegExp(`${name}\\.?(\\w*)`, 'g'))].map(([, key]) => [key, helper(key)]);
   return used.every(([, found]) => found) ? Object.fromEntries(used) : undefined;
 }
+
+/** What bundlers and vitest put in place of `require` and `import()`. */
+const LOADER_NAME = /^(__require|__vite_ssr_dynamic_import__)$/;
+/** Names of Babel's helpers that people give to their own functions too. */
+const EVERYDAY_NAME = /^_(toArray|to_array|typeof|type_of|extends|defineProperty|define_property)\d*$/;
+
+/** True for a loader or a coverage counter, whose copy would be of no use in a worker. */
+export function isAlwaysLent(name: string, source: string): boolean {
+  return LOADER_NAME.test(name) || (name.startsWith('cov_') && standIn(name, source) !== undefined);
+}
+
+/** True for a name around a task that does not keep it from being sent as its text alone. */
+export function isLent(name: string, source: string): boolean {
+  return LOADER_NAME.test(name) || (!EVERYDAY_NAME.test(name) && standIn(name, source) !== undefined);
+}

@@ -1,12 +1,21 @@
 import { ParallelError } from '../../codec/parallel-error.js';
+import type { LoadedTask } from '../../core/jobs/loaded-task.js';
+import type { InlineSource } from '../../core/jobs/task-source.js';
 import type { TaskFunction } from '../../core/jobs/task.js';
-import { compileAfresh } from './compiled.js';
+import { compileAfresh, compileOrReuse } from './compiled.js';
 import { possibleNames } from '../syntax/possible-names.js';
-import { asExpression, compiles, HOST_IMPORT, NOT_IN_TYPEOF, rewriteOperators, TYPEOF_STATE } from './task-text.js';
+import {
+  asExpression,
+  compiles,
+  HOST_IMPORT,
+  NOT_IN_TYPEOF,
+  rewriteOperators,
+  TYPEOF_STATE,
+} from '../syntax/expression.js';
 
 /** What a platform lends to inline tasks, beyond its globals. */
 export interface InlineHost {
-  require?: (specifier: string) => unknown;
+  require?: { (specifier: string): unknown; resolve?(specifier: string): string };
   /** Takes the place of `import()`. Without it, `import()` is the engine's own. */
   import?: (specifier: string, options?: ImportCallOptions) => Promise<unknown>;
   /** What to put in place of the compiler helper `name` in `source`, or undefined if it is no known helper. */
@@ -20,7 +29,10 @@ const PER_MODULE = /^(exports|module|require|__filename|__dirname)$/;
 /** Names such as compilers and minifiers make up. */
 const COMPILED_NAME = /^_|_\d+$|^import_|^[\w$]{1,2}$/;
 /** What TypeScript and Babel call the `this` around an arrow function. */
-export const THIS_ALIAS = /^_this[_\d]*$/;
+const THIS_ALIAS = /^_this[_\d]*$/;
+
+/** The end of the message for a variable that is assigned, and that nothing declares. */
+export const UNDECLARED = 'is assigned but never declared. Declare it inside the function, with let.';
 
 export function notSelfContained(name: string): ParallelError {
   const hint = COMPILED_NAME.test(name)
@@ -28,9 +40,29 @@ export function notSelfContained(name: string): ParallelError {
     : '';
   return new ParallelError(
     'ERR_NOT_SELF_CONTAINED',
-    `The task uses "${name}" from the code around it, which a worker cannot see. ` +
+    `The task uses "${name}" from the code around it, and this runtime gives no way to read that. ` +
       `Pass data through the context option, or make it a module task with workerModule.${hint}`,
   );
+}
+
+/** Loads a task that is sent as its text alone. `base` and `getHost` say where its modules are found. */
+export function loadTextTask(
+  task: InlineSource,
+  base: string,
+  getHost: () => InlineHost,
+  onFault: (error: unknown) => void,
+): LoadedTask {
+  const compile = (report: typeof onFault): TaskFunction =>
+    compileInline(task.source, getHost(), (name, isAssigned) => {
+      if (!task.hasNoClosure) report(notSelfContained(name));
+      // Reading a name that nothing declares is a plain ReferenceError, as it is under `map`.
+      else if (isAssigned) report(undeclared(name));
+    });
+  return compileOrReuse(JSON.stringify([task, base]), compile, onFault);
+}
+
+function undeclared(name: string): ParallelError {
+  return new ParallelError('ERR_NOT_SELF_CONTAINED', `The task uses "${name}", which ${UNDECLARED}`);
 }
 
 /**
@@ -39,9 +71,13 @@ export function notSelfContained(name: string): ParallelError {
  *
  * The accessors are in a `with` scope, where look-ups are slow, so built-in globals and helpers are bound inside it.
  */
-export function compileInline(source: string, host: InlineHost, onCapture: (name: string) => void): TaskFunction {
-  const capture = (name: string): never => {
-    onCapture(name);
+export function compileInline(
+  source: string,
+  host: InlineHost,
+  onCapture: (name: string, isAssigned?: boolean) => void,
+): TaskFunction {
+  const capture = (name: string, isAssigned?: boolean): never => {
+    onCapture(name, isAssigned);
     throw new ReferenceError(`${name} is not defined`);
   };
   const expression = asExpression(source, notSelfContained);
@@ -65,7 +101,7 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
       // The task may make a global of this name while it runs.
       Object.defineProperty(accessors, name, {
         get: () => (isWorkerGlobal(name) ? globals[name] : readOuter(name)),
-        set: (value) => (isWorkerGlobal(name) ? (globals[name] = value) : capture(name)),
+        set: (value) => (isWorkerGlobal(name) ? (globals[name] = value) : capture(name, true)),
       });
     }
   }
@@ -79,16 +115,16 @@ export function compileInline(source: string, host: InlineHost, onCapture: (name
 }
 
 /** An object that can be passed around, but calls `fail` at any use. */
-export function unusableObject(fail: () => never): object {
+function unusableObject(fail: () => never): object {
   return new Proxy({}, new Proxy({}, { get: fail }));
 }
 
-export function isWorkerGlobal(name: string): boolean {
+function isWorkerGlobal(name: string): boolean {
   return name in globalThis && !(name in {}) && !PER_MODULE.test(name);
 }
 
 /** False for a global that a script may assign again, and for one whose getter would load something. */
-export function isBuiltInGlobal(name: string): boolean {
+function isBuiltInGlobal(name: string): boolean {
   const { enumerable, writable } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
   const isHiddenValue = enumerable === false && writable !== undefined;
   return (isHiddenValue && name !== 'eval') || /^(Buffer|process|performance)$/.test(name);

@@ -26,6 +26,10 @@ export interface Copier {
   bytes: number;
   /** Whether a part that cannot be copied is left out, in place of a throw. */
   lenient: boolean;
+  /** Gives a stand-in, and records it among the `copies`, for a value that is not to be copied as data. */
+  link?(value: object | symbol, depth: number): object | undefined;
+  /** Work that has to wait until the items are copied. It may add more. */
+  afterItems: (() => unknown)[];
 }
 
 /** Its message says what a value is, where that is the reason that it cannot cross. */
@@ -34,15 +38,20 @@ export class Refusal extends Error {}
 export function createCopier(copyLeaf: CopyLeaf): Copier {
   const copies = new Map<unknown, unknown>();
   const kinds = new Map<object | null, string>().set(Object.prototype, 'Object').set(Array.prototype, 'Array');
-  const copier: Copier = { copy, copies, withoutPrototype: [], path: '', bytes: 0, lenient: false };
+  const copier: Copier = { copy, copies, withoutPrototype: [], path: '', bytes: 0, lenient: false, afterItems: [] };
   return copier;
 
   function copy(value: unknown, depth = 0): unknown {
     if (typeof value === 'string') copier.bytes += value.length;
-    else if (typeof value === 'object') return value && (copies.get(value) ?? copyObject(value, depth + 1));
-    else if (typeof value === 'function') throw new Refusal(`function ${value.name || '(anonymous)'}`);
-    else if (typeof value === 'symbol') throw new Refusal(String(value));
-    return value;
+    if (value === null || (typeof value !== 'object' && typeof value !== 'function' && typeof value !== 'symbol')) {
+      return value;
+    }
+    const known = copies.get(value) ?? copier.link?.(value, depth + 1);
+    if (known) return known;
+    if (typeof value === 'object') return copyObject(value, depth + 1);
+    throw new Refusal(
+      typeof value === 'symbol' ? String(value) : `function ${(value as () => void).name || '(anonymous)'}`,
+    );
   }
 
   function copyObject(source: object, depth: number): object {

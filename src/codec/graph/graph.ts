@@ -1,6 +1,7 @@
 // The general way for values to cross, which takes whatever the fast paths turn down.
 
 import { createError, fillError, isError, packError } from '../errors.js';
+import type { FastCodec } from '../fast-codec.js';
 import type { PackedGraph } from '../packed.js';
 import { joinViews, packArrayBuffer, packView, type PendingView, unpackView } from './binary.js';
 import { SCRIPTED_CLASS, tagOf } from './classes.js';
@@ -11,7 +12,11 @@ import { isFromOtherRealm, moveToThisRealm, packFile, unpackFiles } from './node
  * `copyItems` takes the items through the copier. The caller's objects are never changed or transferred, and
  * `transfer` is left alone if this throws.
  */
-export function packGraph(copyItems: (copier: Copier) => unknown[], transfer: ArrayBuffer[]): PackedGraph {
+export function packGraph(
+  copyItems: (copier: Copier) => unknown[],
+  transfer: ArrayBuffer[],
+  codec?: FastCodec,
+): PackedGraph {
   const graph: PackedGraph = { items: [], bytes: 0 };
   const errors: Error[] = [];
   const pendingViews: PendingView[] = [];
@@ -36,7 +41,9 @@ export function packGraph(copyItems: (copier: Copier) => unknown[], transfer: Ar
     throw new Refusal(`an instance of ${className}`);
   });
 
+  copier.link = codec?.linker?.(copier, graph);
   graph.items = copyItems(copier);
+  for (const work of copier.afterItems) work();
   // Errors come last, so that an object which an item shares with one has been checked in full.
   // An error's cause joins the list while the list is being read.
   copier.lenient = true;
@@ -58,20 +65,22 @@ function cloneIfClassIsKept(value: object, className: string): object | undefine
   }
 }
 
-export function unpackGraph(graph: PackedGraph): unknown[] {
-  const { items, views, errors, files, withoutPrototype = [] } = graph;
+export function unpackGraph(graph: PackedGraph, codec?: FastCodec): unknown[] {
+  const { items, views, errors, files, links, withoutPrototype = [] } = graph;
   const isForeign = isFromOtherRealm(items);
   let values = items;
   let copier: Copier | undefined;
-  if (views || errors || files || isForeign) {
+  if (views || errors || files || links || isForeign) {
     // Each stand-in is given its real value as its copy, so one more copy of the items puts them all in place.
     copier = createCopier((leaf) => (isForeign ? moveToThisRealm(leaf) : leaf));
     for (const view of views ?? []) copier.copies.set(view, unpackView(view, copier));
     for (const error of errors ?? []) createError(error, copier);
     unpackFiles(graph, copier);
+    if (links) codec?.unpackLinks?.(links, copier);
     // The list itself is no level of nesting.
     values = copier.copy(items, -1) as unknown[];
     for (const error of errors ?? []) fillError(error, copier);
+    for (const work of copier.afterItems) work();
   }
   for (const object of withoutPrototype) Object.setPrototypeOf(copier?.copies.get(object) ?? object, null);
   return values;

@@ -1,4 +1,5 @@
 import { isProxy } from '../graph/node-objects.js';
+import type { IsLinked } from '../fast-codec.js';
 import type { PackedRecords } from '../packed.js';
 import { SeenObjects } from './seen-objects.js';
 import { DATE, FALSE, LISTED, NULL, NUMBER, SHORT_STRING, TRUE, UNDEFINED } from './tags.js';
@@ -22,6 +23,8 @@ const MAX_KEPT_TEXT = 2 ** 20;
  * instance. The methods that the compiled code calls give false for a value that columns cannot carry.
  */
 export class ColumnWriter {
+  /** Holds for one pack. */
+  isLinked: IsLinked | undefined = undefined;
   private tags = new Uint8Array(INITIAL_COLUMN_LENGTH);
   private tagCount = 0;
   private numbers = new Float64Array(INITIAL_COLUMN_LENGTH);
@@ -45,6 +48,7 @@ export class ColumnWriter {
   reset(): void {
     this.tagCount = this.numberCount = this.textLength = this.listBytes = 0;
     this.list = [];
+    this.isLinked = undefined;
     this.seen.clear();
   }
 
@@ -69,9 +73,9 @@ export class ColumnWriter {
     return true;
   }
 
-  /** False for a Proxy, and for an object met before: columns cannot say that two places hold the same one. */
+  /** False for a Proxy, a linked object and one met before: columns cannot say that two places hold the same one. */
   acceptObject(value: object): boolean {
-    return this.seen.add(value) && !isProxy(value);
+    return this.seen.add(value) && !isProxy(value) && !this.isLinked?.(value);
   }
 
   /** Writes a primitive or a Date, and gives false for anything else. */

@@ -1,3 +1,4 @@
+import type { IsLinked } from '../fast-codec.js';
 import type { PackedRecords } from '../packed.js';
 import { ColumnWriter } from './column-writer.js';
 import { compileWriter, type WriteRecord } from './compile.js';
@@ -20,14 +21,14 @@ export class RecordPacker {
   private packsToSkipNextTime = 0;
 
   /** Gives nothing, or throws, if a value does not fit. */
-  pack(values: ArrayLike<unknown>, from: number, to: number): PackedRecords | undefined {
+  pack(values: ArrayLike<unknown>, from: number, to: number, isLinked?: IsLinked): PackedRecords | undefined {
     if (this.packsToSkip > 0) {
       this.packsToSkip--;
       return undefined;
     }
     let packed: PackedRecords | undefined;
     try {
-      packed = this.writeAndLearn(values, from, to);
+      packed = this.writeAndLearn(values, from, to, isLinked);
       return packed;
     } finally {
       if (packed) this.packsToSkipNextTime = 0;
@@ -42,21 +43,27 @@ export class RecordPacker {
     this.packsToSkipNextTime = Math.min(MAX_SKIPPED_PACKS, this.packsToSkipNextTime * 2 + 1);
   }
 
-  private writeAndLearn(values: ArrayLike<unknown>, from: number, to: number): PackedRecords | undefined {
+  private writeAndLearn(
+    values: ArrayLike<unknown>,
+    from: number,
+    to: number,
+    isLinked?: IsLinked,
+  ): PackedRecords | undefined {
     for (let compiles = 0; ; compiles++) {
-      const packedOrMisfit = this.write(values, from, to);
+      const packedOrMisfit = this.write(values, from, to, isLinked);
       if (typeof packedOrMisfit !== 'number') return packedOrMisfit;
       if (compiles === MAX_COMPILES_FOR_A_PACK || !this.learn(values, packedOrMisfit, to)) return undefined;
     }
   }
 
   /** Gives the pack, or the index of the first value that does not fit the compiled shape. */
-  private write(values: ArrayLike<unknown>, from: number, to: number): PackedRecords | number {
+  private write(values: ArrayLike<unknown>, from: number, to: number, isLinked?: IsLinked): PackedRecords | number {
     if (!this.compiled) return from;
     // These are read once, because a getter may pack too, and so compile another shape.
     const { write, shapeText } = this.compiled;
     const writer = idleWriter ?? new ColumnWriter();
     idleWriter = undefined;
+    writer.isLinked = isLinked;
     try {
       for (let index = from; index < to; index++) {
         writer.startItem();

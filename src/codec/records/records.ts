@@ -1,4 +1,5 @@
-import type { FastCodec, PackedRecords } from '../packed.js';
+import type { FastCodec, IsLinked } from '../fast-codec.js';
+import type { PackedRecords } from '../packed.js';
 import { ColumnReader } from './column-reader.js';
 import { compileReader, type ReadRecord, readWithoutCompiling } from './compile.js';
 import { RecordPacker } from './record-packer.js';
@@ -17,18 +18,7 @@ const reader = /* @__PURE__ */ new ColumnReader();
 
 /** Carries plain objects and arrays as columns, by code that is compiled for their shape. */
 export const recordCodec: FastCodec<PackedRecords> = {
-  pack(values, from, to, transfer) {
-    if (to - from < MIN_RECORDS) return undefined;
-    try {
-      const packed = packerFor(values[from] ?? values[to - 1])?.pack(values, from, to);
-      if (packed) transfer.push(packed.data);
-      return packed;
-    } catch {
-      // A getter threw, the shape is too large, or compiling is forbidden.
-      // The general path carries the values, or says why it cannot.
-      return undefined;
-    }
-  },
+  pack: packRecords,
 
   unpack(packed) {
     const read = cached(readFunctionsByShape, packed.shape, createReadFunction);
@@ -43,6 +33,25 @@ export const recordCodec: FastCodec<PackedRecords> = {
     }
   },
 };
+
+export function packRecords(
+  values: ArrayLike<unknown>,
+  from: number,
+  to: number,
+  transfer: ArrayBuffer[],
+  isLinked?: IsLinked,
+): PackedRecords | undefined {
+  if (to - from < MIN_RECORDS) return undefined;
+  try {
+    const packed = packerFor(values[from] ?? values[to - 1])?.pack(values, from, to, isLinked);
+    if (packed) transfer.push(packed.data);
+    return packed;
+  } catch {
+    // A getter threw, the shape is too large, or compiling is forbidden.
+    // The general path carries the values, or says why it cannot.
+    return undefined;
+  }
+}
 
 function packerFor(sample: unknown): RecordPacker | undefined {
   if (typeof sample !== 'object' || sample === null) return undefined;

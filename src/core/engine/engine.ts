@@ -9,6 +9,7 @@ import { Dispatcher } from './dispatch/dispatcher.js';
 import { FusionPolicy, nextStages, type LeaderStats, type NextStage } from './fusion/fusion-policy.js';
 import { Holdings } from './holdings.js';
 import { Input } from './input.js';
+import { RepeatedItems } from './repeated-items.js';
 import { measure } from './results/measure.js';
 import { failedPart, OutcomeReader, pausedPart } from './results/outcome-reader.js';
 import { Output, type Part } from './results/output.js';
@@ -80,6 +81,7 @@ export class Engine implements NextStage {
         wake();
       },
       droppedOldest: () => this.dispatcher.slicer.cutRule.drop?.(),
+      spoiled: this.fail,
     });
     const output = new Output(subscriber, settings.ordered, {
       reached: ({ job, segment }) => kernel.reached?.(job, segment),
@@ -95,6 +97,7 @@ export class Engine implements NextStage {
       wake,
       received: () => input.received,
     });
+    if (!session.local) input.repeated = new RepeatedItems(input.waiting, session.codec);
     const fusion = new FusionPolicy(kernel.name, settings, session, output.demand);
     const supply = 'subscribe' in source ? input.waiting : source;
     const failAt = (index: number, error: unknown): void => {

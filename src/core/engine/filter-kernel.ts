@@ -1,5 +1,6 @@
 import { indexAt, isInterleaved, type FusedSegment, type Job, type Segment } from '../jobs/job.js';
 import type { Kernel } from './kernel.js';
+import { originalOf } from './repeated-items.js';
 
 /** A worker sends only the indexes of the items that pass, so what is emitted is the caller's own items. */
 export const filterKernel: Kernel = {
@@ -10,7 +11,7 @@ export const filterKernel: Kernel = {
 function collectContiguous({ items, offset, start }: Job, { count, values, fused }: Segment): Segment {
   const itemsAt = (indexes: ArrayLike<unknown>): unknown[] => {
     const found: unknown[] = [];
-    for (let k = 0; k < indexes.length; k++) found.push(items[offset + (indexes[k] as number) - start]);
+    for (let k = 0; k < indexes.length; k++) found.push(originalOf(items[offset + (indexes[k] as number) - start]));
     return found;
   };
   const restoreItems = (segment: FusedSegment): void => {
@@ -26,7 +27,7 @@ function collectInterleaved(job: Job, { count, values: passed }: Segment): Segme
   const values: unknown[] = [];
   const ends = new Uint32Array(count);
   for (let k = 0; k < count; k++) {
-    if (passed[values.length] === indexAt(job, k)) values.push(job.items[job.offset + k]);
+    if (passed[values.length] === indexAt(job, k)) values.push(originalOf(job.items[job.offset + k]));
     ends[k] = values.length;
   }
   return { count, values, ends };

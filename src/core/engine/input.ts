@@ -5,6 +5,7 @@ import { nonReentrant } from '../non-reentrant.js';
 import { MAX_CAPACITY } from '../pipe/limits.js';
 import { WaitingItems } from '../pipe/waiting-items.js';
 import type { Holdings } from './holdings.js';
+import type { RepeatedItems } from './repeated-items.js';
 import type { Settings } from './settings.js';
 
 /** What the dispatcher wants of the source. */
@@ -25,6 +26,8 @@ export interface InputEvents {
   /** No more items will come. `ending` says why. */
   ended(): void;
   droppedOldest(): void;
+  /** An item that waits is no longer what the source emitted. */
+  spoiled(error: unknown): void;
 }
 
 /** The engine's side of its source: takes items in, applies `overflow`, and pauses the source. */
@@ -33,6 +36,8 @@ export class Input implements BulkWriter<unknown> {
   readonly waiting: WaitingItems<unknown>;
   readonly demand = new Demand();
   received = 0;
+  /** Set where the executor copies items. */
+  repeated?: RepeatedItems;
   /** Set once no more items will come: with the error to end on, unless the source completed. */
   ending?: { failure?: { error: unknown } };
   private readonly subscription = new Subscription();
@@ -59,7 +64,8 @@ export class Input implements BulkWriter<unknown> {
     this.demand.bulk = this;
     output.add(this.subscription);
     const observer = {
-      next: (item: unknown) => this.write(item),
+      next: (item: unknown) =>
+        typeof item === 'object' && item && this.repeated ? this.writeObject(item, this.repeated) : this.write(item),
       error: (error: unknown) => this.end({ error }),
       complete: () => this.end(),
     };
@@ -107,6 +113,17 @@ export class Input implements BulkWriter<unknown> {
     demand.starved = starved && held.items + waiting.length > 0;
     demand.open = starved || !(full || hasEnough);
     this.wakeSources();
+  }
+
+  private writeObject(item: object, repeated: RepeatedItems): void {
+    let admitted;
+    try {
+      admitted = repeated.admit(item);
+    } catch (error) {
+      return this.events.spoiled(error);
+    }
+    this.write(admitted);
+    repeated.watch(item);
   }
 
   private write(item: unknown): void {

@@ -1,3 +1,4 @@
+import type { FastCodec } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { checkBoolean, expected } from '../check.js';
 import type { Follower, Job, Outcome, Plan } from './job.js';
@@ -28,6 +29,8 @@ export interface Session extends Follower {
   readonly local?: boolean;
   /** How long a slice should run, where the round trip asks for more than the default. */
   readonly targetMs?: number;
+  /** What keeps the classes and the identity of its items in a copy, if anything does. */
+  readonly codec?: FastCodec;
   /** The stream has its first item, so what its tasks capture is read now. It may throw. */
   begin?(): void;
   submit(job: Job): void;

@@ -4,11 +4,6 @@ import type { TaskFunction } from './task.js';
 /** A task that a worker has made callable, for one stream. */
 export interface LoadedTask {
   readonly call: TaskFunction;
-  /**
-   * Throws `ERR_NOT_SELF_CONTAINED` if the task has changed a value that it captured. It is called after each job, when
-   * it may skip a comparison that costs too much, and with `final` before the stream completes.
-   */
-  checkUnchanged?(final: boolean): void;
   /** The stream has ended, and none of its items is still running, so a later stream may use what was compiled. */
   release?(): void;
 }

@@ -1,5 +1,4 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import type { Closure, Origin } from './closure.js';
 import type { TaskFunction, TaskRef } from './task.js';
 
 /** A task as it is sent to a worker: an inline task's text, or where to find a module task. */
@@ -8,17 +7,28 @@ export type TaskSource = InlineSource | { url: string; name: string };
 export interface InlineSource {
   /** The task's own text. */
   source: string;
-  /** What it uses from the code around it, if anything. */
-  closure?: Closure;
-  /** Where a task with no closure is written. */
+  /** Set if it is a value of its stream's closure. Otherwise it is made from its text alone. */
+  position?: number;
+  /** True if it is known to use nothing around it. */
+  hasNoClosure?: boolean;
   origin?: Origin;
 }
 
-/** Throws `ERR_NOT_SELF_CONTAINED` for a function whose text is not what it does. */
-export function sourceOf(task: TaskRef): TaskSource {
+/** Where a function is written. Lines and columns count from 0. */
+export interface Origin {
+  /** A path, or the name of a script that has no file. */
+  file: string;
+  line: number;
+  column: number;
+  /** For compiled code: places in the script, in order, each with the `file:line:column` that it was compiled from. */
+  sourcePlaces?: [line: number, column: number, source: string][];
+}
+
+/** Throws `ERR_NOT_SELF_CONTAINED` for a function that cannot be sent. One with no text needs a closure to go in. */
+export function sourceOf(task: TaskRef, hasClosure = false): TaskSource {
   if (typeof task !== 'function') return { url: task.url, name: task.name };
   const source = Function.prototype.toString.call(task);
-  const reason = whyUnsendable(task, source);
+  const reason = whyUnsendable(task, source, hasClosure);
   if (!reason) return { source };
   throw new ParallelError(
     'ERR_NOT_SELF_CONTAINED',
@@ -26,8 +36,8 @@ export function sourceOf(task: TaskRef): TaskSource {
   );
 }
 
-function whyUnsendable(task: TaskFunction, source: string): string | undefined {
-  if (/\{\s*\[native code\]\s*\}$/.test(source)) {
+function whyUnsendable(task: TaskFunction, source: string, hasClosure: boolean): string | undefined {
+  if (!hasClosure && /\{\s*\[native code\]\s*\}$/.test(source)) {
     const [kind, remedy] = /^bound /.test(task.name)
       ? ['bound', 'Pass its data as context']
       : ['native', 'Wrap it, as in (x) => Math.sqrt(x)'];
@@ -36,15 +46,4 @@ function whyUnsendable(task: TaskFunction, source: string): string | undefined {
   if (/^class\b(?!\$|\s*\()/.test(source)) return 'a class. Pass a function, or use a module task (workerModule)';
   if ('_isMockFunction' in task) return 'a mock, which records its calls on this thread. Run it with inlineExecutor()';
   return undefined;
-}
-
-/** An inline task, read on the calling thread when its stage gets its first item. */
-export interface PreparedTask {
-  /** Plain data, which each worker is sent once. */
-  readonly source: TaskSource;
-  /**
-   * Throws `ERR_NOT_SELF_CONTAINED` if the calling thread has changed a value that the task captured. It is called as
-   * each job comes back, when it may skip a comparison that costs too much, and with `final` before completion.
-   */
-  checkUnchanged?(final: boolean): void;
 }

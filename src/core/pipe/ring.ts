@@ -73,6 +73,11 @@ export class Ring<T> {
     return (this.doubles ? this.doubles[slot] : this.slots[slot]) as T;
   }
 
+  /** Puts `replacement` wherever the ring holds the object `item`. */
+  replace(item: T, replacement: T): void {
+    this.slots = this.slots.map((each) => (each === item ? replacement : each));
+  }
+
   /** Removes the oldest item. The ring must not be empty. */
   shift(): T {
     const item = this.at(0);

@@ -1,6 +1,7 @@
-import { pack } from '../../codec/pack.js';
+import { pack, type FastCodec } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { countFinished, type FusedSegment, type Job, type Outcome } from '../../core/jobs/job.js';
+import { warnOnce } from '../../core/warn.js';
 import type { RunReply, RunRequest } from '../../worker/run/protocol.js';
 import { CELLS, QUEUED, RECALLED, STATE } from '../../worker/run/signals.js';
 import { decodeOutcome, encodeItems, failedOutcome, timeoutError } from '../wire.js';
@@ -22,10 +23,11 @@ export class JobSender {
     private readonly replied: (sent: SentJob, outcome?: Outcome) => void,
   ) {}
 
-  /** Returns an outcome instead if the job fails before it can be sent. */
-  send(stream: PoolStream, job: Job, lane: Lane, followers: readonly PoolStream[]): Outcome | undefined {
+  /** Returns an outcome if the job fails before it can be sent, and `'later'` if its items have added to the closure. */
+  send(stream: PoolStream, job: Job, lane: Lane, followers: readonly PoolStream[]): Outcome | 'later' | undefined {
     const { slot } = lane;
-    const { sharesMemory, codec } = this.platform;
+    const { sharesMemory } = this.platform;
+    const codec = this.codecFor(stream, followers);
     const cursor = job.cursor as Cursor | undefined;
     const resumes = cursor?.slot === slot;
     if (cursor) countPaused(stream, cursor.slot, -1);
@@ -37,6 +39,7 @@ export class JobSender {
     const workerHasItems = resumes || stream.plan.wire.kernel === 'inPlace';
     const load = workerHasItems ? { items: undefined, count: job.count } : encodeItems(job, transfer, codec);
     if ('segments' in load) return load;
+    if (stream.plan.closure?.pending && !cursor) return 'later';
 
     const id = this.ids++;
     const signals = this.newSignals();
@@ -71,7 +74,7 @@ export class JobSender {
     slot.send(
       request,
       transfer,
-      (reply) => this.receive(sent, () => this.readReply(sent, reply)),
+      (reply) => this.receive(sent, () => this.readReply(sent, codec, reply)),
       (error) => this.receive(sent, () => unsendable(error)),
     );
     return undefined;
@@ -92,6 +95,11 @@ export class JobSender {
     sent.dropped = true;
     lane.jobs.splice(lane.jobs.indexOf(sent), 1);
     if (lane.jobs.length === 0) stream.lanes.delete(lane);
+  }
+
+  private codecFor({ plan }: PoolStream, followers: readonly PoolStream[]): FastCodec | undefined {
+    if (!followers.some((follower) => follower.plan.closure)) return plan.codec;
+    return this.platform.linkingCodec?.([plan.closure, ...followers.map((follower) => follower.plan.closure)]);
   }
 
   private newSignals(): Int32Array {
@@ -115,10 +123,12 @@ export class JobSender {
     this.replied(sent, outcome);
   }
 
-  private readReply(sent: SentJob, reply: RunReply = { segments: [], ms: 0 }): Outcome {
+  private readReply(sent: SentJob, codec?: FastCodec, reply: RunReply = { segments: [], ms: 0 }): Outcome {
     const { id, job, stream, lane, overdueAt } = sent;
     const { segments, ms, paused, abandoned } = reply;
-    const outcome = decodeOutcome(segments, ms, this.platform.codec);
+    const outcome = decodeOutcome(segments, ms, codec);
+    placeStacks([stream, ...sent.followers], outcome.segments);
+    if (reply.warning) warnOnce(reply.warning);
     const done = countFinished(segments);
     outcome.waitedMs = reply.waitedMs;
     outcome.peakBytes = reply.peakBytes;
@@ -134,6 +144,14 @@ export class JobSender {
     else if (!paused) job.suspect = false;
     stream.unexplainedDeaths = 0;
     return outcome;
+  }
+}
+
+/** `streams` begins with the one whose segments these are, and goes on with its followers. */
+function placeStacks(streams: PoolStream[], segments: FusedSegment[]): void {
+  for (const { failure, fused } of segments) {
+    if (failure) streams[0].plan.closure?.placeStack(failure.error);
+    if (fused) placeStacks(streams.slice(1), fused);
   }
 }
 

@@ -65,6 +65,7 @@ export class Pool implements Backend, SlotEvents {
       threads,
       depth: LANE_DEPTH,
       fusionGroup: this,
+      codec: stream.plan.codec,
       begin: () => outsideZone(() => this.begin(stream)),
       submit: (job) => outsideZone(() => this.enqueue(stream, job)),
       finish: () => outsideZone(() => this.finish(stream)),
@@ -126,15 +127,23 @@ export class Pool implements Backend, SlotEvents {
 
   /** False if the stream's first job has to wait. */
   private sendFirst(stream: PoolStream): boolean {
+    const pending = stream.plan.closure?.pending;
+    if (pending) return this.waitFor(pending, stream);
     const lane = this.placement.laneFor(stream, stream.queue[0]);
     if (!lane) return false;
     const job = stream.queue.shift() as Job;
     // Only a partition's job is ever given a thread that has gone.
     const { loss } = lane.slot;
     const failed = loss ? stateLostOutcome(loss) : this.sender.send(stream, job, lane, this.followersOf(job));
-    if (failed) stream.client.settle(job, failed);
+    if (failed === 'later') stream.queue.unshift(job);
+    else if (failed) stream.client.settle(job, failed);
     else this.startWatchdog();
     return true;
+  }
+
+  private waitFor(pending: Promise<void>, stream: PoolStream): false {
+    pending.then(() => this.sendWaiting(), stream.client.fail);
+    return false;
   }
 
   /** A job's followers, up to the first that cannot be sent. That one reports why when it gets an item of its own. */
@@ -142,7 +151,7 @@ export class Pool implements Backend, SlotEvents {
     const followers: PoolStream[] = [];
     for (const session of fusion?.followers ?? []) {
       const follower = this.streams.get(session);
-      if (!follower || follower.closed || !follower.plan.tryCapture()) break;
+      if (!follower || follower.closed || !follower.plan.tryCapture() || follower.plan.closure?.pending) break;
       followers.push(follower);
     }
     return followers;
@@ -187,7 +196,7 @@ export class Pool implements Backend, SlotEvents {
     const { plan } = stream;
     const loss = stream.partitionSlots.find((slot) => slot?.loss)?.loss;
     if (loss) throw stateLost(loss);
-    plan.checkUnchanged(true);
+    plan.closure?.checkUnchanged(true);
     if (!plan.needsFinish) return undefined;
     const slots = [...this.slots].filter(({ streams }) => streams.has(stream));
     this.startWatchdog();
@@ -295,7 +304,7 @@ export class Pool implements Backend, SlotEvents {
 /** Ends a stream whose captured values the calling thread has changed. */
 function failIfChanged({ plan, client, closed }: PoolStream): void {
   try {
-    if (!closed) plan.checkUnchanged(false);
+    if (!closed) plan.closure?.checkUnchanged(false);
   } catch (error) {
     client.fail(error);
   }

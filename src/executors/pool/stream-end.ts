@@ -1,12 +1,17 @@
 import { unpackThrown } from '../../codec/thrown.js';
+import { warnOnce } from '../../core/warn.js';
 import type { PoolStream, WorkerSlot } from './worker-slot.js';
 
 /** Has one slot run the stream's `teardown` and last checks. Rejects with their error. */
 export async function finishAt(slot: WorkerSlot, stream: PoolStream): Promise<void> {
   const finishing = slot.finish(stream);
   const reply = await (stream.plan.wire.teardown ? stream.teardowns.watch(finishing) : finishing);
-  const failure = reply?.segments[0].failure;
-  if (failure) throw unpackThrown(failure.thrown);
+  if (reply?.warning) warnOnce(reply.warning);
+  const failure = reply?.segments[0]?.failure;
+  if (!failure) return;
+  const error = unpackThrown(failure.thrown, stream.plan.codec);
+  stream.plan.closure?.placeStack(error);
+  throw error;
 }
 
 /** Before completion: finishes the stream at all `slots`, and then rejects with the first error, if there is one. */

@@ -1,5 +1,7 @@
+import type { FastCodec } from '../../codec/pack.js';
+import type { SentClosure } from '../../core/jobs/closure.js';
 import type { Plan } from '../../core/jobs/job.js';
-import type { PreparedTask } from '../../core/jobs/task-source.js';
+import type { TaskFunction } from '../../core/jobs/task.js';
 import type { Environment, WirePlan } from '../../worker/run/protocol.js';
 import { encodePlan } from '../wire.js';
 import type { Platform } from './types.js';
@@ -10,16 +12,24 @@ const TASK_ROLES = ['task', 'setup', 'teardown'] as const;
 export class StreamPlan {
   readonly wire: WirePlan;
   readonly environment?: Environment;
-  private readonly captured: PreparedTask[] = [];
+  /** A stream has one if any of its tasks is inline, and scopes can be read. */
+  readonly closure?: SentClosure;
+  /** For its items and results, in a job with no followers. */
+  readonly codec?: FastCodec;
+  private readonly inlineRoles: readonly (typeof TASK_ROLES)[number][];
   private hasTried = false;
   private failure?: { error: unknown };
 
   /** Throws for a task or a context that cannot be sent. */
   constructor(
     private readonly plan: Plan,
-    private readonly platform: Platform,
+    platform: Platform,
   ) {
-    this.wire = encodePlan(plan);
+    this.inlineRoles = plan.parser ? [] : TASK_ROLES.filter((role) => typeof plan[role] === 'function');
+    this.closure = this.inlineRoles.length > 0 ? platform.openClosure?.() : undefined;
+    const linking = this.closure && platform.linkingCodec?.([this.closure]);
+    this.codec = linking ?? platform.codec;
+    this.wire = encodePlan(plan, linking);
     this.environment = platform.readEnvironment?.();
   }
 
@@ -27,14 +37,13 @@ export class StreamPlan {
    * True if workers have something to do before completion: a `teardown`, or a check of the values that they copied.
    */
   get needsFinish(): boolean {
-    const hasClosure = this.captured.some(({ source, checkUnchanged }) => checkUnchanged || 'closure' in source);
-    return hasClosure || this.wire.teardown !== undefined;
+    return Boolean(this.closure?.ready.length) || this.wire.teardown !== undefined;
   }
 
   /** Reads what the inline tasks use from the code around them, unless that has been done. False if it failed. */
   tryCapture(): boolean {
     try {
-      if (!this.hasTried) for (const role of TASK_ROLES) this.captureTask(role);
+      if (!this.hasTried) this.readTasks();
     } catch (error) {
       this.failure = { error };
     }
@@ -47,16 +56,9 @@ export class StreamPlan {
     if (!this.tryCapture()) throw this.failure?.error;
   }
 
-  /** Throws if the calling thread has changed a captured value. */
-  checkUnchanged(final: boolean): void {
-    for (const prepared of this.captured) prepared.checkUnchanged?.(final);
-  }
-
-  private captureTask(role: (typeof TASK_ROLES)[number]): void {
-    const task = this.plan[role];
-    const prepared = typeof task === 'function' && !this.plan.parser && this.platform.capture?.(task);
-    if (!prepared) return;
-    this.captured.push(prepared);
-    this.wire[role] = prepared.source;
+  private readTasks(): void {
+    const { inlineRoles, closure, plan, wire } = this;
+    const sources = closure?.readTasks(inlineRoles.map((role) => plan[role] as TaskFunction));
+    sources?.forEach((source, place) => (wire[inlineRoles[place]] = source));
   }
 }

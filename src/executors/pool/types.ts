@@ -1,6 +1,5 @@
 import type { FastCodec } from '../../codec/pack.js';
-import type { PreparedTask } from '../../core/jobs/task-source.js';
-import type { TaskFunction } from '../../core/jobs/task.js';
+import type { LinkingCodec, SentClosure } from '../../core/jobs/closure.js';
 import type { Environment, Request, RunReply } from '../../worker/run/protocol.js';
 
 /** One worker, on any platform. It is never restarted: a slot that loses its thread is replaced. */
@@ -28,8 +27,9 @@ export interface Platform {
   /** Where inline tasks find the application's packages. */
   readonly base: string;
   readonly codec?: FastCodec;
-  /** Reads an inline task with its closure. Without it, only the task's text is sent. */
-  readonly capture?: (task: TaskFunction) => PreparedTask;
+  /** Where this gives nothing, only the text of an inline task is sent. */
+  readonly openClosure?: () => SentClosure | undefined;
+  readonly linkingCodec?: LinkingCodec<SentClosure>;
   readonly readEnvironment?: () => Environment;
   /** A thread keeps the time zone in which it first worked with a date, so a new zone needs new threads. */
   readonly readTimeZone?: () => string | undefined;

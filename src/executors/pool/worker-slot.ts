@@ -119,6 +119,8 @@ export class WorkerSlot {
   /** Both are set once it is retired. The promise resolves when its thread has stopped. */
   loss?: Loss;
   retired?: Promise<void>;
+  /** How many tables of each stream's closure it has. */
+  private readonly tablesSent = new WeakMap<PoolStream, number>();
   private stopped = false;
   private environmentVersion = 0;
   private idleTimer?: ReturnType<typeof setTimeout>;
@@ -164,26 +166,32 @@ export class WorkerSlot {
     );
   }
 
-  /** Sends the stream's plan, unless the thread has it. */
+  /** Sends what the thread lacks of the stream's plan and closure. */
   open(stream: PoolStream): void {
-    if (this.streams.has(stream)) return;
-    const { wire: plan, environment } = stream.plan;
+    const { wire: plan, environment, closure } = stream.plan;
+    const isOpen = this.streams.has(stream);
+    const tablesSent = isOpen ? this.tablesSent.get(stream) : 0;
+    if (isOpen && tablesSent === closure?.ready.length) return;
+    const tables = closure?.ready.slice(tablesSent);
+    if (closure) this.tablesSent.set(stream, closure.ready.length);
+    const unsent = (cause: unknown): void => {
+      const message = `The context cannot be copied: ${String(cause)}. Pass plain data.`;
+      stream.client.fail(new ParallelError('ERR_NOT_CLONEABLE', message, { cause }));
+    };
+    if (isOpen) return this.send({ type: 'tables', stream: stream.id, tables }, [], () => undefined, unsent);
     clearTimeout(this.idleTimer);
     this.streams.add(stream);
     this.streamsServed++;
     if (plan.teardown) this.owedTeardowns.add(stream);
     const isNewer = environment !== undefined && environment.version > this.environmentVersion;
     if (isNewer) this.environmentVersion = environment.version;
-    const unsent = (cause: unknown): void => {
-      const message = `The context cannot be copied: ${String(cause)}. Pass plain data.`;
-      stream.client.fail(new ParallelError('ERR_NOT_CLONEABLE', message, { cause }));
-    };
     const { base } = this.platform;
     const request = {
       type: 'open',
       stream: stream.id,
       plan,
       base,
+      tables,
       environment: isNewer ? environment : undefined,
     } as const;
     this.send(request, [], () => undefined, unsent);

@@ -1,4 +1,5 @@
-import { captureTask } from '../../closure/read/capture-task.js';
+import { linkingCodec } from '../../closure/links/linking-codec.js';
+import { openClosure } from '../../closure/read/sent-closure.js';
 import { threadCodec } from '../../codec/buffers.js';
 import type { Backend } from '../../core/jobs/executor.js';
 import { applicationBase } from '../../platform/application.js';
@@ -23,7 +24,8 @@ export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, en
     sharesMemory: true,
     base: applicationBase(),
     codec: threadCodec,
-    capture: captureTask,
+    openClosure,
+    linkingCodec,
     readEnvironment,
     readTimeZone: () => process.env.TZ,
   };

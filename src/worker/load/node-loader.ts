@@ -1,18 +1,24 @@
-import type { TaskFunction } from '../../core/jobs/task.js';
-import { loadClosure } from '../../closure/build/closure-task.js';
-import { compileOrReuse } from '../../closure/text/compiled.js';
-import { notSelfContained } from '../../closure/text/inline-task.js';
+import { Closure } from '../../closure/build/built-closure.js';
+import { evaluateAt } from '../../closure/text/compile-at.js';
+import { loadTextTask, type InlineHost } from '../../closure/text/inline-task.js';
+import type { BuiltClosure } from '../../core/jobs/closure.js';
 import type { TaskLoader } from '../../core/jobs/loaded-task.js';
+import type { TaskFunction } from '../../core/jobs/task.js';
+import { loadClosureFile } from './closure-files.js';
+import { hostAt } from './inline-host.js';
 import { loadModuleTask } from './modules/node-modules.js';
-import { loadTask } from './node-tasks.js';
 
-/** Loads tasks in a Node worker. */
+/** Loads the tasks in a Node worker that are not a part of their stream's closure. */
 export const nodeLoader: TaskLoader = (task, base, onFault) => {
   if ('url' in task) return loadModuleTask(task.url, task.name, base).then((call) => ({ call }));
-  if (task.closure) return loadClosure(task.closure, base, onFault);
-  return compileOrReuse(
-    JSON.stringify([task.source, task.origin, base]),
-    (report) => loadTask(task, base, (name) => report(notSelfContained(name))) as TaskFunction,
+  const compile: InlineHost['compile'] = (before, text, after) =>
+    evaluateAt(task.origin, `(function(){${before}`, text, `${after}})`) as TaskFunction;
+  return loadTextTask(task, base, () => ({ ...hostAt(base), compile }), onFault);
+};
+
+export function openClosure(base: string, onFault: (error: unknown) => void): BuiltClosure {
+  return new Closure(
+    { hostAt: (file) => hostAt(base, file), loadFile: (module) => loadClosureFile(module, base) },
     onFault,
   );
-};
+}

@@ -1,17 +1,12 @@
-import { compileOrReuse } from '../../closure/text/compiled.js';
 import { standIn } from '../../closure/text/helpers.js';
-import { compileInline, notSelfContained } from '../../closure/text/inline-task.js';
+import { loadTextTask } from '../../closure/text/inline-task.js';
 import type { TaskLoader } from '../../core/jobs/loaded-task.js';
 import { loadFailure, taskOf } from './modules/module-task.js';
 
 /** Loads inline tasks, and modules that are given by URL, in a Web Worker. */
-export const webLoader: TaskLoader = (task, _base, onFault) =>
+export const webLoader: TaskLoader = (task, base, onFault) =>
   'source' in task
-    ? compileOrReuse(
-        task.source,
-        (report) => compileInline(task.source, { standIn }, (name) => report(notSelfContained(name))),
-        onFault,
-      )
+    ? loadTextTask(task, base, () => ({ standIn }), onFault)
     : import(task.url)
         .then(
           (exported) => taskOf(exported, task.url, task.name),

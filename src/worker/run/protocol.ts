@@ -32,8 +32,17 @@ export interface OpenRequest {
   plan: WirePlan;
   /** Where an inline task finds the application's packages. */
   base: string;
+  /** Of its closure, so far. Absent if it has no closure. */
+  tables?: readonly unknown[];
   /** Absent if the worker has had this one, or a later one. */
   environment?: Environment;
+}
+
+/** Adds to a stream's closure, for the classes of its next items. */
+export interface TablesRequest {
+  type: 'tables';
+  stream: number;
+  tables?: readonly unknown[];
 }
 
 export interface RunRequest {
@@ -94,7 +103,7 @@ export interface LogMessage {
   chunks: Uint8Array[];
 }
 
-export type Request = OpenRequest | RunRequest | AbandonRequest | FinishRequest | CloseRequest;
+export type Request = OpenRequest | TablesRequest | RunRequest | AbandonRequest | FinishRequest | CloseRequest;
 
 export interface WireFailure {
   thrown: PackedThrown;
@@ -103,11 +112,12 @@ export interface WireFailure {
 
 export type WireSegment = FusedSegment<Packed, WireFailure>;
 
-/** The answer to a `run`. A `finish` that fails answers with one too, whose only segment holds the error. */
+/** The answer to a `run`. A `finish` answers with one too, whose only segment, if it has one, holds its error. */
 export interface RunReply extends Pick<Outcome, 'ms' | 'waitedMs' | 'peakBytes' | 'declined'> {
   segments: WireSegment[];
   paused?: boolean;
   abandoned?: boolean;
+  warning?: string;
 }
 
 /** A reply, with the buffers to transfer. The reply to a job that was recalled has no `value`. */

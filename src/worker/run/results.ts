@@ -55,7 +55,7 @@ export function packSegments(
       } catch (error) {
         failure = { error, fatal: true };
       }
-      if (failure) added.failure = { thrown: packThrown(failure.error), fatal: failure.fatal };
+      if (failure) added.failure = { thrown: packThrown(failure.error, codec), fatal: failure.fatal };
       if (segment.itemIsIndex) Object.assign(added, { itemIsIndex: true, valuesAreIndexes: segment.valuesAreIndexes });
       // What the followers made comes before all of the values, so it goes with the first piece.
       if (fused || lines) Object.assign(added, { fused, lines });

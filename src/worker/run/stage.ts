@@ -1,3 +1,4 @@
+import type { BuiltClosure } from '../../core/jobs/closure.js';
 import type { Failure, Plan } from '../../core/jobs/job.js';
 import type { LoadedTask } from '../../core/jobs/loaded-task.js';
 import { isThenable, whenReady } from './awaiting.js';
@@ -48,7 +49,8 @@ export class Stage<T> {
     whenReady(this.load(), () => (this.settingUp = this.attempt(() => this.makePlan()))),
   );
 
-  private readonly fail = (error: unknown): void => {
+  /** Ends the stream with an error, even one that the task would catch. */
+  readonly fail = (error: unknown): void => {
     this.fault ??= { error, fatal: true };
     // A task that awaits gives no sign of which run it is, so all that are under way end at the item that they are on.
     for (const run of [...this.runners.keys()]) void this.abandon(run, this.fault);
@@ -57,6 +59,7 @@ export class Stage<T> {
   constructor(
     private readonly given: StagePlan<T>,
     private readonly loadTask: (task: T, onFault: (error: unknown) => void) => LoadedTask | Promise<LoadedTask>,
+    private readonly closure?: BuiltClosure,
   ) {}
 
   /** `resumed` is the paused run that `run` goes on from. */
@@ -67,7 +70,7 @@ export class Stage<T> {
         this.runners.delete(run);
         if (run.iterator) this.pausedRuns.add(run);
         try {
-          for (const task of this.tasks) task?.checkUnchanged?.(false);
+          this.closure?.checkUnchanged(false);
         } catch (error) {
           void this.abandon(run);
           segments = [{ count: 0, values: [], failure: { error, fatal: true } }];
@@ -115,14 +118,15 @@ export class Stage<T> {
 
   /** Before completion: throws if a task has used or changed something around it that it must not. */
   checkSelfContained(): void {
-    for (const task of this.tasks) task?.checkUnchanged?.(true);
+    this.closure?.checkUnchanged(true);
     if (this.fault && this.plan) throw this.fault.error;
   }
 
   /** Lets a later stream use the compiled tasks, unless an item that may still run could disturb that stream. */
   release(): void {
-    if (!this.fault && !this.hasAbandoned && (this.plan || !this.settingUp))
-      for (const task of this.tasks) task?.release?.();
+    const isIdle = !this.hasAbandoned && (this.plan !== undefined || !this.settingUp);
+    this.closure?.release(isIdle);
+    if (isIdle && !this.fault) for (const task of this.tasks) task?.release?.();
   }
 
   private makePlan(): unknown {
@@ -138,7 +142,7 @@ export class Stage<T> {
   }
 
   /** A failure of `work` becomes the stage's fault. */
-  private attempt(work: () => unknown): Pending {
+  attempt(work: () => unknown): Pending {
     try {
       const result = work();
       return isThenable(result) ? Promise.resolve(result).catch(this.fail) : undefined;

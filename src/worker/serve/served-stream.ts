@@ -1,7 +1,10 @@
 import { asIntegersIfAllWhole, recycle } from '../../codec/doubles.js';
-import { unpack, type Packed } from '../../codec/pack.js';
+import { unpack, type FastCodec, type Packed } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
+import type { BuiltClosure } from '../../core/jobs/closure.js';
+import type { LoadedTask } from '../../core/jobs/loaded-task.js';
 import { isInterleaved, type Failure, type Segment } from '../../core/jobs/job.js';
+import type { TaskFunction } from '../../core/jobs/task.js';
 import type { TaskSource } from '../../core/jobs/task-source.js';
 import { parsedSegment } from '../../core/jobs/parsed-segment.js';
 import type { ParsedBlock } from '../../core/text/blocks.js';
@@ -12,16 +15,20 @@ import { changesArgument, mayReadArgument } from '../../closure/syntax/arguments
 import { timeoutReason, whenReady } from '../run/awaiting.js';
 import type { OpenRequest, Reply, RunRequest, WirePlan } from '../run/protocol.js';
 import { packSegments } from '../run/results.js';
-import { Run, type RunPlan } from '../run/run.js';
+import { Run, type RunItems, type RunPlan } from '../run/run.js';
 import { CALLING, CANCELLED, DONE, GO_ON, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from '../run/signals.js';
 import { Stage } from '../run/stage.js';
 import type { Host } from './host.js';
 
+type Followers = (ServedStream | undefined)[];
 type Respond = (reply: Reply) => void;
 
 /** One stream in a worker: unpacks its jobs, has its `Stage` and any followers run them, and packs the replies. */
 export class ServedStream implements FollowerStream {
   readonly stage: Stage<TaskSource>;
+  readonly closure?: BuiltClosure;
+  /** For its items and results, in a job with no followers. */
+  private readonly codec?: FastCodec;
   private readonly wirePlan: Omit<WirePlan, 'data'>;
   /** By job: the runs that are under way or paused. */
   private readonly runs = new Map<number, Run>();
@@ -31,24 +38,30 @@ export class ServedStream implements FollowerStream {
 
   constructor(
     private readonly host: Host,
-    { plan: { data, ...plan }, base }: OpenRequest,
+    { plan: { data, ...plan }, base, tables }: OpenRequest,
     private readonly findStream: (id: number) => ServedStream | undefined,
   ) {
     this.wirePlan = plan;
-    let values: unknown[] = [];
-    let unreadable: { error: unknown } | undefined;
-    try {
-      values = Array.from(unpack(data, host.codec));
-    } catch (error) {
-      unreadable = { error };
-    }
-    const [context, ...operands] = values;
-    this.stage = new Stage({ ...plan, context, operands }, (task, onFault) => {
-      if (unreadable) throw unreadable.error;
-      return plan.kernel === 'parse' && 'source' in task
-        ? loadParser(task.source, context)
-        : host.load(task, base, onFault);
-    });
+    const closure = (this.closure = tables && host.openClosure?.(base, (error) => this.stage.fail(error)));
+    closure?.add(tables ?? []);
+    this.codec = (closure && host.linkingCodec?.([closure])) ?? host.codec;
+    const stagePlan = { ...plan, context: undefined as unknown, operands: [] as unknown[] };
+    let unread: Packed | undefined = data;
+    const load = (task: TaskSource, onFault: (error: unknown) => void): LoadedTask | Promise<LoadedTask> => {
+      // The context may be an instance of a class that the closure has.
+      if (unread) [stagePlan.context, ...stagePlan.operands] = Array.from(unpack(unread, this.codec));
+      unread = undefined;
+      if ('url' in task) return host.load(task, base, onFault);
+      if (plan.kernel === 'parse') return loadParser(task.source, stagePlan.context);
+      return task.position === undefined
+        ? host.load(task, base, onFault)
+        : { call: closure?.valueAt(task.position) as TaskFunction };
+    };
+    this.stage = new Stage(
+      stagePlan,
+      (task, onFault) => whenReady(closure?.build(), () => load(task, onFault)),
+      closure,
+    );
   }
 
   runJob(request: RunRequest, respond: Respond): void {
@@ -58,10 +71,11 @@ export class ServedStream implements FollowerStream {
     if (recalled || stage.closed) return respond({ transfer: [] });
     const signals = shared ?? (this.host.signalsFor?.(request) as Signals);
     signals[STATE] = LOADING;
-    const settingUp = stage.setUp();
+    const followers = request.fusion?.followers.map(this.findStream) ?? [];
+    const settingUp = whenReady(this.buildClosures(followers), stage.setUp) as Promise<unknown> | undefined;
     void whenReady(settingUp && this.unlessClosed(settingUp), () => {
       if (stage.closed) respond({ transfer: [] });
-      else if (stage.plan && !stage.fault) this.runItems(stage.plan, request, signals, respond);
+      else if (stage.plan && !stage.fault) this.runItems(stage.plan, request, followers, signals, respond);
       else if (this.wirePlan.kernel !== 'parse') respond(this.failureReply(stage.fault as Failure));
       // The calling thread can parse where this one may not compile the parser.
       else respond({ value: { segments: [], ms: 0, declined: true }, transfer: [] });
@@ -81,7 +95,7 @@ export class ServedStream implements FollowerStream {
     try {
       await stage.tearDown();
       if (completes) stage.checkSelfContained();
-      return { transfer: [] };
+      return { value: { segments: [], ms: 0, warning: this.closure?.warning }, transfer: [] };
     } catch (error) {
       return this.failureReply({ error });
     }
@@ -113,15 +127,30 @@ export class ServedStream implements FollowerStream {
     this.runs.set(job, run);
   }
 
-  private runItems(plan: RunPlan, request: RunRequest, signals: Signals, respond: Respond): void {
+  /** The items may name the values of any of the job's closures. One that cannot be built fails its own stream. */
+  private buildClosures(followers: Followers): Promise<unknown> | undefined {
+    const pending = [this, ...followers].flatMap(
+      (stream) => stream?.stage.attempt(() => stream.closure?.build()) ?? [],
+    );
+    return pending.length > 0 ? Promise.all(pending) : undefined;
+  }
+
+  private runItems(plan: RunPlan, request: RunRequest, followers: Followers, signals: Signals, respond: Respond): void {
     const { runs, host } = this;
+    const closures = [this.closure, ...followers.map((follower) => follower?.closure)];
+    const codec = closures.slice(1).some(Boolean) ? host.linkingCodec?.(closures) : this.codec;
     const { job, cursor = -1 } = request;
     const began = performance.now();
     const read = (packed?: Packed): ArrayLike<number> | undefined =>
-      packed && (asIntegersIfAllWhole(unpack(packed, host.codec)) as ArrayLike<number>);
+      packed && (asIntegersIfAllWhole(unpack(packed, codec)) as ArrayLike<number>);
     const paused = runs.get(cursor);
     if (request.cursor !== undefined && !paused) return respond(this.failureReply(lostGenerator()));
-    const from = paused ?? { items: read(request.items) ?? [], offset: 0, indexes: read(request.indexes) };
+    let from: RunItems | Run;
+    try {
+      from = paused ?? { items: read(request.items) ?? [], offset: 0, indexes: read(request.indexes) };
+    } catch (error) {
+      return respond(this.failureReply(unreadableItem(error)));
+    }
     const run = new Run(plan, request, signals, from);
     runs.delete(cursor);
     runs.set(job, run);
@@ -135,8 +164,11 @@ export class ServedStream implements FollowerStream {
       if (goesOn) yieldThread(resume);
       return goesOn;
     };
-    const reply = (segments: Segment[], fused?: FusedJob): void =>
-      respond(this.reply(job, run, segments, began, fused));
+    const reply = (segments: Segment[], fused?: FusedJob): void => {
+      const { value, transfer } = this.reply(job, run, segments, codec, fused);
+      const warning = closures.find((closure) => closure?.warning)?.warning;
+      respond({ value: Object.assign(value, { ms: performance.now() - began, warning }), transfer });
+    };
     const fuses = request.fusion && !(plan.kernel === 'filter' && this.taskTraits().needsOwnCopy);
     if (!fuses && plan.kernel !== 'parse') return this.stage.start(run, { keepGoing, finished: reply }, paused);
 
@@ -149,20 +181,18 @@ export class ServedStream implements FollowerStream {
       signals[STATE] = CALLING;
       return [parsedSegment(plan.task(run.items[run.k++]) as ParsedBlock)];
     };
-    const fused = new FusedJob(
-      request,
-      signals,
-      began,
-      request.fusion?.followers.map(this.findStream) ?? [],
-      yieldThread,
-    );
+    // A follower with another copy of a class would not know its instances, so it gets them by way of the calling thread.
+    const agrees = (place: number): boolean =>
+      closures.slice(0, place + 1).every((earlier) => !earlier || closures[place + 1]?.agreesWith(earlier) !== false);
+    const fusable = followers.map((follower, place) => (agrees(place) ? follower : undefined));
+    const fused = new FusedJob(request, signals, began, fusable, yieldThread);
     void fused.run(run, runBatch).then((segments) => reply(segments, fused));
   }
 
-  private reply(job: number, run: Run, results: Segment[], began: number, fused?: FusedJob): Reply {
+  private reply(job: number, run: Run, results: Segment[], codec?: FastCodec, fused?: FusedJob): Required<Reply> {
     const transfer: ArrayBuffer[] = [];
     run.signals[STATE] = DONE;
-    const { segments, cutShort } = packSegments(results, run.plan, isInterleaved(run), transfer, this.host.codec);
+    const { segments, cutShort } = packSegments(results, run.plan, isInterleaved(run), transfer, codec);
     if (cutShort && run.iterator) void this.stage.abandon(run);
     const paused = run.iterator !== undefined;
     if (!paused) {
@@ -172,7 +202,7 @@ export class ServedStream implements FollowerStream {
     if (!fused) for (const { values } of results) recycle(values);
     const value = {
       segments,
-      ms: performance.now() - began,
+      ms: 0,
       waitedMs: run.waitedMs + (fused?.waitedMs ?? 0),
       peakBytes: fused && Math.max(run.bytes, fused.peakBytes),
       declined: fused?.declined,
@@ -183,7 +213,7 @@ export class ServedStream implements FollowerStream {
   }
 
   private failureReply(failure: Failure): Reply {
-    const { segments } = packSegments([{ count: 0, values: [], failure }], this.wirePlan, false, []);
+    const { segments } = packSegments([{ count: 0, values: [], failure }], this.wirePlan, false, [], this.codec);
     return { value: { segments, ms: 0 }, transfer: [] };
   }
 }
@@ -202,4 +232,9 @@ function handsBack({ signals, budgetMs }: RunRequest, run: Run, elapsedMs: numbe
 function lostGenerator(): Failure {
   const error = new ParallelError('ERR_WORKER_DIED', 'A worker has lost a paused generator. Run the stream again.');
   return { error, fatal: true };
+}
+
+function unreadableItem(cause: unknown): Failure {
+  const message = `An item cannot be rebuilt in a worker: ${(cause as Error).message}. Send plain data in its place.`;
+  return { error: new ParallelError('ERR_NOT_CLONEABLE', message), fatal: true };
 }

@@ -39,6 +39,8 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
       const closing = stream.close();
       if (!request.finishFollows) forget(request.stream);
       return void whenReady(closing, () => respond({ transfer: [] }));
+    } else if (request.type === 'tables') {
+      stream?.closure?.add(request.tables ?? []);
     } else if (request.type === 'abandon') {
       stream?.abandon(request.job, request.at);
     }

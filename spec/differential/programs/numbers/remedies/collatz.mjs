@@ -1,15 +1,16 @@
 import { from } from 'rxjs';
-import { parallelMap } from 'rxjs-parallel';
+import { perWorker } from 'rxjs-parallel';
+import { map } from '../../../operators.mjs';
 import { integers } from '../../../datasets.cjs';
 
 export const variable = 'cache';
-export const remedy = 'setup';
+export const remedy = 'perWorker';
 
-function steps(n, cache) {
-  if (!cache.has(n)) cache.set(n, 1 + steps(n % 2 ? 3 * n + 1 : n / 2, cache));
-  return cache.get(n);
+const cache = perWorker(() => new Map([[1, 0]]));
+
+function steps(n) {
+  if (!cache().has(n)) cache().set(n, 1 + steps(n % 2 ? 3 * n + 1 : n / 2));
+  return cache().get(n);
 }
 
-export default from(integers(500)).pipe(
-  parallelMap((n, _index, cache) => steps(n, cache), { setup: () => new Map([[1, 0]]) }),
-);
+export default from(integers(500)).pipe(map((n) => steps(n)));

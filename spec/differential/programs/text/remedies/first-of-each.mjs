@@ -1,16 +1,12 @@
-import { from, mergeMap } from 'rxjs';
-import { parallelReduce } from 'rxjs-parallel';
+import { distinct, from, map } from 'rxjs';
+import { parallelMap } from 'rxjs-parallel';
 import { rows } from '../../../datasets.cjs';
 
 export const variable = 'seen';
-export const remedy = 'parallelReduce';
-
-function keepFirst(firsts, movie) {
-  const key = movie.Distributor?.toLowerCase();
-  return firsts.has(key) ? firsts : firsts.set(key, movie);
-}
+export const remedy = 'after the parallel operator';
 
 export default from(rows('movies.json')).pipe(
-  parallelReduce(keepFirst, new Map(), (left, right) => [...right.values()].reduce(keepFirst, left)),
-  mergeMap((firsts) => firsts.values()),
+  parallelMap((movie) => ({ key: movie.Distributor?.toLowerCase(), movie })),
+  distinct(({ key }) => key),
+  map(({ movie }) => movie),
 );

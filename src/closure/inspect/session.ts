@@ -1,0 +1,100 @@
+import type { Runtime, Session } from 'node:inspector';
+import { createRequire } from 'node:module';
+import { runInThisContext } from 'node:vm';
+
+// The session is inside the process. It opens no port, and is independent of any debugger that is attached.
+
+interface Connection {
+  session: Session;
+  /** Values pass between this code and the inspector as the `value` of this object, which both can name. */
+  exchange: { value?: unknown };
+  exchangeId: string;
+}
+
+const OBJECT_GROUP = 'rxjs-parallel';
+const EXCHANGE_NAME = 'rxjs-parallel.exchange';
+
+let connection: Connection | false | undefined;
+let holdsObjects = false;
+
+/** Node's own module of that name. A static import of the inspector would throw in a Node that is built without it. */
+export function nodeModule<M>(name: string): M {
+  return (process.getBuiltinModule?.(name) ?? createRequire(process.execPath)(name)) as M;
+}
+
+/** Undefined where the runtime has no inspector, or forbids it. The rest of this folder needs one. */
+export function inspectorSession(): Session | undefined {
+  connection ??= connect();
+  return connection ? connection.session : undefined;
+}
+
+/** The global object in which the inspector evaluates. Under jest, `globalThis` is another. */
+export function mainGlobal(): Record<string, unknown> {
+  return runInThisContext('globalThis');
+}
+
+function connect(): Connection | false {
+  const exchange = (mainGlobal()[EXCHANGE_NAME] = {});
+  try {
+    const session = new (nodeModule<{ Session: typeof Session }>('node:inspector').Session)();
+    session.connect();
+    const expression = `globalThis['${EXCHANGE_NAME}']`;
+    const { result } = postTo<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression });
+    return { session, exchange, exchangeId: result.objectId! };
+  } catch {
+    return false;
+  } finally {
+    delete mainGlobal()[EXCHANGE_NAME];
+  }
+}
+
+export function post<R>(method: string, parameters: object = {}): R {
+  return postTo(inspectorSession()!, method, parameters);
+}
+
+/** A session on its own thread answers before `post` returns. */
+function postTo<R>(session: Session, method: string, parameters: object): R {
+  let failure: Error | null | undefined;
+  let answer: unknown;
+  session.post(method, parameters, (error, result) => {
+    failure = error;
+    answer = result;
+  });
+  if (failure !== null) throw failure ?? new Error(`The inspector did not answer ${method}.`);
+  return answer as R;
+}
+
+/** The inspector's name for an object. It keeps the object alive until `releaseObjects`. */
+export function objectIdOf(local: object): string {
+  const { exchange } = connection as Connection;
+  exchange.value = local;
+  const { objectId } = callOnExchange('function () { return this.value; }');
+  exchange.value = undefined;
+  return objectId!;
+}
+
+export function localValueOf({ objectId, value, unserializableValue }: Runtime.RemoteObject): unknown {
+  const { exchange } = connection as Connection;
+  callOnExchange('function (value) { this.value = value; }', { objectId, value, unserializableValue });
+  const local = exchange.value;
+  exchange.value = undefined;
+  return local;
+}
+
+export function releaseObjects(): void {
+  if (holdsObjects) post('Runtime.releaseObjectGroup', { objectGroup: OBJECT_GROUP });
+  holdsObjects = false;
+}
+
+/** Every object that inherits from `prototype`. This collects all garbage first, so it is slow. */
+export function instancesOf(prototype: object): object[] {
+  const query = { prototypeObjectId: objectIdOf(prototype), objectGroup: OBJECT_GROUP };
+  return localValueOf(post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', query).objects) as object[];
+}
+
+function callOnExchange(functionDeclaration: string, ...values: Runtime.CallArgument[]): Runtime.RemoteObject {
+  const { exchangeId } = connection as Connection;
+  const call = { objectId: exchangeId, functionDeclaration, arguments: values, objectGroup: OBJECT_GROUP };
+  holdsObjects = true;
+  return post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', call).result;
+}

@@ -1,0 +1,13 @@
+import type { Description } from '../parts/description.js';
+
+/** A value that both threads have: the place of its stream among those of a job, and its position there. */
+export type Link = readonly [stream: number, position: number];
+
+/** What the `links` of a pack hold. An empty object stands in for each value among the items. */
+export interface PackedLinks {
+  readonly values: [standIn: object, link: Link][];
+  /** The prototype and the owners of private members are links. All other values are copies, or stand-ins. */
+  readonly instances: [standIn: object, description: Description][];
+  /** The entries that captured weak collections have for the objects of the pack. */
+  readonly entries: [collection: Link, contents: unknown[]][];
+}

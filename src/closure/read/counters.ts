@@ -1,0 +1,58 @@
+import { descriptionAt } from '../parts/description.js';
+import { KIND, OWNER, partInSlot, primitiveInSlot, TAG, type Counter, type PartTable } from '../parts/table.js';
+import { VARIABLE_KEY } from '../syntax/edits.js';
+import { selfUpdatedIn } from '../syntax/parser.js';
+import type { FunctionPart } from './functions/function-part.js';
+import type { TableReader } from './table-reader.js';
+
+/** The numbers of a package's that its code works out from their old values. Call it after `markOwners`. */
+export function findCounters(table: PartTable, { functions, draft }: TableReader): Counter[] {
+  const updates =
+    (name: string) =>
+    ({ record }: FunctionPart) =>
+      selfUpdatedIn(record.literal.text).has(name);
+  const writers = new Map<unknown, FunctionPart[]>();
+  for (const sent of functions.sent.filter(({ isOfApplication }) => !isOfApplication)) {
+    for (const key of sent.syntax.writtenKeys) writers.set(key, [...(writers.get(key) ?? []), sent]);
+  }
+  const isCounter = (key: unknown, slot: number): boolean =>
+    table.tags[slot] === TAG.number && writers.get(key)?.some(updates(`.${key as string}`)) === true;
+
+  const unsetVariablesOf = (users: readonly FunctionPart[]): number[] =>
+    functions.assignments
+      .filter((other) => other.variable.value === undefined && other.users.some((user) => users.includes(user)))
+      .map(({ variable }) => draft.parts.get(variable)!);
+
+  const counters: Counter[] = functions.assignments
+    .filter(
+      ({ variable, name, users }) =>
+        !variable.refusal && typeof variable.value === 'number' && users.some(updates(name)),
+    )
+    .map(({ variable, users }) => ({
+      part: draft.parts.get(variable)!,
+      key: VARIABLE_KEY,
+      unsetVariables: unsetVariablesOf(users),
+    }));
+  for (let part = 0; part < table.kinds.length && writers.size > 0; part++) {
+    if (table.owners[part] !== OWNER.package || table.kinds[part] === KIND.array) continue;
+    for (const { key, slot, owner } of membersOf(table, part)) {
+      if (isCounter(key, slot)) counters.push({ part, key: key as string, owner });
+    }
+  }
+  return counters;
+}
+
+function membersOf(table: PartTable, part: number): { key: unknown; slot: number; owner?: number }[] {
+  if (table.kinds[part] === KIND.record) {
+    const length = (table.ends[part] - table.starts[part] - 1) / 2;
+    const keySlots = Array.from({ length }, (_, place) => table.starts[part] + 1 + 2 * place);
+    return keySlots.map((slot) => ({ key: primitiveInSlot(table, slot), slot: slot + 1 }));
+  }
+  const { properties, privates } = descriptionAt(table, part);
+  return [
+    ...properties.map(({ key, value }) => ({ key: primitiveInSlot(table, key), slot: value })),
+    ...privates.flatMap(({ owner, fields }) =>
+      fields.map(([key, slot]) => ({ key, slot, owner: partInSlot(table, owner) })),
+    ),
+  ];
+}

@@ -1,0 +1,46 @@
+import { offsetOf } from '../../inspect/origin.js';
+import { textOfScript, type Script } from '../../inspect/scripts.js';
+import type { FileSyntax } from '../../syntax/file-syntax.js';
+import { syntaxOfFile } from '../../syntax/parser.js';
+import type { Literal } from './literal.js';
+
+// Each stream has to see the variables around its functions as they are then, and asking the inspector costs a tenth of
+// a millisecond for each function. Parsing a whole script shows which variables never change. That is done once the
+// asking has cost as much as the parsing will.
+
+const PARSING_MS = 2;
+const PARSING_MS_A_CHARACTER = 3e-4;
+
+const spentMs = new WeakMap<Script, number>();
+const syntaxes = new WeakMap<Script, FileSyntax | undefined>();
+
+export function syntaxOfScript(script: Script): FileSyntax | undefined {
+  if (!syntaxes.has(script)) syntaxes.set(script, syntaxOfFile(textOfScript(script)));
+  return syntaxes.get(script);
+}
+
+export function noteReadingAgain({ script }: Literal, ms: number): void {
+  if (!script) return;
+  const total = (spentMs.get(script) ?? 0) + ms;
+  spentMs.set(script, total);
+  if (total > PARSING_MS + script.length * PARSING_MS_A_CHARACTER) syntaxOfScript(script);
+}
+
+/** True only if these variables around a function are certain to keep these values. */
+export function areFixed(variables: ReadonlyMap<string, unknown>, literal: Literal): boolean {
+  const { script, location, isOfApplication } = literal;
+  const syntax = script && syntaxes.get(script);
+  if (!syntax) return variables.size === 0;
+  const offset = offsetOf(script, location);
+  return [...variables].every(([name, value]) => {
+    // Its declaration may be yet to run.
+    if (value === undefined) return false;
+    if (syntax.imports.has(name)) return !isOfApplication && typeof value === 'function';
+    // A package's function has returned by the time that the application has what it made.
+    return !syntax.reassigned
+      .get(name)
+      ?.some(
+        ({ start, end, byInnerFunction }) => start <= offset && offset < end && (isOfApplication || byInnerFunction),
+      );
+  });
+}

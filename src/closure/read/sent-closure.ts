@@ -1,0 +1,115 @@
+import { isError } from '../../codec/errors.js';
+import { ParallelError } from '../../codec/parallel-error.js';
+import type { SentClosure } from '../../core/jobs/closure.js';
+import type { InlineSource } from '../../core/jobs/task-source.js';
+import type { TaskFunction } from '../../core/jobs/task.js';
+import { inspecting } from '../inspect/debugger.js';
+import { adoptPackageOfTask } from '../inspect/scripts.js';
+import { inspectorSession } from '../inspect/session.js';
+import { LinkedValues } from '../links/linked-values.js';
+import { listBuiltIns } from '../parts/built-ins.js';
+import type { PartTable } from '../parts/table.js';
+import { textOf } from '../values.js';
+import { isOfPlatform } from './objects/families.js';
+import { bindingOf, FunctionInspection } from './functions/function-record.js';
+import type { Literal } from './functions/literal.js';
+import { privateAccessOf } from './functions/private-access.js';
+import { SentTable } from './sent-table.js';
+import { serialOf } from './serials.js';
+import { TableReader } from './table-reader.js';
+import { asTextTask, type TextTask } from './text-task.js';
+
+/** Each class among a stream's items adds a table. With a new prototype for each item, that would have no end. */
+const MAX_TABLES = 256;
+
+/** Undefined where the runtime cannot read scopes. */
+export function openClosure(): SentClosure | undefined {
+  return inspectorSession() && new Closure();
+}
+
+/** All that one stream's inline tasks and items take from the calling thread. */
+class Closure extends LinkedValues<SentTable> implements SentClosure {
+  readonly ready: PartTable[] = [];
+  pending?: Promise<void>;
+  readonly accessOf = privateAccessOf;
+  private textTasks: TextTask[] = [];
+  private taskLiteral?: Literal;
+
+  readTasks(tasks: readonly TaskFunction[]): InlineSource[] {
+    return this.reading((inspection) => {
+      const textTasks = tasks.map((task) => asTextTask(task, inspection));
+      const others = tasks.filter((_, place) => !textTasks[place]);
+      this.textTasks = textTasks.filter((textTask) => textTask !== undefined);
+      const positions = others.length > 0 ? this.addTasks(others, inspection) : [];
+      return tasks.map(
+        (task, place) => textTasks[place]?.source ?? { source: textOf(task), position: positions.shift() },
+      );
+    });
+  }
+
+  override addClass(prototype: object): void {
+    if (this.tables.length === MAX_TABLES) return;
+    this.reading((inspection) => {
+      listBuiltIns();
+      if (!isOfPlatform(prototype, inspection)) this.addRoots([prototype], inspection);
+    });
+  }
+
+  checkUnchanged(final: boolean): void {
+    if (this.tables.length > 0) inspecting(() => this.tables.forEach((table) => table.checkUnchanged(final)));
+  }
+
+  placeStack(error: unknown): void {
+    if (!isError(error) || typeof error.stack !== 'string') return;
+    const { stack } = error;
+    Reflect.set(
+      error,
+      'stack',
+      inspecting(() => this.textTasks.reduce((placed, task) => task.place(placed), stack)),
+    );
+  }
+
+  /** Returns the position of each. */
+  private addTasks(tasks: TaskFunction[], inspection: FunctionInspection): number[] {
+    const literals = tasks.map((task) => inspection.recordOf(bindingOf(task)?.[0] ?? task)?.literal);
+    for (const literal of literals) adoptPackageOfTask(literal?.script);
+    this.taskLiteral = literals[0];
+    const first = this.values.length;
+    const { roots, serials } = this.addRoots(tasks, inspection);
+    // A handler of requests makes a new task each time. A worker can keep its copy if that holds the same values.
+    roots.forEach((root, place) => {
+      const literal = literals[place];
+      if (literal && literals.indexOf(literal) === place) serials[root] = serialOf(literal);
+    });
+    return roots.map((root) => first + root);
+  }
+
+  private addRoots(roots: readonly object[], inspection: FunctionInspection): PartTable {
+    const { taskLiteral } = this;
+    const reader = new TableReader(inspection, this, taskLiteral !== undefined && !taskLiteral.script);
+    const sent = new SentTable(reader, roots, taskLiteral?.script?.file);
+    this.addTable(sent);
+    if (!sent.pending && !this.pending) this.ready.push(sent.table);
+    else {
+      const pending: Promise<void> = Promise.all([this.pending, sent.pending]).then(() => {
+        this.ready.push(sent.table);
+        if (this.pending === pending) this.pending = undefined;
+      });
+      this.pending = pending;
+    }
+    return sent.table;
+  }
+
+  private reading<T>(read: (inspection: FunctionInspection) => T): T {
+    try {
+      return inspecting(() => read(new FunctionInspection()));
+    } catch (cause) {
+      throw new ParallelError(
+        'ERR_NOT_SELF_CONTAINED',
+        `What the task uses from the code around it could not be read: ${(cause as Error | undefined)?.message}. ` +
+          'Use a module task (workerModule).',
+        { cause },
+      );
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import type { InlineSource, Origin } from '../../core/jobs/task-source.js';
+import { scopeWith, type Location } from '../inspect/internals.js';
+import { originOf } from '../inspect/origin.js';
+import { scriptWithId } from '../inspect/scripts.js';
+import { isApplicationGlobal } from '../parts/built-ins.js';
+import type { FunctionSyntax } from '../syntax/function-syntax.js';
+import { syntaxOfFunction } from '../syntax/parser.js';
+import { possibleNames } from '../syntax/possible-names.js';
+import { placeAt } from '../text/compile-at.js';
+import { isLent } from '../text/helpers.js';
+import { isNative, textOf } from '../values.js';
+import type { FunctionInspection } from './functions/function-record.js';
+
+// Most tasks use nothing around them. Such a task goes as its text, with no need of the parser or the debugger.
+
+/** What has a meaning only in the task's own place. */
+const NEEDS_PLACE = /\b(this|super|globalThis|global)\b|#|\bimport\s*(\.|\(\s*['"`]\.)/;
+/** A task with none of these words can show a stack only by failing. */
+const MAY_READ_STACK = /\b(catch|stack|trace|\w*Error)\b/;
+
+/** The names around a function never change, so one that has no closure need not be examined again. */
+const textTasks = new WeakMap<object, TextTask>();
+
+/** An inline task that is sent as its text alone. */
+export class TextTask {
+  readonly source: InlineSource;
+  readonly names: readonly string[];
+
+  constructor(
+    private readonly text: string,
+    private readonly location: Location | undefined,
+    hasNoClosure: boolean,
+  ) {
+    // Finding the file takes tens of milliseconds the first time. Until a stack needs it, a name stands in for it.
+    const unplaced = location && {
+      file: `[task ${location.scriptId}.${location.lineNumber}.${location.columnNumber}]`,
+      line: 0,
+      column: 0,
+    };
+    this.source = { source: text, origin: MAY_READ_STACK.test(text) ? this.findOrigin() : unplaced, hasNoClosure };
+    this.names = possibleNames(text);
+  }
+
+  /** Puts the user's file and line in the task's frames of a stack. */
+  place(stack: string): string {
+    const file = this.source.origin?.file;
+    const origin = file?.startsWith('[task') && stack.includes(file) ? this.findOrigin() : undefined;
+    if (!origin) return stack;
+    return stack.replace(/(\[task [\d.]+\]):(\d+):(\d+)/g, (frame, name: string, row: string, column: string) => {
+      const indent = row === '1' ? origin.column : 0;
+      return name === file ? placeAt(origin, origin.line + Number(row), indent + Number(column)) : frame;
+    });
+  }
+
+  private findOrigin(): Origin | undefined {
+    const { text, location } = this;
+    const script = location && scriptWithId(location.scriptId);
+    return script && originOf(text, script, location);
+  }
+}
+
+/** Undefined for a task that uses something around it. */
+export function asTextTask(task: object, inspection: FunctionInspection): TextTask | undefined {
+  if (isNative(task) || Object.keys(task).length > 0) return undefined;
+  const known = textTasks.get(task);
+  if (known && !known.names.some(isApplicationGlobal)) return known;
+  const text = textOf(task);
+  const needsParser = mayHaveClosure(task, inspection);
+  const syntax = needsParser ? syntaxOfFunction(text) : undefined;
+  if (syntax && hasClosure(task, syntax, inspection)) return undefined;
+  // Of a task that cannot be parsed apart, a worker refuses each outer variable when the task comes to it.
+  const textTask = new TextTask(text, inspection.internalsOf(task).location, !needsParser || syntax !== undefined);
+  textTasks.set(task, textTask);
+  return textTask;
+}
+
+/** A test without the parser. It is true for every task that has a closure, and for a few others. */
+function mayHaveClosure(task: object, inspection: FunctionInspection): boolean {
+  const text = textOf(task);
+  return NEEDS_PLACE.test(text) || possibleNames(text).some((name) => isAround(name, task, inspection));
+}
+
+function hasClosure(task: object, syntax: FunctionSyntax, inspection: FunctionInspection): boolean {
+  const text = textOf(task);
+  const names = [...syntax.freeNames.keys()];
+  const needsPlace = syntax.thisUsage || syntax.freePrivateNames.length > 0 || /\bimport\b/.test(text);
+  return Boolean(needsPlace) || names.some((name) => NEEDS_PLACE.test(name) || isAround(name, task, inspection));
+}
+
+function isAround(name: string, task: object, inspection: FunctionInspection): boolean {
+  const scope = scopeWith(name, inspection.internalsOf(task));
+  return scope ? !isLent(name, textOf(task)) : isApplicationGlobal(name);
+}
