@@ -5,18 +5,24 @@ import { selfUpdatedIn } from '../syntax/parser.js';
 import type { FunctionPart } from './functions/function-part.js';
 import type { TableReader } from './table-reader.js';
 
+/** A longer function is the one that wraps a whole package. The functions in it are looked at by themselves. */
+const MAX_TEXT_LENGTH = 50_000;
+
 /** The numbers of a package's that its code works out from their old values. Call it after `markOwners`. */
 export function findCounters(table: PartTable, { functions, draft }: TableReader): Counter[] {
   const updates =
     (name: string) =>
     ({ record }: FunctionPart) =>
-      selfUpdatedIn(record.literal.text).has(name);
+      record.literal.text.length <= MAX_TEXT_LENGTH && selfUpdatedIn(record.literal.text).has(name);
   const writers = new Map<unknown, FunctionPart[]>();
   for (const sent of functions.sent.filter(({ isOfApplication }) => !isOfApplication)) {
     for (const key of sent.syntax.writtenKeys) writers.set(key, [...(writers.get(key) ?? []), sent]);
   }
+  // Every function has a `length`, and much code shortens lists.
   const isCounter = (key: unknown, slot: number): boolean =>
-    table.tags[slot] === TAG.number && writers.get(key)?.some(updates(`.${key as string}`)) === true;
+    table.tags[slot] === TAG.number &&
+    key !== 'length' &&
+    writers.get(key)?.some(updates(`.${key as string}`)) === true;
 
   const unsetVariablesOf = (users: readonly FunctionPart[]): number[] =>
     functions.assignments

@@ -1,7 +1,8 @@
 import { types } from 'node:util';
 import { pathOfBuiltIn } from '../parts/built-ins.js';
 import { descriptionAt, isPartial, typeAt } from '../parts/description.js';
-import { childrenOf, KIND, OWNER, primitiveInSlot, TAG, type PartTable } from '../parts/table.js';
+import { KIND, NO_PARENT, OWNER, primitiveInSlot, TAG, type PartTable } from '../parts/table.js';
+import { lineageOf } from '../parts/ways.js';
 import { chainOf, ownerOf, ownValue } from '../values.js';
 import type { FunctionPart } from './functions/function-part.js';
 import type { TableReader } from './table-reader.js';
@@ -18,13 +19,13 @@ export function markOwners(table: PartTable, reader: TableReader): void {
   const ownFunctions = reader.functions.sent.filter(({ isOfApplication }) => isOfApplication).map(({ part }) => part);
   const globals = reader.draft.parts.get(globalThis) ?? [];
   const isVisited = new Uint8Array(owners.length);
+  function* seeds(): Generator<number> {
+    yield* [...table.roots.filter((root) => !test.isOfPackage(root)), ...ownFunctions, ...written, globals].flat();
+    // A package may hold an object of the application's, such as a plugin, whose methods change it.
+    for (let part = 0; part < owners.length; part++) if (!isVisited[part] && test.hasOwnMethods(part)) yield part;
+  }
 
-  for (const seed of [
-    ...table.roots.filter((root) => !test.isOfPackage(root)),
-    ...ownFunctions,
-    ...written,
-    globals,
-  ].flat()) {
+  for (const seed of seeds()) {
     if (owners[seed] === OWNER.application) continue;
     const reached = [seed];
     isVisited[seed] = 1;
@@ -34,18 +35,12 @@ export function markOwners(table: PartTable, reader: TableReader): void {
         const child = slots[slot];
         if (tags[slot] !== TAG.part || isVisited[child]) continue;
         isVisited[child] = 1;
-        if (!table.roots.includes(child) && !leadsTo(parents, child, part)) parents[child] = part;
+        const hasOtherParent = parents[child] !== part && parents[child] !== NO_PARENT;
+        if (hasOtherParent && !lineageOf(table, part).includes(child)) parents[child] = part;
         if (!test.isOfPackage(child)) reached.push(child);
       }
     }
   }
-}
-
-/** True if `part` is reached through `ancestor`, which then cannot be reached through it. */
-function leadsTo(parents: Int32Array, ancestor: number, part: number): boolean {
-  if (parents[ancestor] === part) return false;
-  for (let link = part; link >= 0; link = parents[link]) if (link === ancestor) return true;
-  return false;
 }
 
 class PackageTest {
@@ -62,6 +57,8 @@ class PackageTest {
     const { table, reader } = this;
     if (table.kinds[part] === KIND.array) return false;
     const value = reader.draft.values[part] as object;
+    if (table.kinds[part] === KIND.record)
+      return this.isPackageClass(Object.getPrototypeOf(value)) ?? this.isMadeByPackage(part);
     const type = typeAt(table, part);
     if (type === 'variable') return primitiveInSlot(table, descriptionAt(table, part).contents[1]) === undefined;
     if (typeof value === 'symbol' || types.isProxy(value) || /^(built-in|earlier|refused)$/.test(type ?? ''))
@@ -72,6 +69,26 @@ class PackageTest {
       this.isPackageClass(Object.getPrototypeOf(value)) ??
       this.isMadeByPackage(part)
     );
+  }
+
+  /** True for an object whose `this` the application's code has. */
+  hasOwnMethods(part: number): boolean {
+    const { table, reader } = this;
+    if (table.kinds[part] !== KIND.record && typeAt(table, part) !== 'Object') return false;
+    const verdict = this.isPackageClass(Object.getPrototypeOf(reader.draft.values[part]));
+    if (verdict !== undefined) return !verdict;
+    const functions = this.functionsOf(part);
+    return functions.some(isMethod) && functions.every(({ isOfApplication }) => isOfApplication);
+  }
+
+  private functionsOf(part: number): FunctionPart[] {
+    const { starts, ends, tags, slots } = this.table;
+    const functions: FunctionPart[] = [];
+    for (let slot = starts[part]; slot < ends[part]; slot++) {
+      const sent = tags[slot] === TAG.part && this.sent.get(slots[slot]);
+      if (sent) functions.push(sent);
+    }
+    return functions;
   }
 
   private isPackageFunction(value: unknown): boolean | undefined {
@@ -95,11 +112,14 @@ class PackageTest {
     const type = typeAt(table, part);
     if (isPartial(type)) return reader.members.get(part)!.isUsedByPackage;
     if (type !== undefined && type !== 'Object') return false;
-    const functions = childrenOf(table, part).flatMap((child) => this.sent.get(child) ?? []);
+    const functions = this.functionsOf(part);
     if (functions.length === 0 || functions.some(({ isOfApplication }) => isOfApplication)) return false;
-    const hasMethod = functions.some(
-      ({ syntax }) => syntax.thisUsage && syntax.form !== 'class' && syntax.form !== 'arrow',
+    return (
+      functions.some(isMethod) || 2 * functions.length > Reflect.ownKeys(reader.draft.values[part] as object).length
     );
-    return hasMethod || 2 * functions.length > Reflect.ownKeys(reader.draft.values[part] as object).length;
   }
+}
+
+function isMethod({ syntax }: FunctionPart): boolean {
+  return syntax.thisUsage !== undefined && syntax.form !== 'class' && syntax.form !== 'arrow';
 }

@@ -35,11 +35,12 @@ class Closure extends LinkedValues<SentTable> implements SentClosure {
   private textTasks: TextTask[] = [];
   private taskLiteral?: Literal;
 
-  readTasks(tasks: readonly TaskFunction[]): InlineSource[] {
+  readTasks(tasks: readonly TaskFunction[], onClosure?: () => void): InlineSource[] {
     return this.reading((inspection) => {
       const textTasks = tasks.map((task) => asTextTask(task, inspection));
       const others = tasks.filter((_, place) => !textTasks[place]);
       this.textTasks = textTasks.filter((textTask) => textTask !== undefined);
+      if (others.length > 0) onClosure?.();
       const positions = others.length > 0 ? this.addTasks(others, inspection) : [];
       return tasks.map(
         (task, place) => textTasks[place]?.source ?? { source: textOf(task), position: positions.shift() },

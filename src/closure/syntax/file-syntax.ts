@@ -21,7 +21,7 @@ export interface Reassigned {
 }
 
 export function parseFile(text: string): FileSyntax | undefined {
-  const program = tryParse(text, 'module') ?? tryParse(text, 'script');
+  const program = tryParse(text, 'module') ?? tryParse(text, 'commonjs');
   if (!program) return undefined;
   const tree = treeOf(program);
   const imports = new Map<string, string>();

@@ -53,6 +53,8 @@ export interface Parsed {
 
 /** The mark of a private method's name, which no object literal takes. */
 const PRIVATE_MARK = /^((?:async|get|set)?\s*\*?\s*)#/;
+const ARROW_START = /^(async\s*)?(\(|[\w$]+\s*=>)/;
+const SUPER_MEMBER = /(?<![\w$.#])super(?=\s*[.[])/g;
 const OWNERS_OF_THIS = new Set(['FunctionExpression', 'FunctionDeclaration', 'PropertyDefinition', 'StaticBlock']);
 
 /** Undefined for a text that uses `eval`, or the `arguments` of the code around it. */
@@ -70,18 +72,23 @@ export function parseFunction(text: string): FunctionSyntax | undefined {
   if (freeNames.has('eval') || freeNames.has('arguments')) return undefined;
   const ownNodes = (type: string): AnyNode[] =>
     tree.nodes.filter((node) => node.type === type && belongsTo(root, node, tree));
-  const usesSuper = ownNodes('Super').length > 0;
+  const mentionsOfThis = ownNodes('ThisExpression');
+  const usesSuper = [...ownNodes('Super'), ...mentionsOfThis].some(({ start }) =>
+    text.startsWith('super', start - margin),
+  );
   const isGenerator = 'generator' in root && root.generator;
   return {
     form,
     modifiers: `${'async' in root && root.async ? 'async ' : ''}${isGenerator ? '*' : ''}`,
     isGenerator,
-    edits: [...edits, ...tree.nodes.flatMap(importEdits)].map((edit) => shifted(edit, margin)),
+    edits: [...edits, ...(text.includes('import') ? tree.nodes.flatMap(importEdits) : [])].map((edit) =>
+      shifted(edit, margin),
+    ),
     freeNames,
     ownName: root.type === 'FunctionExpression' ? root.id?.name : undefined,
-    thisUsage: usesSuper ? { ...noUsage(), isWhole: true } : usageOf(ownNodes('ThisExpression'), tree),
+    thisUsage: usesSuper ? { ...noUsage(), isWhole: true } : usageOf(mentionsOfThis, tree),
     usesSuper,
-    freePrivateNames: findFreePrivateNames(tree),
+    freePrivateNames: text.includes('#') ? findFreePrivateNames(tree) : [],
     privateNames,
     ...constructorOf(root, text, margin),
     writtenKeys: findWrittenKeys(tree),
@@ -90,8 +97,13 @@ export function parseFunction(text: string): FunctionSyntax | undefined {
 }
 
 export function parseWrapped(text: string): Parsed | undefined {
-  for (const wrapped of [`(${text})`, `({${text.replace(PRIVATE_MARK, '$1_')}})`]) {
-    const program = tryParse(wrapped, 'script');
+  // An arrow function that uses `super` does not parse apart from its method. With `this`, it has the same names.
+  const asExpression = `(${ARROW_START.test(text) ? text.replace(SUPER_MEMBER, 'this ') : text})`;
+  const asMethod = `({${text.replace(PRIVATE_MARK, '$1_')}})`;
+  const isLikelyExpression = ARROW_START.test(text) || /^(async\s+)?(function|class)\b/.test(text);
+  for (const wrapped of isLikelyExpression ? [asExpression, asMethod] : [asMethod, asExpression]) {
+    // Only a module may have `import.meta`.
+    const program = tryParse(wrapped, 'script') ?? (text.includes('import') ? tryParse(wrapped, 'module') : undefined);
     if (!program) continue;
     const { expression } = program.body[0] as ExpressionStatement;
     const margin = (wrapped.length - text.length) / 2;

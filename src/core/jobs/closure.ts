@@ -11,8 +11,8 @@ export interface SentClosure {
   readonly ready: readonly unknown[];
   /** Set while a table is being prepared. No job may be sent until it resolves. */
   readonly pending?: Promise<void>;
-  /** Reads what the tasks use from the code around them, as that is now. */
-  readTasks(tasks: readonly TaskFunction[]): InlineSource[];
+  /** Reads what the tasks use from the code around them, as that is now. If they use anything, it first says so. */
+  readTasks(tasks: readonly TaskFunction[], onClosure?: () => void): InlineSource[];
   /**
    * Throws `ERR_NOT_SELF_CONTAINED` if this thread has changed the application's data in it. It is called as each job
    * comes back, when it may skip a comparison that costs too much, and with `final` before completion.

@@ -14,6 +14,9 @@ import { OUT_OF_MEMORY, type Platform, type PoolLimits } from './types.js';
 import { inspect, TICK_MS } from './watchdog.js';
 import { WorkerSlot, type Loss, type PoolStream, type SentJob, type SlotEvents } from './worker-slot.js';
 
+/** The stream may prove to be short, so on a large machine the other threads wait until a job needs them. */
+const THREADS_STARTED_AHEAD = 4;
+
 /**
  * Runs the jobs of any number of streams on a few threads. Each stream has at most two short jobs in each of its lanes,
  * and a thread takes jobs as they came, so streams take turns with no queue between them.
@@ -91,10 +94,14 @@ export class Pool implements Backend, SlotEvents {
     }
   }
 
-  private begin({ plan }: PoolStream): void {
-    // The first closure takes about as long to read as a thread takes to start, so the two overlap.
-    if (this.slots.size === 0) this.addSlot().retireWhenIdle(this.limits.idleTimeout);
-    plan.capture();
+  /** The threads start while the tasks are being read. A closure takes long enough for several to do so. */
+  private begin({ plan, concurrency }: PoolStream): void {
+    const { threads, idleTimeout } = this.limits;
+    const startThreads = (count: number): void => {
+      while (this.placement.sharedSlots.length < count) this.addSlot().retireWhenIdle(idleTimeout);
+    };
+    startThreads(1);
+    plan.capture(() => startThreads(Math.min(threads, concurrency, THREADS_STARTED_AHEAD)));
   }
 
   private addSlot(reservedFor?: PoolStream, singleUse?: boolean): WorkerSlot {

@@ -41,9 +41,9 @@ export class StreamPlan {
   }
 
   /** Reads what the inline tasks use from the code around them, unless that has been done. False if it failed. */
-  tryCapture(): boolean {
+  tryCapture(onClosure?: () => void): boolean {
     try {
-      if (!this.hasTried) this.readTasks();
+      if (!this.hasTried) this.readTasks(onClosure);
     } catch (error) {
       this.failure = { error };
     }
@@ -52,13 +52,16 @@ export class StreamPlan {
   }
 
   /** The same, but it throws the reason. */
-  capture(): void {
-    if (!this.tryCapture()) throw this.failure?.error;
+  capture(onClosure: () => void): void {
+    if (!this.tryCapture(onClosure)) throw this.failure?.error;
   }
 
-  private readTasks(): void {
+  private readTasks(onClosure?: () => void): void {
     const { inlineRoles, closure, plan, wire } = this;
-    const sources = closure?.readTasks(inlineRoles.map((role) => plan[role] as TaskFunction));
+    const sources = closure?.readTasks(
+      inlineRoles.map((role) => plan[role] as TaskFunction),
+      onClosure,
+    );
     sources?.forEach((source, place) => (wire[inlineRoles[place]] = source));
   }
 }

@@ -105,17 +105,18 @@ function usersByTrial(writer: FunctionPart, name: string, candidates: FunctionPa
 /** An import is the exporting module's own variable. Gives each function that has it, and under which name. */
 function importsOf(writer: FunctionPart, name: string, functions: FunctionPart[]): [FunctionPart, string][] {
   const { script } = writer.record.literal;
-  const mayBeExported = new RegExp(
-    `export\\s*(\\{[^}]*|(let|var)\\b[^;]*)(?<![\\w$])${name.replaceAll('$', '\\$')}\\b`,
-  );
-  if (!script?.isModule || !mayBeExported.test(textOfScript(script))) return [];
+  if (!script?.isModule) return [];
   const value = writer.record.variables!.get(name);
-  const exports = syntaxOfScript(script)?.exports;
+  const word = name.replaceAll('$', '\\$');
+  // Parsing a whole file is dear, so the cheap tests come first.
+  const mayBeExported = new RegExp(`export\\s*(\\{[^}]*|(let|var)\\b[^;]*)(?<![\\w$])${word}(?![\\w$])`);
   return functions.flatMap((user) => {
     const importer = user.record.literal.script;
     if (!importer?.isModule || importer === script) return [];
     const isIt = ([localName, other]: [string, unknown]): boolean =>
-      Object.is(other, value) && exports?.get(syntaxOfScript(importer)?.imports.get(localName) ?? '') === name;
+      Object.is(other, value) &&
+      mayBeExported.test(textOfScript(script)) &&
+      syntaxOfScript(script)?.exports.get(syntaxOfScript(importer)?.imports.get(localName) ?? '') === name;
     return [...user.variables].filter(isIt).map(([localName]): [FunctionPart, string] => [user, localName]);
   });
 }

@@ -61,11 +61,14 @@ function codeOf(part: FunctionPart, variables: string[], neededFirst: number, as
   };
 }
 
-/** A method stays one, so that it is no constructor. `super` looks in the prototype of the object around it. */
+/**
+ * A method stays one, so that it is no constructor. `super` looks in the prototype of the object around it.
+ * A function in parentheses would be compiled at once, and most are never called.
+ */
 function bracketsFor({ form, modifiers, usesSuper }: FunctionSyntax): [before: string, after: string] {
   const prototype = usesSuper ? `__proto__:${SUPER_BASE},` : '';
   if (form === 'method') return [`({${prototype}${modifiers}m`, '}).m'];
-  return form === 'arrow' && usesSuper ? [`({${prototype}m(){return(`, ')}}).m.call(this)'] : ['(', ')'];
+  return form === 'arrow' && usesSuper ? [`({${prototype}m(){return(`, ')}}).m.call(this)'] : ['[', '][0]'];
 }
 
 function isInStrictMode({ record, syntax, isInClass }: FunctionPart): boolean {

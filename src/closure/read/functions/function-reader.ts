@@ -203,9 +203,10 @@ function isPatchedGlobal(callable: object): boolean {
 
 function loadedModuleOf(require: NodeJS.Require, specifier: string): { exports: unknown } | undefined {
   try {
-    const file = require.resolve(specifier);
+    const loaded = require.cache[require.resolve(specifier)];
     // Code that asks for such a module inside a task means the one that knows which thread it is on.
-    return require.cache[file] && !textOfFile(file).includes('worker_threads') ? require.cache[file] : undefined;
+    const knowsThread = ({ filename }: NodeJS.Module): boolean => textOfFile(filename).includes('worker_threads');
+    return loaded && ![loaded, ...loaded.children].some(knowsThread) ? loaded : undefined;
   } catch {
     return undefined;
   }

@@ -5,13 +5,14 @@ import type { FunctionRecord } from './function-record.js';
 
 /** The class in whose text a function stands, and which declares the private names that the function uses. */
 export function classAround({ callable, literal }: FunctionRecord, candidates: readonly unknown[]): object | undefined {
+  const isOwner = (owner: object | undefined): owner is object =>
+    owner !== callable && isClass(owner) && textOf(owner).includes(literal.text);
   const declaresAll = (owner: object): boolean =>
     literal.syntax!.freePrivateNames.every((name) => syntaxOfFunction(textOf(owner))?.privateNames?.all.includes(name));
   return linksOf(candidates)
     .map((link) => (typeof link === 'function' ? link : ownerOf(link)))
-    .find(
-      (owner) => owner !== callable && isClass(owner) && textOf(owner).includes(literal.text) && declaresAll(owner),
-    );
+    .filter(isOwner)
+    .find(declaresAll);
 }
 
 /** The object whose prototype `super` means in a function. */
