@@ -1,5 +1,5 @@
 // What it costs that a task uses what is around it.
-import { lastValueFrom, of } from 'rxjs';
+import { defer, lastValueFrom, of, repeat, type OperatorFunction } from 'rxjs';
 import { parallelMap, pull, workerModule } from 'rxjs-parallel';
 import { checked, median, scaled, speedRatio, subscribing, warmRounds, type Settings } from '../harness/measure.mjs';
 import { pathOf } from '../harness/new-process.mjs';
@@ -16,6 +16,33 @@ export async function besideModule(style: 'lookUps' | 'helpers', micros: number,
   const work = workerModule<typeof sums>(pathOf('tasks/sums.mjs'));
   const closure = checked('the closure', expected, subscribing(pull(items).pipe(parallelMap(sums[style]))));
   const module = checked('the module', expected, subscribing(pull(items).pipe(parallelMap(work[style]))));
+  return speedRatio(await warmRounds({ closure, module }, settings), 'closure', 'module');
+}
+
+const SHORT_STREAMS = 25;
+
+/** The same where the items come in short streams. Each has a new function, as in a server's handler of requests. */
+export async function inShortStreams(
+  style: 'lookUps' | 'helpers',
+  micros: number,
+  settings: Settings,
+): Promise<number> {
+  const sum = sums[style];
+  const items = termCounts(Math.ceil(countFor(micros, settings) / SHORT_STREAMS), sum, micros);
+  const expected = Array.from({ length: SHORT_STREAMS }, () => items.map(sum)).flat();
+  const work = workerModule<typeof sums>(pathOf('tasks/sums.mjs'));
+  const streams = (makeStage: () => OperatorFunction<number, number>) =>
+    subscribing(defer(() => pull(items).pipe(makeStage())).pipe(repeat(SHORT_STREAMS)));
+  const closure = checked(
+    'the closure',
+    expected,
+    streams(() => parallelMap((count: number) => sum(count))),
+  );
+  const module = checked(
+    'the module',
+    expected,
+    streams(() => parallelMap(work[style])),
+  );
   return speedRatio(await warmRounds({ closure, module }, settings), 'closure', 'module');
 }
 

@@ -20,6 +20,14 @@ export const closures: Section = {
       title: 'a closure over a helper function, 10 µs: speed ÷ the same task in a module',
       measure: (settings) => [ratio(captured.besideModule('helpers', 10, settings))],
     },
+    shortTable: {
+      title: 'the first of those, in 25 short streams with a new function each',
+      measure: (settings) => [ratio(captured.inShortStreams('lookUps', 1, settings))],
+    },
+    shortHelper: {
+      title: 'the second of those, in the same way',
+      measure: (settings) => [ratio(captured.inShortStreams('helpers', 10, settings))],
+    },
     subscription: {
       title: 'what a small closure adds to each subscription after the first',
       measure(settings) {

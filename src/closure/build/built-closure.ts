@@ -23,13 +23,12 @@ interface Watches {
 /** One stream's closure in a worker. */
 export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
   warning?: string;
+  isChecked = true;
   readonly accessOf = privateAccessOf;
   private readonly waiting: PartTable[] = [];
   private readonly watches: Watches[] = [];
   private readonly agreements = new WeakMap<object, { tables: number; agrees: boolean }>();
   private building?: Promise<void>;
-  /** True if no task has run since the last full comparison. */
-  private isChecked = true;
 
   constructor(
     private readonly host: WorkerHost,
@@ -52,13 +51,14 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
   }
 
   checkUnchanged(final: boolean): void {
-    this.isChecked = final;
+    this.isChecked = true;
     for (const { table, changes, carriedState } of this.watches) {
       const change = changes.findChange(final);
       if (change) {
         forgetTables();
         throw refuse(change.way, change.refusal);
       }
+      this.isChecked &&= final || (changes.hasCompared && table.commanded.length === 0);
       const carrier = this.warning === undefined ? carriedState.findPart(final) : undefined;
       if (carrier === undefined) continue;
       this.warning = sentenceAbout(wayTo(table, carrier, undefined, true), WARNINGS.carriesState);

@@ -63,6 +63,11 @@ export class ChangeWatch {
     this.budget = new TimeBudget(table.slots.length * EXPECTED_MS_A_SLOT + bytes * EXPECTED_MS_A_BYTE, ALLOWANCE_MS);
   }
 
+  /** False if the last call of `findChange` skipped the comparison. */
+  get hasCompared(): boolean {
+    return this.budget.hasRun;
+  }
+
   /** Unless it is `final`, it finds nothing where it has compared too recently. */
   findChange(final: boolean): Change | undefined {
     return this.budget.run(final, () => this.findChangedPlain() ?? this.findChangedDescribed());

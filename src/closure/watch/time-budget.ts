@@ -3,6 +3,8 @@ const TIME_SHARE = 0.01;
 
 /** Keeps a repeated comparison to its share of the thread's time. */
 export class TimeBudget {
+  /** False if the last comparison that was asked for was skipped. */
+  hasRun = false;
   private readonly began = performance.now();
   private spentMs = 0;
 
@@ -15,7 +17,8 @@ export class TimeBudget {
   run<R>(isForced: boolean, work: () => R): R | undefined {
     const start = performance.now();
     const availableMs = this.allowanceMs + (start - this.began) * TIME_SHARE - this.spentMs;
-    if (!isForced && this.expectedMs > availableMs) return undefined;
+    this.hasRun = isForced || this.expectedMs <= availableMs;
+    if (!this.hasRun) return undefined;
     const result = work();
     this.expectedMs = performance.now() - start;
     this.spentMs += this.expectedMs;

@@ -26,6 +26,8 @@ export interface SentClosure {
 export interface BuiltClosure {
   /** What the calling thread is to tell the user, if anything. */
   readonly warning?: string;
+  /** False if the last `checkUnchanged` skipped something, so that a final one is needed. */
+  readonly isChecked: boolean;
   add(tables: readonly unknown[]): void;
   /** Makes the values of the tables that have been added. Gives a promise while that has to wait. It may throw. */
   build(): Promise<void> | undefined;

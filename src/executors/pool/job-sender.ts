@@ -128,6 +128,9 @@ export class JobSender {
     const { segments, ms, paused, abandoned } = reply;
     const outcome = decodeOutcome(segments, ms, codec);
     placeStacks([stream, ...sent.followers], outcome.segments);
+    [stream, ...sent.followers].forEach(({ unchecked }, place) =>
+      reply.checked?.[place] ? unchecked.delete(lane.slot) : unchecked.add(lane.slot),
+    );
     if (reply.warning) warnOnce(reply.warning);
     const done = countFinished(segments);
     outcome.waitedMs = reply.waitedMs;

@@ -60,6 +60,7 @@ export class Pool implements Backend, SlotEvents {
       lanes: new Set(),
       partitionSlots: [],
       earlyFinishes: [],
+      unchecked: new Set(),
       unexplainedDeaths: 0,
       pausedJobs: 0,
       closed: false,
@@ -204,7 +205,8 @@ export class Pool implements Backend, SlotEvents {
     const loss = stream.partitionSlots.find((slot) => slot?.loss)?.loss;
     if (loss) throw stateLost(loss);
     plan.closure?.checkUnchanged(true);
-    if (!plan.needsFinish) return undefined;
+    const isDone = !plan.wire.teardown && stream.unchecked.size + stream.earlyFinishes.length === 0;
+    if (!plan.needsFinish || isDone) return undefined;
     const slots = [...this.slots].filter(({ streams }) => streams.has(stream));
     this.startWatchdog();
     return finishStream(stream, slots).finally(() => this.stopWatchdogIfIdle());

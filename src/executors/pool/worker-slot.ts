@@ -31,6 +31,8 @@ export interface PoolStream {
   pausedJobs: number;
   /** Of its teardowns and last checks at the single-use slots that it has left. Completion waits for these too. */
   readonly earlyFinishes: Promise<void>[];
+  /** The slots that have not compared all of its closure since their last job. */
+  readonly unchecked: Set<WorkerSlot>;
   /** Runs while its jobs are watched for one to hand items back. */
   handBackTimer?: ReturnType<typeof setTimeout>;
   closed: boolean;

@@ -118,6 +118,8 @@ export interface RunReply extends Pick<Outcome, 'ms' | 'waitedMs' | 'peakBytes' 
   paused?: boolean;
   abandoned?: boolean;
   warning?: string;
+  /** For the job's stream and each follower: true if the worker needs no `finish` to check its closure. */
+  checked?: boolean[];
 }
 
 /** A reply, with the buffers to transfer. The reply to a job that was recalled has no `value`. */

@@ -167,7 +167,8 @@ export class ServedStream implements FollowerStream {
     const reply = (segments: Segment[], fused?: FusedJob): void => {
       const { value, transfer } = this.reply(job, run, segments, codec, fused);
       const warning = closures.find((closure) => closure?.warning)?.warning;
-      respond({ value: Object.assign(value, { ms: performance.now() - began, warning }), transfer });
+      const checked = closures.map((closure) => closure?.isChecked !== false);
+      respond({ value: Object.assign(value, { ms: performance.now() - began, warning, checked }), transfer });
     };
     const fuses = request.fusion && !(plan.kernel === 'filter' && this.taskTraits().needsOwnCopy);
     if (!fuses && plan.kernel !== 'parse') return this.stage.start(run, { keepGoing, finished: reply }, paused);
