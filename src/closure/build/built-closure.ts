@@ -2,7 +2,7 @@ import type { BuiltClosure } from '../../core/jobs/closure.js';
 import { LinkedValues } from '../links/linked-values.js';
 import { descriptionAt, typeAt } from '../parts/description.js';
 import { refuse, sentenceAbout, WARNINGS } from '../parts/refusals.js';
-import { primitiveInSlot, type PartTable } from '../parts/table.js';
+import { OWNER, primitiveInSlot, type PartTable } from '../parts/table.js';
 import { wayTo } from '../parts/ways.js';
 import { CarriedState, noteFirstUse } from '../watch/carried-state.js';
 import { ChangeWatch } from '../watch/change-watch.js';
@@ -109,7 +109,7 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
     this.addTable(built);
     this.watches.push({
       table,
-      changes: new ChangeWatch(table, values, privateAccessOf, (part) => !built.given.has(part)),
+      changes: new ChangeWatch(table, values, privateAccessOf, OWNER.application, (part) => !built.given.has(part)),
       carriedState: new CarriedState(table, values, privateAccessOf),
     });
     keepTable(built);
@@ -122,6 +122,8 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
     for (let part = 0; part < table.kinds.length; part++) {
       const type = typeAt(table, part);
       if (type === 'globals') built.values[(globals = part)] = globalThis;
+      // A registered symbol has no serial, and needs none.
+      if (type === 'symbol' && table.serials[part] < 0) built.create(part);
       const made = type === 'per worker' && madePerWorker(table.serials[part]);
       if (made) built.give(part, made);
       if (type === 'earlier')

@@ -15,6 +15,8 @@ export interface Location {
 export interface Internals {
   /** From the innermost outwards. */
   readonly scopes: readonly Scope[];
+  /** The one among them that is the top level of an ES module. */
+  readonly moduleScope?: Scope;
   /** The global object of its realm. */
   readonly global?: object;
   /** Where its parameters begin. */
@@ -27,6 +29,7 @@ export function internalsOf(callable: object): Internals {
   const all = list ? Array.from(localValueOf(list) as ArrayLike<{ description: string; object: Scope }>) : [];
   return {
     scopes: all.filter(({ description }) => description !== 'Global').map(({ object }) => object),
+    moduleScope: all.find(({ description }) => description === 'Module')?.object,
     global: all.at(-1)?.object,
     location: properties.get('[[FunctionLocation]]')?.value as Location | undefined,
   };

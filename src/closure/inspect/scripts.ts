@@ -37,8 +37,11 @@ export function packageOf(file: string): string | undefined {
 }
 
 export function isApplicationFile(file: string): boolean {
-  const name = packageOf(file);
-  return !file.startsWith('node:') && (name === undefined || ownPackages.has(name));
+  return isOfApplication({ file, packageName: packageOf(file) });
+}
+
+export function isOfApplication({ file, packageName }: Pick<Script, 'file' | 'packageName'>): boolean {
+  return packageName === undefined ? !file.startsWith('node:') : ownPackages.has(packageName);
 }
 
 /**

@@ -29,7 +29,7 @@ export abstract class LinkedValues<T extends LinkedTable = LinkedTable> {
   protected readonly tables: T[] = [];
   /** The position of each table's first part. */
   private readonly offsets: number[] = [];
-  private size = 0;
+  protected size = 0;
 
   get isEmpty(): boolean {
     return this.size === 0;

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual, types } from 'node:util';
 import { ATTRIBUTE, type Integrity, type Property } from './description.js';
 
-/** Older engines give these to each function that is not in strict mode. */
+/** Older engines give these to each function that is not in strict mode. Reading one walks the stack. */
 const CALL_KEYS = new Set<PropertyKey>(['arguments', 'caller']);
 
 /** The own properties of an object, without the elements of a list. */
@@ -28,13 +28,9 @@ export function propertyOf(key: PropertyKey, descriptor: PropertyDescriptor): Pr
 function namedKeysOf(object: object): (string | symbol)[] {
   if (types.isTypedArray(object)) return mayHaveNamedKeys(object) ? Reflect.ownKeys(object).slice(object.length) : [];
   const keys = Reflect.ownKeys(object);
-  if (typeof object === 'function') return keys.filter((key) => !CALL_KEYS.has(key) || isOwnMember(object, key));
+  if (typeof object === 'function') return keys.filter((key) => !CALL_KEYS.has(key));
   if (types.isStringObject(object)) return keys.slice(object.length + 1);
   return Array.isArray(object) && isDense(object) ? keys.slice(object.length + 1) : keys;
-}
-
-function isOwnMember(callable: object, key: PropertyKey): boolean {
-  return Object.getOwnPropertyDescriptor(callable, key)!.configurable === true;
 }
 
 /** Listing the keys of a long typed array would make a string of each index. A new view has only the elements. */

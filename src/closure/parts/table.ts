@@ -20,8 +20,10 @@ export const OWNER = { package: 0, application: 1 } as const;
 export const NO_PARENT = -1;
 
 export interface PartTable {
-  /** The parts for which it was read: tasks, or the prototypes of items. */
+  /** The parts for which it was read: tasks, the prototype of an item, or what streams share. */
   readonly roots: readonly number[];
+  /** For messages: the way to each root, where that is not just its name. */
+  readonly rootWays?: readonly (readonly string[])[];
   /** These have an element for each part. */
   readonly kinds: Uint8Array;
   readonly owners: Uint8Array;

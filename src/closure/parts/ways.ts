@@ -21,8 +21,9 @@ export function lineageOf({ parents }: Pick<PartTable, 'parents'>, part: number)
 export function wayTo(table: PartTable, part: number, key?: string, endsAtPackage = false): Way {
   let lineage = lineageOf(table, part);
   const lastOfApplication = lineage.findLastIndex((link) => table.owners[link] === OWNER.application);
-  if (endsAtPackage) lineage = lineage.slice(0, Math.max(lastOfApplication, 0) + 2);
-  let way: Way = [nameOf(table, lineage[0])];
+  if (endsAtPackage)
+    lineage = lineage.slice(0, (table.rootWays ? lastOfApplication : Math.max(lastOfApplication, 0)) + 2);
+  let way: Way = table.rootWays?.[table.roots.indexOf(lineage[0])] ?? [nameOf(table, lineage[0])];
   for (let place = 1; place < lineage.length; place++) {
     const step = stepBetween(table, lineage[place - 1], lineage[place]);
     if (typeof step !== 'object') continue;

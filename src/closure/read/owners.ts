@@ -10,8 +10,8 @@ import type { TableReader } from './table-reader.js';
 // A value is the application's if the application's code reaches it without going through a package's function or
 // instance. Whatever else a closure holds is a package's.
 
-/** Fills in `owners`, and makes `parents` follow the application's own way to each of its parts. */
-export function markOwners(table: PartTable, reader: TableReader): void {
+/** Fills in `owners`, and makes `parents` follow the application's own way to each of its parts, from `roots` on. */
+export function markOwners(table: PartTable, reader: TableReader, roots: readonly number[]): void {
   const { owners, parents, starts, ends, tags, slots } = table;
   const sent = new Map(reader.functions.sent.map((each) => [each.part, each]));
   const test = new PackageTest(table, reader, sent);
@@ -20,7 +20,7 @@ export function markOwners(table: PartTable, reader: TableReader): void {
   const globals = reader.draft.parts.get(globalThis) ?? [];
   const isVisited = new Uint8Array(owners.length);
   function* seeds(): Generator<number> {
-    yield* [...table.roots.filter((root) => !test.isOfPackage(root)), ...ownFunctions, ...written, globals].flat();
+    yield* [...roots.filter((root) => !test.isOfPackage(root)), ...ownFunctions, ...written, globals].flat();
     // A package may hold an object of the application's, such as a plugin, whose methods change it.
     for (let part = 0; part < owners.length; part++) if (!isVisited[part] && test.hasOwnMethods(part)) yield part;
   }

@@ -16,7 +16,8 @@ import type { Literal } from './functions/literal.js';
 import { privateAccessOf } from './functions/private-access.js';
 import { SentTable } from './sent-table.js';
 import { serialOf } from './serials.js';
-import { TableReader } from './table-reader.js';
+import { goesWith, noteWholeTable, sharedTableOf } from './shared-tables.js';
+import { TableReader, type EarlierValues } from './table-reader.js';
 import { asTextTask, type TextTask } from './text-task.js';
 
 /** Each class among a stream's items adds a table. With a new prototype for each item, that would have no end. */
@@ -52,7 +53,7 @@ class Closure extends LinkedValues<SentTable> implements SentClosure {
     if (this.tables.length === MAX_TABLES) return;
     this.reading((inspection) => {
       listBuiltIns();
-      if (!isOfPlatform(prototype, inspection)) this.addRoots([prototype], inspection);
+      if (!isOfPlatform(prototype, inspection)) this.add(this.read([prototype], inspection, this));
     });
   }
 
@@ -75,20 +76,46 @@ class Closure extends LinkedValues<SentTable> implements SentClosure {
     const literals = tasks.map((task) => inspection.recordOf(bindingOf(task)?.[0] ?? task)?.literal);
     for (const literal of literals) adoptPackageOfTask(literal?.script);
     this.taskLiteral = literals[0];
-    const first = this.values.length;
-    const { roots, serials } = this.addRoots(tasks, inspection);
+    const first =
+      this.taskLiteral && this.isEmpty ? this.readWithShared(this.taskLiteral, tasks, inspection) : undefined;
+    const sent = first ?? this.read(tasks, inspection, this);
+    const offset = this.size;
+    const { roots, serials } = sent.table;
+    this.add(sent);
     // A handler of requests makes a new task each time. A worker can keep its copy if that holds the same values.
     roots.forEach((root, place) => {
       const literal = literals[place];
       if (literal && literals.indexOf(literal) === place) serials[root] = serialOf(literal);
     });
-    return roots.map((root) => first + root);
+    return roots.map((root) => offset + root);
   }
 
-  private addRoots(roots: readonly object[], inspection: FunctionInspection): PartTable {
+  /** Reads the tasks, and adds the table that they share with earlier streams, if there is one. */
+  private readWithShared(literal: Literal, tasks: TaskFunction[], inspection: FunctionInspection): SentTable {
+    const shared = sharedTableOf(literal, inspection);
+    const own =
+      shared && this.read(tasks, inspection, { values: shared.values, positionOf: (value) => shared.partOf(value) });
+    if (own && goesWith(own, shared)) {
+      this.add(shared);
+      return own;
+    }
+    const whole = this.read(tasks, inspection, this);
+    noteWholeTable(literal, whole, (roots) => this.read(roots, inspection, this, whole));
+    return whole;
+  }
+
+  private read(
+    roots: readonly object[],
+    inspection: FunctionInspection,
+    earlier: EarlierValues,
+    sharedFrom?: SentTable,
+  ): SentTable {
     const { taskLiteral } = this;
-    const reader = new TableReader(inspection, this, taskLiteral !== undefined && !taskLiteral.script);
-    const sent = new SentTable(reader, roots, taskLiteral?.script?.file);
+    const reader = new TableReader(inspection, earlier, taskLiteral !== undefined && !taskLiteral.script);
+    return new SentTable(reader, roots, { taskFile: taskLiteral?.script?.file, sharedFrom });
+  }
+
+  private add(sent: SentTable): void {
     this.addTable(sent);
     if (!sent.pending && !this.pending) this.ready.push(sent.table);
     else {
@@ -98,7 +125,6 @@ class Closure extends LinkedValues<SentTable> implements SentClosure {
       });
       this.pending = pending;
     }
-    return sent.table;
   }
 
   private reading<T>(read: (inspection: FunctionInspection) => T): T {

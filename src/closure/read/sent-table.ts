@@ -1,6 +1,7 @@
-import { isPartial, typeAt } from '../parts/description.js';
+import { descriptionAt, isPartial, typeAt } from '../parts/description.js';
+import { isApplicationGlobal } from '../parts/built-ins.js';
 import { refuse, REFUSALS, type Way } from '../parts/refusals.js';
-import { OWNER, type PartTable } from '../parts/table.js';
+import { OWNER, primitiveInSlot, type PartTable } from '../parts/table.js';
 import { wayTo } from '../parts/ways.js';
 import { ChangeWatch } from '../watch/change-watch.js';
 import { TimeBudget } from '../watch/time-budget.js';
@@ -21,36 +22,62 @@ interface WatchedFunction {
   readonly variables: ReadonlyMap<string, unknown>;
 }
 
+export interface TableOptions {
+  /** The file of the task, which starts the stream. */
+  readonly taskFile?: string;
+  /** For a table that many streams begin with: the table that it is a part of, which says whose each value is. */
+  readonly sharedFrom?: SentTable;
+}
+
 /** A table on the calling thread, with the values that it was read from. */
 export class SentTable implements LinkedTable {
   readonly table: PartTable;
   readonly values: readonly unknown[];
   /** Set if the table is not ready to be sent yet. */
   readonly pending?: Promise<void>;
+  /** How many functions of packages it has the text of. */
+  readonly packageFunctions: number;
+  /** True if it holds something that cannot be copied. */
+  readonly mayLoad: boolean;
   private readonly parts: ReadonlyMap<unknown, number>;
   private readonly watch: ChangeWatch;
   private readonly functions: WatchedFunction[];
   private readonly variableBudget: TimeBudget;
+  private readonly packageWatch?: { changes: ChangeWatch; functions: WatchedFunction[] };
 
-  constructor(reader: TableReader, roots: readonly object[], taskFile?: string) {
-    const table = reader.read(roots);
+  constructor(reader: TableReader, roots: readonly object[], { taskFile, sharedFrom }: TableOptions) {
+    const read = reader.read(roots);
     const { values, parts } = reader.draft;
-    markOwners(table, reader);
+    const { sent } = reader.functions;
+    const ownParts = sharedFrom
+      ? [...values.keys()].filter((part) => sharedFrom.isOfApplication(values[part]))
+      : read.roots;
+    markOwners(read, reader, ownParts);
     const isCommanded = (part: number): boolean =>
-      reader.members.get(part)!.isCommanded && table.owners[part] === OWNER.package;
-    this.table = {
-      ...table,
-      counters: findCounters(table, reader),
+      reader.members.get(part)!.isCommanded && read.owners[part] === OWNER.package;
+    const table = {
+      ...read,
+      rootWays: sharedFrom && roots.map((root) => wayTo(sharedFrom.table, sharedFrom.partOf(root)!)),
+      counters: findCounters(read, reader),
       commanded: [...reader.members.keys()].filter(isCommanded),
     };
+    const watchedFunctions = (ofApplication: boolean): WatchedFunction[] =>
+      sent
+        .filter(({ isOfApplication, record }) => isOfApplication === ofApplication && record.changeable?.length !== 0)
+        .map(({ part, record }) => ({ part, record, variables: record.variables! }));
+    this.table = table;
     this.values = values;
     this.parts = parts;
-    this.watch = new ChangeWatch(this.table, values, privateAccessOf);
-    this.functions = reader.functions.sent
-      .filter(({ isOfApplication, record }) => isOfApplication && !record.isFixed && record.variables?.size)
-      .map(({ part, record }) => ({ part, record, variables: record.variables! }));
+    this.packageFunctions = sent.filter(({ isOfApplication }) => !isOfApplication).length;
+    this.mayLoad = reader.uncopyable.size > 0;
+    this.watch = new ChangeWatch(table, values, privateAccessOf, OWNER.application);
+    this.functions = watchedFunctions(true);
     this.variableBudget = new TimeBudget(this.functions.length * EXPECTED_MS_A_FUNCTION);
-    this.pending = planLoads({ table: this.table, values, uncopyable: reader.uncopyable, taskFile });
+    if (sharedFrom) {
+      const changes = new ChangeWatch(table, values, privateAccessOf, OWNER.package);
+      this.packageWatch = { changes, functions: watchedFunctions(false) };
+    }
+    this.pending = planLoads({ table, values, uncopyable: reader.uncopyable, taskFile });
   }
 
   partOf(value: unknown): number | undefined {
@@ -64,18 +91,42 @@ export class SentTable implements LinkedTable {
 
   /** Throws for a change. Unless it is `final`, it skips what it has compared too recently. */
   checkUnchanged(final: boolean): void {
-    const way = this.watch.findChange(final)?.way ?? this.variableBudget.run(final, () => this.findAssigned());
+    const findAssigned = (): Way | undefined =>
+      this.findAssigned(this.functions, new FunctionInspection(), isCompilers);
+    const way = this.watch.findChange(final)?.way ?? this.variableBudget.run(final, findAssigned);
     if (way) throw refuse(way, REFUSALS.changedByCaller);
   }
 
-  private findAssigned(): Way | undefined {
-    const inspection = new FunctionInspection();
-    for (const { part, record, variables } of this.functions) {
+  /** For a shared table: true if reading its roots again would give the same. */
+  isCurrent(inspection: FunctionInspection): boolean {
+    const { changes, functions } = this.packageWatch!;
+    if (this.watch.findChange(true) || changes.findChange(true) || this.absentGlobals().some(isApplicationGlobal))
+      return false;
+    return !this.findAssigned([...this.functions, ...functions], inspection, () => false);
+  }
+
+  private isOfApplication(value: unknown): boolean {
+    const part = this.parts.get(value);
+    return part !== undefined && this.table.owners[part] === OWNER.application;
+  }
+
+  private absentGlobals(): string[] {
+    const part = this.parts.get(globalThis);
+    const slots = part === undefined ? [] : descriptionAt(this.table, part).contents;
+    return slots.map((slot) => primitiveInSlot(this.table, slot) as string);
+  }
+
+  private findAssigned(
+    functions: WatchedFunction[],
+    inspection: FunctionInspection,
+    isExcused: typeof isCompilers,
+  ): Way | undefined {
+    for (const { part, record, variables } of functions) {
       const now = inspection.variablesOf(record);
-      const isAssigned = (name: string): boolean =>
-        !Object.is(now.get(name), variables.get(name)) && !isCompilers(record, name, variables.get(name));
-      const name = [...variables.keys()].find(isAssigned);
-      if (name !== undefined) return [...wayTo(this.table, part), name];
+      for (const [name, value] of now === variables ? [] : variables) {
+        if (!Object.is(now.get(name), value) && !isExcused(record, name, value))
+          return [...wayTo(this.table, part), name];
+      }
     }
     return undefined;
   }

@@ -4,7 +4,7 @@ import { isWeakCollection, OBJECT_TYPES, weakContentsOf } from '../parts/object-
 import type { FindPrivateAccess } from '../parts/private-fields.js';
 import { propertiesOf } from '../parts/properties.js';
 import { REFUSALS, type Way } from '../parts/refusals.js';
-import { KIND, matchesSlots, OWNER, primitiveInSlot, valueInSlot, type PartTable } from '../parts/table.js';
+import { KIND, matchesSlots, primitiveInSlot, valueInSlot, type PartTable } from '../parts/table.js';
 import { wayTo } from '../parts/ways.js';
 import { TimeBudget } from './time-budget.js';
 
@@ -15,6 +15,7 @@ const EXPECTED_MS_A_BYTE = 3e-7;
 /** Looking for named properties on an array means copying it. That is done for this many elements in all. */
 const LISTED_ELEMENTS = 65_536;
 const MIN_LISTING_COST = 16;
+const BARE_FUNCTION_KEYS = 3;
 
 /** The types that hold nothing which a task or the calling thread could change. */
 const UNWATCHED_TYPES = new Set([
@@ -25,6 +26,7 @@ const UNWATCHED_TYPES = new Set([
   'symbol',
   'require',
   'Proxy',
+  'View',
   'Promise',
 ]);
 
@@ -40,7 +42,7 @@ interface State {
   readonly members: ReadonlyMap<unknown, unknown>;
 }
 
-/** Notices when the application's values in a table, on one thread, no longer are what was sent. */
+/** Notices when one owner's values in a table, on one thread, no longer are what was sent. */
 export class ChangeWatch {
   /** The arrays and records, which are compared with their slots. */
   private readonly plainParts: number[] = [];
@@ -52,11 +54,12 @@ export class ChangeWatch {
     private readonly table: PartTable,
     private readonly values: readonly unknown[],
     private readonly accessOf: FindPrivateAccess,
+    owner: number,
     isWatched: (part: number) => boolean = () => true,
   ) {
     let bytes = 0;
     for (let part = 0; part < table.kinds.length; part++) {
-      if (table.owners[part] !== OWNER.application || values[part] === undefined || !isWatched(part)) continue;
+      if (table.owners[part] !== owner || values[part] === undefined || !isWatched(part)) continue;
       if (table.kinds[part] !== KIND.described) this.plainParts.push(part);
       else bytes += this.addDescribed(part);
     }
@@ -102,6 +105,7 @@ export class ChangeWatch {
 
   private findChangedDescribed(): Change | undefined {
     for (const { part, description, first } of this.describedParts) {
+      if (this.isStillBare(part, description)) continue;
       const { contents, members } = this.stateOf(part, description);
       const hasSameContents =
         contents.length === first.contents.length && contents.every((each, at) => Object.is(each, first.contents[at]));
@@ -109,6 +113,12 @@ export class ChangeWatch {
       if (changedKeyOf(first.members, members) !== undefined) return this.changeIn(part, first.members, members);
     }
     return undefined;
+  }
+
+  /** Most functions have only their `length`, `name` and `prototype`, and then it is enough that no key has come. */
+  private isStillBare(part: number, { type, properties, privates }: Description<number>): boolean {
+    const isBare = type === 'function' && properties.length <= BARE_FUNCTION_KEYS && privates.length === 0;
+    return isBare && !properties.some(isEnumerable) && Object.keys(this.values[part] as object).length === 0;
   }
 
   private changeIn(part: number, before: State['members'], now: object): Change {
@@ -162,6 +172,10 @@ export class ChangeWatch {
   private valueIn(slot: number): unknown {
     return valueInSlot(this.table, slot, (part) => this.values[part]);
   }
+}
+
+function isEnumerable({ attributes }: { attributes: number }): boolean {
+  return (attributes & ATTRIBUTE.enumerable) > 0;
 }
 
 function changedKeyOf(before: State['members'], after: State['members']): unknown {

@@ -1,6 +1,7 @@
 import { internalsOf, scopeWith, type Scope } from '../../inspect/internals.js';
-import { textOfScript } from '../../inspect/scripts.js';
+import { textOfScript, type Script } from '../../inspect/scripts.js';
 import { REFUSALS } from '../../parts/refusals.js';
+import { possibleNames } from '../../syntax/possible-names.js';
 import { syntaxOfScript } from './fixed-variables.js';
 import { AssignedVariable, type FunctionPart } from './function-part.js';
 import type { FunctionInspection, FunctionRecord } from './function-record.js';
@@ -10,6 +11,8 @@ import type { FunctionInspection, FunctionRecord } from './function-record.js';
 
 /** Compilers keep intermediate values in variables with such names. */
 const TEMPORARY_NAME = /^_[a-h]\d?$/;
+
+const exportedNames = new WeakMap<Script, Set<string>>();
 
 /** A variable, with the functions that use it. */
 export interface Assignment {
@@ -103,20 +106,27 @@ function usersByTrial(writer: FunctionPart, name: string, candidates: FunctionPa
 }
 
 /** An import is the exporting module's own variable. Gives each function that has it, and under which name. */
-function importsOf(writer: FunctionPart, name: string, functions: FunctionPart[]): [FunctionPart, string][] {
-  const { script } = writer.record.literal;
-  if (!script?.isModule) return [];
-  const value = writer.record.variables!.get(name);
-  const word = name.replaceAll('$', '\\$');
-  // Parsing a whole file is dear, so the cheap tests come first.
-  const mayBeExported = new RegExp(`export\\s*(\\{[^}]*|(let|var)\\b[^;]*)(?<![\\w$])${word}(?![\\w$])`);
-  return functions.flatMap((user) => {
-    const importer = user.record.literal.script;
-    if (!importer?.isModule || importer === script) return [];
-    const isIt = ([localName, other]: [string, unknown]): boolean =>
-      Object.is(other, value) &&
-      mayBeExported.test(textOfScript(script)) &&
-      syntaxOfScript(script)?.exports.get(syntaxOfScript(importer)?.imports.get(localName) ?? '') === name;
-    return [...user.variables].filter(isIt).map(([localName]): [FunctionPart, string] => [user, localName]);
+function importsOf({ record }: FunctionPart, name: string, functions: FunctionPart[]): [FunctionPart, string][] {
+  const { script } = record.literal;
+  if (!script || !record.moduleNames.has(name)) return [];
+  const value = record.variables!.get(name);
+  const alike = functions.flatMap((user) => {
+    const names = user.record.literal.script === script ? [] : [...user.record.moduleNames];
+    return names
+      .filter((local) => Object.is(user.variables.get(local), value))
+      .map((local): [FunctionPart, string] => [user, local]);
   });
+  if (alike.length === 0 || !mayExport(script, name)) return [];
+  const importedName = (user: FunctionPart, local: string): string =>
+    syntaxOfScript(user.record.literal.script!)?.imports.get(local) ?? '';
+  return alike.filter(([user, local]) => syntaxOfScript(script)?.exports.get(importedName(user, local)) === name);
+}
+
+/** A test without the parser, which is dear for a whole file. */
+function mayExport(script: Script, name: string): boolean {
+  if (!exportedNames.has(script)) {
+    const statements = textOfScript(script).match(/\bexport\s*(\{[^}]*|(let|var)\b[^;]*)/g) ?? [];
+    exportedNames.set(script, new Set(possibleNames(statements.join())));
+  }
+  return exportedNames.get(script)!.has(name);
 }

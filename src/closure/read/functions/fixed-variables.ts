@@ -1,6 +1,6 @@
 import { offsetOf } from '../../inspect/origin.js';
 import { textOfScript, type Script } from '../../inspect/scripts.js';
-import type { FileSyntax } from '../../syntax/file-syntax.js';
+import type { FileSyntax, Reassigned } from '../../syntax/file-syntax.js';
 import { syntaxOfFile } from '../../syntax/parser.js';
 import type { Literal } from './literal.js';
 
@@ -26,21 +26,17 @@ export function noteReadingAgain({ script }: Literal, ms: number): void {
   if (total > PARSING_MS + script.length * PARSING_MS_A_CHARACTER) syntaxOfScript(script);
 }
 
-/** True only if these variables around a function are certain to keep these values. */
-export function areFixed(variables: ReadonlyMap<string, unknown>, literal: Literal): boolean {
+/** Those of the variables around a function that may yet change. Undefined until its script has been parsed. */
+export function changeableNames(variables: ReadonlyMap<string, unknown>, literal: Literal): string[] | undefined {
   const { script, location, isOfApplication } = literal;
   const syntax = script && syntaxes.get(script);
-  if (!syntax) return variables.size === 0;
+  if (!syntax) return variables.size === 0 ? [] : undefined;
   const offset = offsetOf(script, location);
-  return [...variables].every(([name, value]) => {
-    // Its declaration may be yet to run.
-    if (value === undefined) return false;
-    if (syntax.imports.has(name)) return !isOfApplication && typeof value === 'function';
-    // A package's function has returned by the time that the application has what it made.
-    return !syntax.reassigned
-      .get(name)
-      ?.some(
-        ({ start, end, byInnerFunction }) => start <= offset && offset < end && (isOfApplication || byInnerFunction),
-      );
+  // A package's function has returned by the time that the application has what it made.
+  const appliesHere = ({ start, end, byInnerFunction }: Reassigned): boolean =>
+    start <= offset && offset < end && (isOfApplication || byInnerFunction);
+  return [...variables.keys()].filter((name) => {
+    const mayBeUndeclared = isOfApplication && variables.get(name) === undefined;
+    return mayBeUndeclared || syntax.imports.has(name) || syntax.reassigned.get(name)?.some(appliesHere);
   });
 }

@@ -115,7 +115,11 @@ export class FunctionReader {
     if ((usesPrivateNames && !privateScope) || (syntax.usesSuper && !home)) return false;
 
     const sent: FunctionPart = {
-      ...{ part, record, syntax, self, privateScope },
+      part,
+      record,
+      syntax,
+      self,
+      privateScope,
       isOfApplication: needs.isOfApplication(record),
       variables: new Map(),
       helpers: [],

@@ -1,8 +1,9 @@
 import { types } from 'node:util';
-import { internalsOf, internalValuesOf, scopeWith, type Internals } from '../../inspect/internals.js';
+import { internalsOf, internalValuesOf, scopeWith, type Internals, type Scope } from '../../inspect/internals.js';
 import { evaluateInside } from '../../inspect/probe.js';
+import type { Script } from '../../inspect/scripts.js';
 import { isNative, textOf } from '../../values.js';
-import { areFixed, noteReadingAgain } from './fixed-variables.js';
+import { changeableNames, noteReadingAgain } from './fixed-variables.js';
 import { Literal } from './literal.js';
 
 const records = new WeakMap<object, FunctionRecord>();
@@ -12,8 +13,10 @@ const bindings = new WeakMap<object, unknown[] | undefined>();
 export class FunctionRecord {
   /** The variables around it that it uses, as they last were. */
   variables?: ReadonlyMap<string, unknown>;
-  /** True once `variables` is known to stay as it is. */
-  isFixed = false;
+  /** Those of them that may yet change, once that is known. */
+  changeable?: readonly string[];
+  /** Those of them that are at the top level of an ES module. */
+  readonly moduleNames = new Set<string>();
   /** By name: what stands for a variable that it assigns, so that the variable has one serial. */
   readonly assigned = new Map<string, object>();
   private self?: [unknown];
@@ -37,6 +40,7 @@ export class FunctionRecord {
 /** Looks into functions, at one moment. It asks the inspector at most once about each. */
 export class FunctionInspection {
   private readonly internals = new Map<object, Internals>();
+  private readonly moduleScopes = new Map<Script | undefined, Scope>();
   private readonly current = new Set<FunctionRecord>();
 
   internalsOf(callable: object): Internals {
@@ -47,28 +51,52 @@ export class FunctionInspection {
   /** Undefined for anything but a function with a text. */
   recordOf(value: unknown): FunctionRecord | undefined {
     if (typeof value !== 'function') return undefined;
-    if (records.has(value) || isNative(value)) return records.get(value);
+    const known = records.get(value);
+    if (known || isNative(value)) return known;
     const { location, global } = this.internalsOf(value);
     if (location) records.set(value, new FunctionRecord(value, Literal.at(location, textOf(value)), global));
     return records.get(value);
   }
 
   variablesOf(record: FunctionRecord): ReadonlyMap<string, unknown> {
-    const { callable, literal, variables: earlier } = record;
-    record.isFixed ||= earlier !== undefined && areFixed(earlier, literal);
-    if (record.isFixed || this.current.has(record)) return earlier!;
-    const began = performance.now();
-    const internals = this.internalsOf(callable);
-    if (earlier) noteReadingAgain(literal, performance.now() - began);
-    const variables = new Map<string, unknown>();
-    for (const name of literal.syntax!.freeNames.keys()) {
-      const scope = scopeWith(name, internals);
-      const isOwnName =
-        name === literal.syntax!.ownName && !(scope && (scope[name] === callable || literal.isDeclaration));
-      if (scope && !isOwnName) variables.set(name, scope[name]);
-    }
+    const { literal, variables: earlier } = record;
+    if (earlier) record.changeable ??= changeableNames(earlier, literal);
+    if (record.changeable?.length === 0 || this.current.has(record)) return earlier!;
     this.current.add(record);
-    return (record.variables = variables);
+    const began = performance.now();
+    record.variables = this.readFromModule(record) ?? this.readVariables(record);
+    if (earlier) noteReadingAgain(literal, performance.now() - began);
+    return record.variables;
+  }
+
+  /** All functions of a module share its top level, so one answer of the inspector serves them all. */
+  private readFromModule({
+    literal,
+    variables,
+    changeable,
+    moduleNames,
+  }: FunctionRecord): Map<string, unknown> | undefined {
+    const scope = this.moduleScopes.get(literal.script);
+    if (!scope || !changeable?.every((name) => moduleNames.has(name))) return undefined;
+    const current = new Map(variables);
+    for (const name of changeable) current.set(name, scope[name]);
+    return current;
+  }
+
+  private readVariables({ callable, literal, moduleNames }: FunctionRecord): Map<string, unknown> {
+    const { freeNames, ownName } = literal.syntax!;
+    const internals = this.internalsOf(callable);
+    const moduleScope = literal.script?.isModule ? internals.moduleScope : undefined;
+    if (moduleScope) this.moduleScopes.set(literal.script, moduleScope);
+    const variables = new Map<string, unknown>();
+    for (const name of freeNames.keys()) {
+      const scope = scopeWith(name, internals);
+      const isOwnName = scope && name === ownName && scope[name] !== callable && !literal.isDeclaration;
+      if (!scope || isOwnName) continue;
+      variables.set(name, scope[name]);
+      if (scope === moduleScope) moduleNames.add(name);
+    }
+    return variables;
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Origin } from '../../../core/jobs/task-source.js';
 import type { Location } from '../../inspect/internals.js';
 import { bundledPackageAt, offsetOf, originOf, startOf } from '../../inspect/origin.js';
-import { isApplicationFile, scriptWithId, textOfScript, type Script } from '../../inspect/scripts.js';
+import { isOfApplication, scriptWithId, textOfScript, type Script } from '../../inspect/scripts.js';
 import type { FunctionSyntax } from '../../syntax/function-syntax.js';
 import { syntaxOfFunction } from '../../syntax/parser.js';
 
@@ -48,7 +48,7 @@ export class Literal {
 
   get isOfApplication(): boolean {
     const { script, location, text } = this;
-    if (!script || !isApplicationFile(script.file) || BUNDLER_HELPER.test(text)) return false;
+    if (!script || !isOfApplication(script) || BUNDLER_HELPER.test(text)) return false;
     return (this.bundled ??= { packageName: bundledPackageAt(script, location) }).packageName === undefined;
   }
 
