@@ -4,11 +4,14 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, write
 import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { minify } from 'terser';
 import ts from 'typescript';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const BUNDLED = 'src/worker/bundled';
+/** For browsers, a class does not list its fields as well as assign them, which would spell each name once more. */
+const FIELDS_BY_ASSIGNMENT = { useDefineForClassFields: false };
 const browserTwins = {
   name: 'browser-twins',
   setup: (bundler) =>
@@ -59,10 +62,14 @@ async function buildWorkers() {
   });
   writeFileSync(`${BUNDLED}/node-worker.cjs`, script);
   embed('node-script', script);
-  embed(
-    'web-script',
-    await bundle('src/worker/web-main.ts', { format: 'iife', minify: true, plugins: [browserTwins] }),
-  );
+  // Every page that uses a parallel operator carries this one. Terser takes a further twentieth off it.
+  const webScript = await bundle('src/worker/web-main.ts', {
+    format: 'iife',
+    minify: true,
+    tsconfigRaw: { compilerOptions: FIELDS_BY_ASSIGNMENT },
+    plugins: [browserTwins],
+  });
+  embed('web-script', (await minify(webScript, { ecma: 2022, compress: { passes: 3 } })).code);
 }
 
 function write(file, text) {
@@ -112,7 +119,7 @@ async function emitForBrowsers(folder, entries) {
     packages: 'external',
   };
   const { metafile } = await build({ ...options, plugins: [browserTwins] });
-  const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 };
+  const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022, ...FIELDS_BY_ASSIGNMENT };
   for (const file of Object.keys(metafile.inputs)) {
     const text = readFileSync(file, 'utf8');
     const target = join(folder, relative('src', file)).replace(/(\.browser)?\.ts$/, '.js');

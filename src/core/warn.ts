@@ -4,11 +4,3 @@ export function warn(message: string): void {
   if (process?.emitWarning) process.emitWarning(message, 'ParallelWarning');
   else console.warn(`rxjs-parallel: ${message}`);
 }
-
-const given = /* @__PURE__ */ new Set<string>();
-
-/** For what every worker finds, in every stream of a task. */
-export function warnOnce(message: string): void {
-  if (!given.has(message)) warn(message);
-  given.add(message);
-}

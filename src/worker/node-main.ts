@@ -1,8 +1,6 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { workerData, type MessagePort } from 'node:worker_threads';
-import { linkingCodec } from '../closure/links/linking-codec.js';
-import { threadCodec } from '../codec/buffers.js';
 import { nodeLoader, openClosure } from './load/node-loader.js';
 import type { LogsRequest, Reply, Request } from './run/protocol.js';
 import { sendLogsThrough } from './serve/logs.js';
@@ -14,9 +12,7 @@ import { createServer } from './serve/server.js';
 const servePool = createServer({
   load: nodeLoader,
   defer: setImmediate,
-  codec: threadCodec,
   openClosure,
-  linkingCodec,
   applyEnvironment,
 });
 

@@ -115,7 +115,7 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
     keepTable(built);
   }
 
-  /** Returns the part of the global object, if there is one. It has its value for now, but is filled for each stream. */
+  /** Returns the part of the global object, if any. It has its value for now, but is filled for each stream. */
   private giveKnownParts(built: BuiltTable): number | undefined {
     const { table } = built;
     let globals: number | undefined;

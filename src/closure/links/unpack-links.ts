@@ -9,7 +9,7 @@ import type { Link, PackedLinks } from './packed-links.js';
 
 type Closures = readonly (LinkedValues | undefined)[];
 
-/** Gives each stand-in its real value as its copy. Instances are filled after the items, which they may lead back to. */
+/** Gives each stand-in its real value as its copy. Instances are filled last, as they may lead back to items. */
 export function unpackLinks({ values, instances, entries }: PackedLinks, copier: Copier, closures: Closures): void {
   const follow = (link: unknown): object => closures[(link as Link)[0]]!.valueAt((link as Link)[1]) as object;
   for (const [standIn, link] of values) copier.copies.set(standIn, follow(link));

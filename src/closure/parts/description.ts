@@ -2,8 +2,8 @@ import type { Origin } from '../../core/jobs/task-source.js';
 import { KIND, primitiveInSlot, type PartTable } from './table.js';
 
 /**
- * A part that is neither a plain array nor a plain record. Each `T` is a value while the part is read, and the number of
- * a slot once it is in a table.
+ * A part that is neither a plain array nor a plain record. Each `T` is a value while the part is read, and the number
+ * of a slot once it is in a table.
  */
 export interface Description<T = unknown> {
   /** One of `PartType`, or the name of an `ObjectType`. */

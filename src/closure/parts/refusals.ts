@@ -1,5 +1,4 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import { UNDECLARED } from '../text/inline-task.js';
 
 /** For messages: the names that lead to a value, starting with the task's own, which may be empty. */
 export type Way = readonly string[];
@@ -13,15 +12,14 @@ export const REFUSALS = {
     'Have each worker make its own, with perWorker.',
   handle: (what: string): string =>
     `is ${what} and belongs to the calling thread. Use it before or after the parallel operator.`,
-  listeners:
-    'holds listeners that belong to the calling thread. Emit after the parallel operator, from the results of the task.',
+  listeners: 'holds listeners that belong to the calling thread. Emit after the parallel operator.',
   pendingPromise: 'is a promise that has not settled. Await it before the stream begins, and use its value.',
   inseparable:
     'cannot be compiled apart from the code around it, because it uses eval, or the arguments or private names of ' +
     'that code. Put what it needs in a constant beside it.',
   mock: 'is a mock, and records its calls on the calling thread. Run the task with inlineExecutor().',
   missing: 'was added to a built-in, and workers do not have it. Keep it in a variable of its own.',
-  undeclared: UNDECLARED,
+  undeclared: 'is assigned but never declared. Declare it inside the function, with let.',
   countedByTask:
     'is counted while the task runs. Each worker has a copy of its own, so the count would be lost. Count after the ' +
     'parallel operator, or with parallelReduce.',

@@ -2,8 +2,8 @@ import type { AnyNode, MemberExpression, Program } from 'acorn';
 import { analyze, type Reference, type ScopeManager } from 'eslint-scope';
 import { parse } from 'meriyah';
 
-// The first closure is parsed by code that has not been optimised yet, and there meriyah is twice as fast as acorn. Both
-// give ESTree nodes, for which acorn has the more exact types.
+// The first closure is parsed by code that has not been optimised yet, and there meriyah is twice as fast as acorn.
+// Both give ESTree nodes, for which acorn has the more exact types.
 
 /** Parsed code, with the ways up and across that a syntax tree lacks. */
 export interface Tree {

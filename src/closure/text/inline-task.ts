@@ -31,38 +31,34 @@ const COMPILED_NAME = /^_|_\d+$|^import_|^[\w$]{1,2}$/;
 /** What TypeScript and Babel call the `this` around an arrow function. */
 const THIS_ALIAS = /^_this[_\d]*$/;
 
-/** The end of the message for a variable that is assigned, and that nothing declares. */
-export const UNDECLARED = 'is assigned but never declared. Declare it inside the function, with let.';
-
 export function notSelfContained(name: string): ParallelError {
   const hint = COMPILED_NAME.test(name)
     ? ' If your code has no such name, a compiler or bundler has put it there: use a module task.'
     : '';
   return new ParallelError(
     'ERR_NOT_SELF_CONTAINED',
-    `The task uses "${name}" from the code around it, and this runtime gives no way to read that. ` +
+    `The task uses "${name}" from the code around it, which cannot be read in this runtime. ` +
       `Pass data through the context option, or make it a module task with workerModule.${hint}`,
   );
 }
 
-/** Loads a task that is sent as its text alone. `base` and `getHost` say where its modules are found. */
+/**
+ * Loads a task that is sent as its text alone. `base` and `getHost` say where its modules are found. `errorFor`
+ * gives what ends the stream when the task comes to a name that is not its own.
+ */
 export function loadTextTask(
   task: InlineSource,
   base: string,
   getHost: () => InlineHost,
   onFault: (error: unknown) => void,
+  errorFor: (name: string, isAssigned?: boolean) => Error | undefined = notSelfContained,
 ): LoadedTask {
   const compile = (report: typeof onFault): TaskFunction =>
     compileInline(task.source, getHost(), (name, isAssigned) => {
-      if (!task.hasNoClosure) report(notSelfContained(name));
-      // Reading a name that nothing declares is a plain ReferenceError, as it is under `map`.
-      else if (isAssigned) report(undeclared(name));
+      const error = errorFor(name, isAssigned);
+      if (error) report(error);
     });
   return compileOrReuse(JSON.stringify([task, base]), compile, onFault);
-}
-
-function undeclared(name: string): ParallelError {
-  return new ParallelError('ERR_NOT_SELF_CONTAINED', `The task uses "${name}", which ${UNDECLARED}`);
 }
 
 /**

@@ -39,7 +39,7 @@ export function settingsOf(root: unknown): Settings {
   return settings;
 }
 
-/** The name of a setting that differs, if one does. One that only a thread has counts unless the search was cut short. */
+/** The name of a setting that differs, if any. One that this thread lacks counts, unless the search was cut short. */
 export function differingSetting(sent: Settings, own: Settings): string | undefined {
   const isWhole = Math.max(sent.size, own.size) < MAX_SETTINGS / 2;
   for (const [way, value] of sent) {

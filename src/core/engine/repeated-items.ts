@@ -84,8 +84,5 @@ export class RepeatedItems {
 }
 
 function changedItem(): ParallelError {
-  return new ParallelError(
-    'ERR_INPUT',
-    'The source changed an item after emitting it. Emit a copy, as in { ...item }.',
-  );
+  return new ParallelError('ERR_INPUT', 'The source changed an item after emitting it. Emit a copy of it.');
 }

@@ -1,4 +1,3 @@
-import type { FastCodec } from '../../codec/pack.js';
 import type { InlineSource } from './task-source.js';
 import type { TaskFunction } from './task.js';
 
@@ -39,6 +38,3 @@ export interface BuiltClosure {
   /** The stream has ended. With `isIdle`, none of its items is still running. */
   release(isIdle: boolean): void;
 }
-
-/** Makes the codec of a job from the closures of its stream and of each follower. */
-export type LinkingCodec<C> = (closures: readonly (C | undefined)[]) => FastCodec;

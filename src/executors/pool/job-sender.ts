@@ -1,10 +1,10 @@
 import { pack, type FastCodec } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { countFinished, type FusedSegment, type Job, type Outcome } from '../../core/jobs/job.js';
-import { warnOnce } from '../../core/warn.js';
 import type { RunReply, RunRequest } from '../../worker/run/protocol.js';
 import { CELLS, QUEUED, RECALLED, STATE } from '../../worker/run/signals.js';
 import { decodeOutcome, encodeItems, failedOutcome, timeoutError } from '../wire.js';
+import { codecFor, noteReply } from './closures.js';
 import type { Platform } from './types.js';
 import type { Cursor, Lane, PoolStream, SentJob, WorkerSlot } from './worker-slot.js';
 
@@ -23,11 +23,11 @@ export class JobSender {
     private readonly replied: (sent: SentJob, outcome?: Outcome) => void,
   ) {}
 
-  /** Returns an outcome if the job fails before it can be sent, and `'later'` if its items have added to the closure. */
+  /** Returns an outcome if the job fails before it is sent, and `'later'` if it has to wait for the closure. */
   send(stream: PoolStream, job: Job, lane: Lane, followers: readonly PoolStream[]): Outcome | 'later' | undefined {
     const { slot } = lane;
     const { sharesMemory } = this.platform;
-    const codec = this.codecFor(stream, followers);
+    const codec = codecFor([stream, ...followers]);
     const cursor = job.cursor as Cursor | undefined;
     const resumes = cursor?.slot === slot;
     if (cursor) countPaused(stream, cursor.slot, -1);
@@ -97,11 +97,6 @@ export class JobSender {
     if (lane.jobs.length === 0) stream.lanes.delete(lane);
   }
 
-  private codecFor({ plan }: PoolStream, followers: readonly PoolStream[]): FastCodec | undefined {
-    if (!followers.some((follower) => follower.plan.closure)) return plan.codec;
-    return this.platform.linkingCodec?.([plan.closure, ...followers.map((follower) => follower.plan.closure)]);
-  }
-
   private newSignals(): Int32Array {
     const spare = this.spareSignals.pop();
     if (spare) return spare.fill(0);
@@ -127,11 +122,7 @@ export class JobSender {
     const { id, job, stream, lane, overdueAt } = sent;
     const { segments, ms, paused, abandoned } = reply;
     const outcome = decodeOutcome(segments, ms, codec);
-    placeStacks([stream, ...sent.followers], outcome.segments);
-    [stream, ...sent.followers].forEach(({ unchecked }, place) =>
-      reply.checked?.[place] ? unchecked.delete(lane.slot) : unchecked.add(lane.slot),
-    );
-    if (reply.warning) warnOnce(reply.warning);
+    noteReply([stream, ...sent.followers], lane.slot, reply, outcome.segments);
     const done = countFinished(segments);
     outcome.waitedMs = reply.waitedMs;
     outcome.peakBytes = reply.peakBytes;
@@ -147,14 +138,6 @@ export class JobSender {
     else if (!paused) job.suspect = false;
     stream.unexplainedDeaths = 0;
     return outcome;
-  }
-}
-
-/** `streams` begins with the one whose segments these are, and goes on with its followers. */
-function placeStacks(streams: PoolStream[], segments: FusedSegment[]): void {
-  for (const { failure, fused } of segments) {
-    if (failure) streams[0].plan.closure?.placeStack(failure.error);
-    if (fused) placeStacks(streams.slice(1), fused);
   }
 }
 

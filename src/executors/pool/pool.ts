@@ -14,21 +14,18 @@ import { OUT_OF_MEMORY, type Platform, type PoolLimits } from './types.js';
 import { inspect, TICK_MS } from './watchdog.js';
 import { WorkerSlot, type Loss, type PoolStream, type SentJob, type SlotEvents } from './worker-slot.js';
 
-/** The stream may prove to be short, so on a large machine the other threads wait until a job needs them. */
-const THREADS_STARTED_AHEAD = 4;
-
 /**
  * Runs the jobs of any number of streams on a few threads. Each stream has at most two short jobs in each of its lanes,
  * and a thread takes jobs as they came, so streams take turns with no queue between them.
  */
 export class Pool implements Backend, SlotEvents {
-  private readonly slots = new Set<WorkerSlot>();
+  protected readonly slots = new Set<WorkerSlot>();
   private readonly streams = new WeakMap<Follower, PoolStream>();
   /** The streams with jobs in their queues. */
   private readonly waiting = new Set<PoolStream>();
   /** Of the threads that are being stopped. */
   private readonly retirements = new Set<Promise<void>>();
-  private readonly placement: Placement;
+  protected readonly placement: Placement;
   private readonly sender: JobSender;
   private streamIds = 0;
   private isSending = false;
@@ -36,11 +33,10 @@ export class Pool implements Backend, SlotEvents {
   private watchdog?: ReturnType<typeof setInterval>;
   private onWatchdogStop?: () => void;
   private lastWarning?: string;
-  private timeZone?: string;
 
   constructor(
     private readonly platform: Platform,
-    private readonly limits: PoolLimits,
+    protected readonly limits: PoolLimits,
   ) {
     this.sender = new JobSender(platform, (sent, outcome) => this.replied(sent, outcome));
     this.placement = new Placement(this.slots, limits.threads, (...reservation) => this.addSlot(...reservation));
@@ -48,7 +44,6 @@ export class Pool implements Backend, SlotEvents {
 
   open(plan: Plan, client: Client): Session {
     const { threads } = this.limits;
-    this.followTimeZone();
     const stream: PoolStream = {
       id: this.streamIds++,
       plan: new StreamPlan(plan, this.platform),
@@ -70,7 +65,7 @@ export class Pool implements Backend, SlotEvents {
       depth: LANE_DEPTH,
       fusionGroup: this,
       codec: stream.plan.codec,
-      begin: () => outsideZone(() => this.begin(stream)),
+      begin: () => outsideZone(() => this.begin?.(stream)),
       submit: (job) => outsideZone(() => this.enqueue(stream, job)),
       finish: () => outsideZone(() => this.finish(stream)),
       close: () => outsideZone(() => this.close(stream)),
@@ -85,27 +80,10 @@ export class Pool implements Backend, SlotEvents {
     await Promise.all(this.retirements);
   }
 
-  private followTimeZone(): void {
-    const timeZone = this.platform.readTimeZone?.();
-    if (timeZone === this.timeZone) return;
-    this.timeZone = timeZone;
-    for (const slot of this.slots) {
-      slot.isOutdated = true;
-      slot.retireWhenIdle(0);
-    }
-  }
+  /** The stream has its first item. */
+  protected begin?(stream: PoolStream): void;
 
-  /** The threads start while the tasks are being read. A closure takes long enough for several to do so. */
-  private begin({ plan, concurrency }: PoolStream): void {
-    const { threads, idleTimeout } = this.limits;
-    const startThreads = (count: number): void => {
-      while (this.placement.sharedSlots.length < count) this.addSlot().retireWhenIdle(idleTimeout);
-    };
-    startThreads(1);
-    plan.capture(() => startThreads(Math.min(threads, concurrency, THREADS_STARTED_AHEAD)));
-  }
-
-  private addSlot(reservedFor?: PoolStream, singleUse?: boolean): WorkerSlot {
+  protected addSlot(reservedFor?: PoolStream, singleUse?: boolean): WorkerSlot {
     const slot = new WorkerSlot(this.platform, this, reservedFor, singleUse);
     this.slots.add(slot);
     return slot;
@@ -159,7 +137,7 @@ export class Pool implements Backend, SlotEvents {
     const followers: PoolStream[] = [];
     for (const session of fusion?.followers ?? []) {
       const follower = this.streams.get(session);
-      if (!follower || follower.closed || !follower.plan.tryCapture() || follower.plan.closure?.pending) break;
+      if (!follower || follower.closed || follower.plan.capture() || follower.plan.closure?.pending) break;
       followers.push(follower);
     }
     return followers;

@@ -1,17 +1,15 @@
-import { unpackThrown } from '../../codec/thrown.js';
-import { warnOnce } from '../../core/warn.js';
+import { decodeOutcome } from '../wire.js';
+import { noteReply } from './closures.js';
 import type { PoolStream, WorkerSlot } from './worker-slot.js';
 
 /** Has one slot run the stream's `teardown` and last checks. Rejects with their error. */
 export async function finishAt(slot: WorkerSlot, stream: PoolStream): Promise<void> {
   const finishing = slot.finish(stream);
   const reply = await (stream.plan.wire.teardown ? stream.teardowns.watch(finishing) : finishing);
-  if (reply?.warning) warnOnce(reply.warning);
-  const failure = reply?.segments[0]?.failure;
-  if (!failure) return;
-  const error = unpackThrown(failure.thrown, stream.plan.codec);
-  stream.plan.closure?.placeStack(error);
-  throw error;
+  if (!reply) return;
+  const { segments } = decodeOutcome(reply.segments, 0, stream.plan.codec);
+  noteReply([stream], slot, reply, segments);
+  if (segments[0]?.failure) throw segments[0].failure.error;
 }
 
 /** Before completion: finishes the stream at all `slots`, and then rejects with the first error, if there is one. */

@@ -1,5 +1,3 @@
-import type { FastCodec } from '../../codec/pack.js';
-import type { LinkingCodec, SentClosure } from '../../core/jobs/closure.js';
 import type { Environment, Request, RunReply } from '../../worker/run/protocol.js';
 
 /** One worker, on any platform. It is never restarted: a slot that loses its thread is replaced. */
@@ -26,13 +24,7 @@ export interface Platform {
   readonly sharesMemory: boolean;
   /** Where inline tasks find the application's packages. */
   readonly base: string;
-  readonly codec?: FastCodec;
-  /** Where this gives nothing, only the text of an inline task is sent. */
-  readonly openClosure?: () => SentClosure | undefined;
-  readonly linkingCodec?: LinkingCodec<SentClosure>;
   readonly readEnvironment?: () => Environment;
-  /** A thread keeps the time zone in which it first worked with a date, so a new zone needs new threads. */
-  readonly readTimeZone?: () => string | undefined;
 }
 
 export interface PoolLimits {

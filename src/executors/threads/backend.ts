@@ -1,15 +1,17 @@
-import { linkingCodec } from '../../closure/links/linking-codec.js';
-import { openClosure } from '../../closure/read/sent-closure.js';
-import { threadCodec } from '../../codec/buffers.js';
-import type { Backend } from '../../core/jobs/executor.js';
+import type { Backend, Client, Session } from '../../core/jobs/executor.js';
+import type { Plan } from '../../core/jobs/job.js';
 import { applicationBase } from '../../platform/application.js';
 import { workerExecArgv } from '../../platform/exec-argv.js';
 import { Pool } from '../pool/pool.js';
 import type { Platform, PoolLimits } from '../pool/types.js';
+import type { PoolStream } from '../pool/worker-slot.js';
 import { environmentReader } from './environment.js';
 import { spawnNodeThread, type NodeThreadOptions } from './node-thread.js';
 
 type GivenOptions = Omit<NodeThreadOptions, 'env'> & { env?: object | symbol };
+
+/** The stream may prove to be short, so on a large machine the other threads wait until a job needs them. */
+const THREADS_STARTED_AHEAD = 4;
 
 /** A pool of Node's worker threads. The browser build has `backend.browser.ts` in its place. */
 export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, env }: GivenOptions): Backend {
@@ -23,11 +25,36 @@ export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, en
     },
     sharesMemory: true,
     base: applicationBase(),
-    codec: threadCodec,
-    openClosure,
-    linkingCodec,
     readEnvironment,
-    readTimeZone: () => process.env.TZ,
   };
-  return new Pool(platform, limits);
+  return new NodePool(platform, limits);
+}
+
+class NodePool extends Pool {
+  private timeZone?: string;
+
+  /** A thread keeps the time zone in which it first worked with a date, so a new zone needs new threads. */
+  override open(plan: Plan, client: Client): Session {
+    if (process.env.TZ !== this.timeZone) {
+      this.timeZone = process.env.TZ;
+      for (const slot of this.slots) {
+        slot.isOutdated = true;
+        slot.retireWhenIdle(0);
+      }
+    }
+    return super.open(plan, client);
+  }
+
+  /** The threads start while the tasks are being read. A closure takes long enough for several to do so. */
+  protected override begin({ plan, concurrency }: PoolStream): void {
+    this.startThreads(1);
+    const failure = plan.capture(() =>
+      this.startThreads(Math.min(this.limits.threads, concurrency, THREADS_STARTED_AHEAD)),
+    );
+    if (failure) throw failure.error;
+  }
+
+  private startThreads(count: number): void {
+    while (this.placement.sharedSlots.length < count) this.addSlot().retireWhenIdle(this.limits.idleTimeout);
+  }
 }

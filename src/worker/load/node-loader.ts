@@ -1,4 +1,5 @@
 import { Closure } from '../../closure/build/built-closure.js';
+import { refuse, REFUSALS } from '../../closure/parts/refusals.js';
 import { evaluateAt } from '../../closure/text/compile-at.js';
 import { loadTextTask, type InlineHost } from '../../closure/text/inline-task.js';
 import type { BuiltClosure } from '../../core/jobs/closure.js';
@@ -13,12 +14,25 @@ export const nodeLoader: TaskLoader = (task, base, onFault) => {
   if ('url' in task) return loadModuleTask(task.url, task.name, base).then((call) => ({ call }));
   const compile: InlineHost['compile'] = (before, text, after) =>
     evaluateAt(task.origin, `(function(){${before}`, text, `${after}})`) as TaskFunction;
-  return loadTextTask(task, base, () => ({ ...hostAt(base), compile }), onFault);
+  return loadTextTask(
+    task,
+    base,
+    () => ({ ...hostAt(base), compile }),
+    onFault,
+    task.hasNoClosure ? refuseAssignment : undefined,
+  );
 };
 
-export function openClosure(base: string, onFault: (error: unknown) => void): BuiltClosure {
-  return new Closure(
+/** Reading a name that nothing declares is a plain ReferenceError, as it is under `map`. */
+function refuseAssignment(name: string, isAssigned?: boolean): Error | undefined {
+  return isAssigned ? refuse(['', name], REFUSALS.undeclared) : undefined;
+}
+
+export function openClosure(tables: readonly unknown[], base: string, onFault: (error: unknown) => void): BuiltClosure {
+  const closure = new Closure(
     { hostAt: (file) => hostAt(base, file), loadFile: (module) => loadClosureFile(module, base) },
     onFault,
   );
+  closure.add(tables);
+  return closure;
 }

@@ -1,5 +1,4 @@
-import type { FastCodec } from '../../codec/pack.js';
-import type { BuiltClosure, LinkingCodec } from '../../core/jobs/closure.js';
+import type { BuiltClosure } from '../../core/jobs/closure.js';
 import type { TaskLoader } from '../../core/jobs/loaded-task.js';
 import type { Environment, RunRequest } from '../run/protocol.js';
 import type { Signals } from '../run/signals.js';
@@ -7,10 +6,8 @@ import type { Signals } from '../run/signals.js';
 /** What differs between a Node worker and a Web Worker. */
 export interface Host {
   readonly load: TaskLoader;
-  readonly codec?: FastCodec;
   /** `base` and `onFault` are as for `load`. */
-  openClosure?(base: string, onFault: (error: unknown) => void): BuiltClosure;
-  readonly linkingCodec?: LinkingCodec<BuiltClosure>;
+  openClosure?(tables: readonly unknown[], base: string, onFault: (error: unknown) => void): BuiltClosure;
   /** Calls `work` after the messages that have arrived. */
   defer(work: () => void): void;
   /** Makes the signals of a job that has no shared memory. */

@@ -19,16 +19,16 @@ import { Run, type RunItems, type RunPlan } from '../run/run.js';
 import { CALLING, CANCELLED, DONE, GO_ON, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from '../run/signals.js';
 import { Stage } from '../run/stage.js';
 import type { Host } from './host.js';
+import { buildClosures, codecFor, fusableFollowers, unreadableItem, withClosureReport } from './job-closures.js';
 
-type Followers = (ServedStream | undefined)[];
+/** A job's own stream, and then its followers. One that has ended is missing. */
+type Streams = (ServedStream | undefined)[];
 type Respond = (reply: Reply) => void;
 
 /** One stream in a worker: unpacks its jobs, has its `Stage` and any followers run them, and packs the replies. */
 export class ServedStream implements FollowerStream {
   readonly stage: Stage<TaskSource>;
   readonly closure?: BuiltClosure;
-  /** For its items and results, in a job with no followers. */
-  private readonly codec?: FastCodec;
   private readonly wirePlan: Omit<WirePlan, 'data'>;
   /** By job: the runs that are under way or paused. */
   private readonly runs = new Map<number, Run>();
@@ -42,14 +42,12 @@ export class ServedStream implements FollowerStream {
     private readonly findStream: (id: number) => ServedStream | undefined,
   ) {
     this.wirePlan = plan;
-    const closure = (this.closure = tables && host.openClosure?.(base, (error) => this.stage.fail(error)));
-    closure?.add(tables ?? []);
-    this.codec = (closure && host.linkingCodec?.([closure])) ?? host.codec;
+    const closure = (this.closure = tables && host.openClosure?.(tables, base, (error) => this.stage.fail(error)));
     const stagePlan = { ...plan, context: undefined as unknown, operands: [] as unknown[] };
     let unread: Packed | undefined = data;
     const load = (task: TaskSource, onFault: (error: unknown) => void): LoadedTask | Promise<LoadedTask> => {
       // The context may be an instance of a class that the closure has.
-      if (unread) [stagePlan.context, ...stagePlan.operands] = Array.from(unpack(unread, this.codec));
+      if (unread) [stagePlan.context, ...stagePlan.operands] = Array.from(unpack(unread, codecFor([this])));
       unread = undefined;
       if ('url' in task) return host.load(task, base, onFault);
       if (plan.kernel === 'parse') return loadParser(task.source, stagePlan.context);
@@ -71,11 +69,11 @@ export class ServedStream implements FollowerStream {
     if (recalled || stage.closed) return respond({ transfer: [] });
     const signals = shared ?? (this.host.signalsFor?.(request) as Signals);
     signals[STATE] = LOADING;
-    const followers = request.fusion?.followers.map(this.findStream) ?? [];
-    const settingUp = whenReady(this.buildClosures(followers), stage.setUp) as Promise<unknown> | undefined;
+    const streams = [this, ...(request.fusion?.followers.map(this.findStream) ?? [])];
+    const settingUp = whenReady(buildClosures(streams), stage.setUp) as Promise<unknown> | undefined;
     void whenReady(settingUp && this.unlessClosed(settingUp), () => {
       if (stage.closed) respond({ transfer: [] });
-      else if (stage.plan && !stage.fault) this.runItems(stage.plan, request, followers, signals, respond);
+      else if (stage.plan && !stage.fault) this.runItems(stage.plan, request, streams, signals, respond);
       else if (this.wirePlan.kernel !== 'parse') respond(this.failureReply(stage.fault as Failure));
       // The calling thread can parse where this one may not compile the parser.
       else respond({ value: { segments: [], ms: 0, declined: true }, transfer: [] });
@@ -95,7 +93,7 @@ export class ServedStream implements FollowerStream {
     try {
       await stage.tearDown();
       if (completes) stage.checkSelfContained();
-      return { value: { segments: [], ms: 0, warning: this.closure?.warning }, transfer: [] };
+      return { value: withClosureReport({ segments: [], ms: 0 }, [this]), transfer: [] };
     } catch (error) {
       return this.failureReply({ error });
     }
@@ -127,18 +125,9 @@ export class ServedStream implements FollowerStream {
     this.runs.set(job, run);
   }
 
-  /** The items may name the values of any of the job's closures. One that cannot be built fails its own stream. */
-  private buildClosures(followers: Followers): Promise<unknown> | undefined {
-    const pending = [this, ...followers].flatMap(
-      (stream) => stream?.stage.attempt(() => stream.closure?.build()) ?? [],
-    );
-    return pending.length > 0 ? Promise.all(pending) : undefined;
-  }
-
-  private runItems(plan: RunPlan, request: RunRequest, followers: Followers, signals: Signals, respond: Respond): void {
+  private runItems(plan: RunPlan, request: RunRequest, streams: Streams, signals: Signals, respond: Respond): void {
     const { runs, host } = this;
-    const closures = [this.closure, ...followers.map((follower) => follower?.closure)];
-    const codec = closures.slice(1).some(Boolean) ? host.linkingCodec?.(closures) : this.codec;
+    const codec = codecFor(streams);
     const { job, cursor = -1 } = request;
     const began = performance.now();
     const read = (packed?: Packed): ArrayLike<number> | undefined =>
@@ -166,9 +155,8 @@ export class ServedStream implements FollowerStream {
     };
     const reply = (segments: Segment[], fused?: FusedJob): void => {
       const { value, transfer } = this.reply(job, run, segments, codec, fused);
-      const warning = closures.find((closure) => closure?.warning)?.warning;
-      const checked = closures.map((closure) => closure?.isChecked !== false);
-      respond({ value: Object.assign(value, { ms: performance.now() - began, warning, checked }), transfer });
+      value.ms = performance.now() - began;
+      respond({ value: withClosureReport(value, streams), transfer });
     };
     const fuses = request.fusion && !(plan.kernel === 'filter' && this.taskTraits().needsOwnCopy);
     if (!fuses && plan.kernel !== 'parse') return this.stage.start(run, { keepGoing, finished: reply }, paused);
@@ -182,11 +170,7 @@ export class ServedStream implements FollowerStream {
       signals[STATE] = CALLING;
       return [parsedSegment(plan.task(run.items[run.k++]) as ParsedBlock)];
     };
-    // A follower with another copy of a class would not know its instances, so it gets them by way of the calling thread.
-    const agrees = (place: number): boolean =>
-      closures.slice(0, place + 1).every((earlier) => !earlier || closures[place + 1]?.agreesWith(earlier) !== false);
-    const fusable = followers.map((follower, place) => (agrees(place) ? follower : undefined));
-    const fused = new FusedJob(request, signals, began, fusable, yieldThread);
+    const fused = new FusedJob(request, signals, began, fusableFollowers(streams), yieldThread);
     void fused.run(run, runBatch).then((segments) => reply(segments, fused));
   }
 
@@ -214,7 +198,7 @@ export class ServedStream implements FollowerStream {
   }
 
   private failureReply(failure: Failure): Reply {
-    const { segments } = packSegments([{ count: 0, values: [], failure }], this.wirePlan, false, [], this.codec);
+    const { segments } = packSegments([{ count: 0, values: [], failure }], this.wirePlan, false, [], codecFor([this]));
     return { value: { segments, ms: 0 }, transfer: [] };
   }
 }
@@ -233,9 +217,4 @@ function handsBack({ signals, budgetMs }: RunRequest, run: Run, elapsedMs: numbe
 function lostGenerator(): Failure {
   const error = new ParallelError('ERR_WORKER_DIED', 'A worker has lost a paused generator. Run the stream again.');
   return { error, fatal: true };
-}
-
-function unreadableItem(cause: unknown): Failure {
-  const message = `An item cannot be rebuilt in a worker: ${(cause as Error).message}. Send plain data in its place.`;
-  return { error: new ParallelError('ERR_NOT_CLONEABLE', message), fatal: true };
 }

@@ -17,7 +17,7 @@ import { typedPlatformObject, type Typed } from './platform-objects.js';
 export class Uncopyable {
   constructor(
     readonly refusal: string,
-    /** A `'handle'` is tied to its thread, but loading a package gives that a like one. `'never'` is for no like one. */
+    /** Loading its module gives a worker its own `'native'` thing or `'handle'`. For `'never'`, that would not do. */
     readonly kind: 'native' | 'handle' | 'never',
   ) {}
 }
