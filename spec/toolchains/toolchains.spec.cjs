@@ -48,11 +48,15 @@ describe.each([
     ['babel-jest', 'coverage'],
     ['vitest', 'test'],
     ['vitest', 'coverage'],
+    ['vitest', 'v8-coverage'],
+    ['ts-jest', 'v8-coverage'],
   ])('%s: %s passes', async (name, command) => {
     const { stdout, stderr } = await script(workspace.application(name), command);
     expect(stdout + stderr).toMatch(/Tests:? +3 passed/);
     expect(stderr).not.toMatch(/Warning|did not exit/);
-    expect(/checks\.ts +\|/.test(stdout)).toBe(command === 'coverage');
+    expect(/checks\.ts +\|/.test(stdout)).toBe(command.endsWith('coverage'));
+    // `refund` is never called, and a tool that had lost its counters would not say so.
+    if (command.endsWith('coverage')) expect(stdout).not.toMatch(/pricing\.ts +\| +100 +\| +100 +\| +100/);
   });
 
   it.each([
@@ -88,6 +92,21 @@ describe.each([
     } else {
       await expect(shell('node main.mjs', folder)).rejects.toThrow(/npm install tsx[^]*ERR_TASK_LOAD/);
     }
+  });
+});
+
+describe('a NestJS application', () => {
+  let folder;
+  beforeAll(async () => {
+    folder = await workspace.installedApplication('nest');
+    await run('npx tsc', folder);
+  });
+
+  it.each([
+    ['this Node', dirname(process.execPath)],
+    ['the newest LTS', join(workspace.lts, 'bin')],
+  ])('runs a task that uses an injected service, on %s', async (_, node) => {
+    expect(await run('node built/main.js', folder, [node])).toEqual({ stdout: '3,6,9\n5,10,15\n', stderr: '' });
   });
 });
 

@@ -1,27 +1,33 @@
-import { pack, unpack, type FastCodec } from './pack.js';
+import { pack, unpack, type FastCodec, type Packed } from './pack.js';
 
 /** Deeper values count as changed, which also ends the walk through a cycle. */
 const MAX_COMPARED_DEPTH = 16;
 
-/** A copy such as another thread would get. Throws `ERR_NOT_CLONEABLE`. */
-export function copyValue(value: unknown, codec?: FastCodec): unknown {
-  return unpack(structuredClone(pack([value], 0, 1, [], codec)), codec)[0];
+/** What a value holds now, apart from the value itself. Throws `ERR_NOT_CLONEABLE`. */
+export function snapshotOf(value: unknown, codec?: FastCodec): Packed {
+  return structuredClone(pack([value], 0, 1, [], codec));
 }
 
-/** True only if a copy of plain data is certain to hold what `value` does now. */
-export function holdsSameData(value: unknown, copy: unknown, depth = 0): boolean {
-  if (Object.is(value, copy)) return true;
-  if (depth > MAX_COMPARED_DEPTH) return false;
-  const [own, others] = [value, copy].map(contentsOf);
-  if (!own || own.length !== others?.length) return false;
-  for (let at = 0; at < own.length; at++) if (!holdsSameData(own[at], others[at], depth + 1)) return false;
-  return true;
+/** A copy such as another thread would get. */
+export function copyFrom(snapshot: Packed, codec?: FastCodec): unknown {
+  return unpack(snapshot, codec)[0];
 }
 
-function contentsOf(value: unknown): ArrayLike<unknown> | undefined {
-  if (Array.isArray(value)) return value;
-  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  if (value instanceof Date) return [value.getTime()];
-  if (value instanceof Map || value instanceof Set) return [...value];
-  return (value as object | undefined)?.constructor === Object ? Object.entries(value as object) : undefined;
+/** True only if two snapshots, or parts of them, are certain to hold the same. */
+export function areSame(first: unknown, second: unknown, depth = 0): boolean {
+  if (Object.is(first, second)) return true;
+  const [own, others] = [first, second].map(contentsOf);
+  return (
+    depth < MAX_COMPARED_DEPTH &&
+    own?.length === (others?.length ?? -1) &&
+    own.every((each, at) => areSame(each, others![at], depth + 1))
+  );
+}
+
+function contentsOf(value: unknown): unknown[] | undefined {
+  if (typeof value !== 'object' || !value) return undefined;
+  if (Symbol.iterator in value) return [...(value as Iterable<unknown>)];
+  if ('byteLength' in value) return new Uint8Array(value as ArrayBuffer) as never;
+  // A date gives its time.
+  return value.valueOf() === value ? Object.entries(value).flat() : [value.valueOf()];
 }

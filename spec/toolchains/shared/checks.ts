@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { concatMap, from, lastValueFrom, toArray } from 'rxjs';
 import { parallelFlatMap, parallelMap, pull } from 'rxjs-parallel';
 import { tenfold } from 'tenfold';
-import { Price, withTax } from './pricing.js';
+import { Price, Till, withTax } from './pricing.js';
 
 const ITEMS = [1, 2, 3];
 const DISCOUNTS = { threshold: 2, share: 0.5 };
@@ -16,10 +16,6 @@ async function sameAsSerial(task: (x: number) => unknown): Promise<void> {
     ),
   );
   deepStrictEqual(await lastValueFrom(pull(ITEMS).pipe(parallelMap(task), toArray())), serial);
-}
-
-async function failure(task: (x: number) => unknown): Promise<unknown> {
-  return lastValueFrom(pull(ITEMS).pipe(parallelMap(task))).catch((error) => error.code);
 }
 
 /** Inline tasks in the forms that compilers rewrite. */
@@ -54,8 +50,8 @@ export async function checkInlineTasks(): Promise<void> {
   });
   deepStrictEqual(await lastValueFrom(pull(ITEMS).pipe(repeated, toArray())), [1, -1, 2, -2, 3, -3]);
 
-  strictEqual(await failure(methods.negate.bind(methods)), 'ERR_NOT_SELF_CONTAINED');
-  strictEqual(await failure(Math.sqrt), 'ERR_NOT_SELF_CONTAINED');
+  await sameAsSerial(methods.negate.bind(methods));
+  await sameAsSerial(Math.sqrt);
 }
 
 /** Inline tasks that use what is around them. */
@@ -66,6 +62,12 @@ export async function checkClosures(): Promise<void> {
   await sameAsSerial((x) => (x > DISCOUNTS.threshold ? x * DISCOUNTS.share : x));
   await sameAsSerial((x) => new Price(x).format());
   await sameAsSerial(async (x) => withTax(await x));
+
+  // Instances, `this`, and the class of a result.
+  const till = new Till();
+  till.setFee(2);
+  await sameAsSerial(till.task());
+  await sameAsSerial((x) => new Price(x));
 
   const limit = ITEMS.length;
   await sameAsSerial((x) => {

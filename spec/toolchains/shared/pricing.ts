@@ -15,3 +15,21 @@ export class Price {
     return `$${withTax(this.amount).toFixed(2)}`;
   }
 }
+
+export class Till {
+  fee = 0;
+  log = process.stdout;
+  euros = new Intl.NumberFormat('de', { style: 'currency', currency: 'EUR' });
+
+  setFee(fee: number): void {
+    this.fee = fee;
+  }
+
+  task(): (amount: number) => string {
+    return (amount) => this.euros.format(withTax(amount) + this.fee);
+  }
+}
+
+export function refund(amount: number): number {
+  return -withTax(amount);
+}

@@ -1,10 +1,17 @@
 import { builtInAt } from '../parts/built-ins.js';
-import { descriptionAt, FUNCTION_CONTENTS, isPartial, type Description, type PartType } from '../parts/description.js';
+import {
+  descriptionAt,
+  FUNCTION_CONTENTS,
+  isPartial,
+  typeAt,
+  type Description,
+  type PartType,
+} from '../parts/description.js';
 import { OBJECT_TYPES } from '../parts/object-types.js';
 import { dropOtherKeys, setPrivates, withPrivates } from '../parts/private-fields.js';
 import { defineProperties } from '../parts/properties.js';
 import { refuse, REFUSALS } from '../parts/refusals.js';
-import { valueInSlot, type ModuleFile, type PartTable } from '../parts/table.js';
+import { childrenOf, partInSlot, valueInSlot, type ModuleFile, type PartTable } from '../parts/table.js';
 import { wayTo } from '../parts/ways.js';
 import { VARIABLE_KEY } from '../syntax/edits.js';
 import type { InlineHost } from '../text/inline-task.js';
@@ -161,12 +168,25 @@ export class DescribedParts {
     return [get, () => setFactory(this.valueIn(contents[0]) as () => unknown)];
   }
 
+  private holdsRefused(root: number): boolean {
+    const { table } = this.maker;
+    const parts = new Set([root]);
+    for (const part of parts) {
+      if (typeAt(table, part) !== 'globals') for (const child of childrenOf(table, part)) parts.add(child);
+    }
+    return [...parts].some((part) => typeAt(table, part) === 'refused');
+  }
+
   private setGlobals({ contents: absent, properties }: Description<number>): void {
     for (const name of absent.map(this.valueIn))
       if (sentGlobals.delete(name)) Reflect.deleteProperty(globalThis, name as string);
     for (const { key, value } of properties) {
-      sentGlobals.add(this.valueIn(key));
-      Reflect.set(globalThis, this.valueIn(key) as string, this.valueIn(value));
+      const name = this.valueIn(key) as string;
+      const part = partInSlot(this.maker.table, value);
+      // A script that every thread preloads has made this one's own.
+      if (name in globalThis && !sentGlobals.has(name) && part !== undefined && this.holdsRefused(part)) continue;
+      sentGlobals.add(name);
+      Reflect.set(globalThis, name, this.valueIn(value));
     }
   }
 }

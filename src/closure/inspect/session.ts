@@ -66,6 +66,7 @@ function postTo<R>(session: Session, method: string, parameters: object): R {
 
 /** The inspector's name for an object. It keeps the object alive until `releaseObjects`. */
 export function objectIdOf(local: object): string {
+  inspectorSession();
   const { exchange } = connection as Connection;
   exchange.value = local;
   const { objectId } = callOnExchange('function () { return this.value; }');

@@ -12,12 +12,15 @@ const INTRINSICS = 'intrinsics';
 /** Node's globals that are enumerable, as those of the application are. */
 const ENUMERABLE_GLOBALS = new Set(
   `global process Buffer console performance crypto navigator fetch atob btoa structuredClone queueMicrotask setTimeout
-   setInterval setImmediate clearTimeout clearInterval clearImmediate localStorage sessionStorage`.split(/\s+/),
+   setInterval setImmediate clearTimeout clearInterval clearImmediate localStorage sessionStorage gc`.split(/\s+/),
 );
+/** The globals that are not enumerable are classes and namespaces, and the oldest functions of the language. */
+const HIDDEN_GLOBAL =
+  /^([A-Z][A-Z]*[a-z][A-Za-z\d]*|URL|JSON|globalThis|undefined|eval|(un)?escape|(is|parse|encode|decode)[A-Z]\w+)$/;
 /** Node's getters are left alone, since many load code or warn, except for these. */
 const HARMLESS_GETTERS = new Set(['promises', 'webcrypto', 'subtle', 'process', 'Buffer', 'performance']);
 /** These lead to the state of this thread, and to the application's own modules. */
-const THREAD_STATE = /^(_[^_]|mainModule$|moduleLoadList$)/;
+const THREAD_STATE = /^(_[^_]|(mainModule|moduleLoadList|global|globalThis|self|window)$)/;
 /** A value is found up to this many keys from a root, as `Intl.Collator.prototype` and `fs.promises.open` are. */
 const MAX_KEYS = 2;
 
@@ -38,7 +41,9 @@ let listedLoads = 0;
 
 /** True for a global that the application has made, which a worker lacks. */
 export function isApplicationGlobal(name: string): boolean {
-  return Object.prototype.propertyIsEnumerable.call(globalThis, name) && !ENUMERABLE_GLOBALS.has(name);
+  const descriptor = Object.getOwnPropertyDescriptor(globalThis, name);
+  if (!descriptor || ENUMERABLE_GLOBALS.has(name)) return false;
+  return descriptor.enumerable === true || ('value' in descriptor && !HIDDEN_GLOBAL.test(name));
 }
 
 /** Call it before `pathOfBuiltIn`, and again when the program may have loaded more of Node's modules. */

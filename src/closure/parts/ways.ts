@@ -27,9 +27,12 @@ export function wayTo(table: PartTable, part: number, key?: string, endsAtPackag
   for (let place = 1; place < lineage.length; place++) {
     const step = stepBetween(table, lineage[place - 1], lineage[place]);
     if (typeof step !== 'object') continue;
-    way = 'variable' in step ? [...way, step.variable] : wayToMember(way, step.key, nameOf(table, lineage[place]));
+    const isGlobal = typeAt(table, lineage[place - 1]) === 'globals';
+    if (isGlobal && 'key' in step) way = [...way, step.key];
+    else way = 'variable' in step ? [...way, step.variable] : wayToMember(way, step.key, nameOf(table, lineage[place]));
   }
-  return key === undefined ? way : wayToMember(way, key, '');
+  if (key === undefined) return way;
+  return typeAt(table, part) === 'globals' ? [...way, key] : wayToMember(way, key, '');
 }
 
 /** Undefined where `parent` holds `child` in a place that has no name, as a `Map` does. */

@@ -1,5 +1,5 @@
-import { copyValue, holdsSameData } from '../../codec/copy-value.js';
-import type { FastCodec } from '../../codec/pack.js';
+import { areSame, copyFrom, snapshotOf } from '../../codec/copy-value.js';
+import type { FastCodec, Packed } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { weigh } from '../../codec/weigh.js';
 import type { Ring } from '../pipe/ring.js';
@@ -11,9 +11,8 @@ import type { Ring } from '../pipe/ring.js';
 const WATCHED_ITEMS = 16;
 /** After this many items with no repeat, only an item that follows itself is noticed. */
 const WATCHED_ARRIVALS = 1024;
-/** What copying the first items may cost a stream that has no need of it. */
+/** A larger item is not copied in case it comes again, and is compared only at its first few repeats. */
 const MAX_WATCHED_BYTES = 65_536;
-const MAX_WATCHING_MS = 1;
 
 /** By copy: the item that the source emitted. */
 let originals: WeakMap<object, object> | undefined;
@@ -25,13 +24,13 @@ export function originalOf(item: unknown): unknown {
 
 /** Keeps each of a source's objects as it was when it arrived, where the source would otherwise change it. */
 export class RepeatedItems {
-  /** By item: what it held at its last arrival. Undefined if it was sent at once. */
-  private readonly copies = new Map<object, unknown>();
+  /** By item: what it held at its last arrival, where that is known. */
+  private readonly snapshots = new Map<object, Packed | undefined>();
   /** An item that was first copied at its second arrival, while its first was still waiting. */
   private uncertain?: object;
   private last?: object;
   private arrivals = 0;
-  private watchingMs = 0;
+  private bytes = 0;
   private isChanging = false;
 
   constructor(
@@ -41,48 +40,45 @@ export class RepeatedItems {
 
   /** What to store for an item that has arrived. Throws if what it held at an earlier arrival is lost. */
   admit(item: object): unknown {
-    if (this.isChanging) return this.copyOf(item);
-    const isRepeat = item === this.last || this.copies.has(item);
+    const { snapshots } = this;
+    if (!this.isChanging && (item === this.last || snapshots.has(item))) this.compare(item);
     this.last = item;
-    if (isRepeat) return this.admitRepeat(item);
-    if (++this.arrivals > WATCHED_ARRIVALS && this.copies.size > 0) this.copies.clear();
-    return item;
+    if (++this.arrivals % WATCHED_ARRIVALS === 0) snapshots.clear();
+    return this.isChanging ? this.copyOf(item, this.snapshotOf(item)) : item;
   }
 
   /** Call it once the stage has had its chance to send the item. */
   watch(item: object): void {
-    if (this.arrivals > WATCHED_ITEMS || this.isChanging || this.copies.has(item)) return;
-    const began = performance.now();
-    const isCheap = weigh(item) <= MAX_WATCHED_BYTES && this.watchingMs < MAX_WATCHING_MS;
-    this.copies.set(item, isCheap && this.waiting.length > 0 ? this.copyOf(item) : undefined);
-    this.watchingMs += performance.now() - began;
+    if (this.arrivals > WATCHED_ITEMS || this.snapshots.has(item)) return;
+    const isWorthIt = this.waiting.length > 0 && (this.bytes += weigh(item)) < MAX_WATCHED_BYTES;
+    this.snapshots.set(item, isWorthIt ? this.snapshotOf(item) : undefined);
   }
 
-  private admitRepeat(item: object): unknown {
-    const earlier = this.copies.get(item);
-    const copy = earlier && holdsSameData(item, earlier) ? earlier : this.copyOf(item);
-    if (earlier && copy !== earlier) {
-      if (item === this.uncertain) throw changedItem();
-      this.isChanging = true;
-      for (const [original, kept] of this.copies) if (kept) this.waiting.replace(original, kept);
-    } else if (!earlier && this.waiting.at(this.waiting.length - 1) === item) this.uncertain = item;
-    if (this.copies.size > WATCHED_ITEMS) this.copies.delete(this.copies.keys().next().value!);
-    this.copies.set(item, copy);
-    return copy;
+  private compare(item: object): void {
+    const { snapshots, waiting } = this;
+    if (weigh(item) > MAX_WATCHED_BYTES && this.arrivals > WATCHED_ITEMS) return;
+    const earlier = snapshots.get(item);
+    const now = this.snapshotOf(item);
+    if (!earlier && waiting.at(waiting.length - 1) === item) this.uncertain = item;
+    if (!earlier || areSame(earlier, now)) return void snapshots.set(item, now);
+    if (item === this.uncertain)
+      throw new ParallelError('ERR_INPUT', 'The source changed an item after emitting it. Emit a copy.');
+    this.isChanging = true;
+    for (const [original, snapshot] of snapshots) waiting.replace(original, this.copyOf(original, snapshot));
   }
 
-  /** One that cannot be copied stays as it is, and fails in its turn. */
-  private copyOf(item: object): unknown {
+  /** An item that cannot be copied has none. It stays as it is, and fails in its turn. */
+  private snapshotOf(item: object): Packed | undefined {
     try {
-      const copy = copyValue(item, this.codec) as object;
-      (originals ??= new WeakMap()).set(copy, item);
-      return copy;
+      return snapshotOf(item, this.codec);
     } catch {
-      return item;
+      return undefined;
     }
   }
-}
 
-function changedItem(): ParallelError {
-  return new ParallelError('ERR_INPUT', 'The source changed an item after emitting it. Emit a copy of it.');
+  private copyOf(item: object, snapshot?: Packed): unknown {
+    const copy = snapshot ? (copyFrom(snapshot, this.codec) as object) : item;
+    (originals ??= new WeakMap()).set(copy, item);
+    return copy;
+  }
 }

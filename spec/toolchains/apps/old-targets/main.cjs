@@ -14,12 +14,7 @@ async function main(compiler) {
   writeFileSync('tasks.cjs', COMPILERS[compiler]().code);
   const { tasks, awaits } = require('./tasks.cjs');
   const results = (task) => lastValueFrom(pull([1, 2]).pipe(parallelMap(task), toArray()));
-  for (const task of tasks) assert.deepEqual(await results(task), [await task(1), await task(2)]);
-
-  // Babel moves an async function's body out of the function.
-  if (compiler === 'babel')
-    await assert.rejects(results(awaits), { code: 'ERR_NOT_SELF_CONTAINED', message: /compiler.*use a module task/ });
-  else assert.deepEqual(await results(awaits), [2, 4]);
+  for (const task of [...tasks, awaits]) assert.deepEqual(await results(task), [await task(1), await task(2)]);
   console.log('inline tasks hold');
 }
 

@@ -4,7 +4,7 @@ import { pathOfBuiltIn } from '../../parts/built-ins.js';
 import type { PrivateNames, Privates } from '../../parts/description.js';
 import { accessorsText, constructingOn } from '../../parts/private-fields.js';
 import type { PrivateAccess, PrivateAccessors } from '../../parts/private-fields.js';
-import { ANY_ARGUMENTS, isClass, isReference, ownValue, textOf } from '../../values.js';
+import { ANY_ARGUMENTS, chainOf, isClass, isReference, ownValue, textOf } from '../../values.js';
 import { FunctionInspection, type FunctionRecord } from './function-record.js';
 
 // The calling thread's way into the private members of the program's own classes, which it cannot compile again.
@@ -55,7 +55,7 @@ function findAccessors(record: FunctionRecord, names: PrivateNames, inspection: 
 function hasHarmlessConstructor(record: FunctionRecord, inspection: FunctionInspection): boolean {
   const variables = inspection.variablesOf(record);
   const isHarmless = (value: unknown): boolean =>
-    !isReference(value) || pathOfBuiltIn(value)?.[0] === 'globalThis' || Error.isPrototypeOf(value);
+    !isReference(value) || pathOfBuiltIn(value)?.[0] === 'globalThis' || chainOf(value).includes(Error);
   const callsMethod = /\bthis\s*\.\s*[\w$]+\s*\(/.test(record.literal.syntax!.constructorText);
   return (
     !callsMethod &&
