@@ -158,12 +158,11 @@ function emitTypes(entries) {
 await buildEmbeddedModules();
 await buildWorkers();
 if (!process.argv.includes('--workers')) {
-  const portable = ['src/index.ts', 'src/testing.ts'];
-  const all = [...portable, 'src/worker.ts', 'src/bullmq.ts'];
+  const all = ['src/index.ts', 'src/testing.ts', 'src/worker.ts', 'src/bullmq.ts'];
   rmSync('dist', { recursive: true, force: true });
   await emitForNode('dist/cjs', [...all, 'src/cli.ts'], 'cjs');
   await emitForNode('dist/esm', all, 'esm');
-  await emitForBrowsers('dist/browser', portable);
+  await emitForBrowsers('dist/browser', ['src/index.browser.ts', 'src/testing.ts']);
   await emitWorkerEntry('dist/browser/worker.js');
   cpSync(`${BUNDLED}/node-worker.cjs`, 'dist/worker/bundled/node-worker.cjs');
   emitTypes(all);

@@ -1,3 +1,4 @@
+import { markOwnFunctions } from './closure/own-functions.js';
 import { checkInteger, checkOptions } from './core/check.js';
 import { makeExecutor, type Executor } from './core/jobs/executor.js';
 import { ClusterBackend } from './executors/bullmq/client/cluster-backend.js';
@@ -40,3 +41,5 @@ export function bullmqExecutor(options: BullmqExecutorOptions): Executor {
   if (concurrency !== undefined) checkInteger('bullmqExecutor: concurrency', concurrency);
   return makeExecutor(new ClusterBackend(redisOptions, keys, concurrency));
 }
+
+markOwnFunctions(bullmqExecutor);

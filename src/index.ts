@@ -1,28 +1,12 @@
-export { ParallelError, type ParallelErrorCode } from './codec/parallel-error.js';
-export { CircularPipe } from './core/pipe/circular-pipe.js';
-export type { Executor } from './core/jobs/executor.js';
-export type { ParallelOptions, Stats } from './core/engine/options.js';
-export type { Range } from './core/ranges/policy.js';
-export { rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen } from './core/ranges/ranges.js';
-export type { Slice } from './core/ranges/slice.js';
-export type { ModuleTask, Task } from './core/jobs/task.js';
-export { setDefaultExecutor } from './executors/default-executor.js';
-export { inlineExecutor } from './executors/local/inline-executor.js';
-export { threadPool, type ThreadPoolOptions } from './executors/threads/thread-pool.js';
-export { chopBy } from './operators/chop-by.js';
-export { keepDemand } from './operators/keep-demand.js';
-export { orderedMerge } from './operators/ordered-merge.js';
-export { orderedMergeMap } from './operators/ordered-merge-map.js';
-export { parallelFilter } from './operators/parallel-filter.js';
-export { parallelFlatMap } from './operators/parallel-flat-map.js';
-export { parallelMap } from './operators/parallel-map.js';
-export { parallelReduce } from './operators/parallel-reduce.js';
-export { parallelTransform } from './operators/parallel-transform.js';
-export { perWorker } from './operators/per-worker.js';
-export { pull } from './operators/pull.js';
-export { pullCsv } from './operators/pull-csv.js';
-export { pullJsonLines } from './operators/pull-json-lines.js';
-export { pullLines } from './operators/pull-lines.js';
-export { pullZip } from './operators/pull-zip.js';
-export { toAsyncIterable } from './operators/to-async-iterable.js';
-export { workerModule } from './operators/worker-module.js';
+import { markOwnFunctions } from './closure/own-functions.js';
+import { Engine } from './core/engine/engine.js';
+import { defaultExecutor } from './executors/default-executor.js';
+import * as library from './exports.js';
+
+export * from './exports.js';
+
+/** These keep no state of the library's, and a task may use a copy of them. */
+const STATELESS = /^(ParallelError|CircularPipe|perWorker|keepDemand|range[A-Z]\w+)$/;
+
+const stateful = Object.entries(library).filter(([name]) => !STATELESS.test(name));
+markOwnFunctions(Engine, defaultExecutor, ...stateful.map(([, callable]) => callable));

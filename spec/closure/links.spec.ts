@@ -1,5 +1,5 @@
 import Decimal from 'decimal.js';
-import { from, map, of, range, scan, startWith, Subject } from 'rxjs';
+import { concatMap, from, map, of, range, scan, startWith, Subject } from 'rxjs';
 import { parallelFilter, parallelFlatMap, parallelMap, pull } from '../../src/index.js';
 import { outcomeOf, poolOf, upTo } from '../faults/helpers.js';
 
@@ -40,6 +40,18 @@ describe('an instance', () => {
   it("keeps a package's class both ways", async () => {
     const values = await sameAsMap([new Decimal('0.1'), new Decimal('0.2')], (amount) => amount.times(3));
     expect(values.map((amount) => amount.toFixed(2))).toEqual(['0.30', '0.60']);
+  });
+
+  it('may count its instances in its constructor, and have keys that are registered symbols', async () => {
+    let made = 0;
+    class Ticket {
+      [Symbol.for('id')] = ++made;
+    }
+    const tickets = of(1, 2, 3).pipe(concatMap(async () => (await new Promise(setImmediate), new Ticket())));
+    const stream = tickets.pipe(
+      parallelMap((ticket) => Reflect.get(ticket, Symbol.for('id')), { executor: poolOf(1) }),
+    );
+    expect(await outcomeOf(stream)).toEqual({ values: [1, 2, 3] });
   });
 
   it('keeps its class as a context', async () => {
@@ -188,6 +200,14 @@ describe('a source that emits one object again and again', () => {
       const stream = source().pipe(parallelMap(sum, { executor: poolOf(2), range }));
       expect(await outcomeOf(stream)).toEqual(await outcomeOf(source().pipe(map(sum))));
     });
+  });
+
+  it("gives map's results for new objects that share one list", async () => {
+    const source = () =>
+      range(1, 200).pipe(scan(({ list }, n) => ({ list: append(list, n) }), { list: [] as number[] }));
+    const task = ({ list }: { list: number[] }) => sum(list);
+    const stream = source().pipe(parallelMap(task, { executor: poolOf(2) }));
+    expect(await outcomeOf(stream)).toEqual(await outcomeOf(source().pipe(map(task))));
   });
 
   it('has the object itself pass a filter', async () => {

@@ -61,7 +61,7 @@ describe('what cannot be copied', () => {
   it('gives a warning where the entry script configures it, with a remedy that works', async () => {
     const main = (task: string) => `${START} import { add, settings } from 'adder'; settings.offset = 100; ${task}`;
     const warned = await runApplication({ ...NATIVE_PACKAGE, 'main.mjs': main('await show((n) => add(n, 10));') });
-    expect(warned.stderr).toMatch(/"add", which comes from "adder".*"offset".*perWorker/);
+    expect(warned.stderr).toMatch(/"add", which comes from "adder".*"settings.offset".*perWorker/);
     const remedy = `
       const adder = perWorker(async () => {
         const loaded = await import('adder');
@@ -113,6 +113,41 @@ describe('what cannot be copied', () => {
       'main.mjs': `${START} import large from 'large'; await show((n) => large.step(n * 1000));`,
     };
     expect(await runApplication(files)).toEqual(printed('[1000,2000]'));
+  });
+});
+
+describe('a package that is copied', () => {
+  it('finds its copy in a file that it loads late', async () => {
+    const files = {
+      'node_modules/greeter/index.js': `
+        const greetings = {};
+        exports.define = (language, text) => (greetings[language] = text);
+        exports.greet = (language) => (greetings[language] ?? require('./' + language), greetings[language]);`,
+      'node_modules/greeter/fr.js': `require('./index.js').define('fr', 'salut');`,
+      'main.mjs': `${START} import greeter from 'greeter'; await show(() => greeter.greet('fr'));`,
+    };
+    expect(await runApplication(files)).toEqual(printed('["salut","salut"]'));
+  });
+
+  it('may give a class its methods when the first instance is made', async () => {
+    const main = `${START}
+      import { z } from ${JSON.stringify(join(ROOT, 'node_modules/zod/index.js'))};
+      const schema = z.string();
+      const [{ error }] = await run((n) => schema.safeParse(n));
+      console.log(error.flatten().formErrors.length, error.isEmpty);`;
+    expect(await runApplication({ 'main.mjs': main })).toEqual(printed('1 false'));
+  });
+
+  it('gives a warning where an instance counts by key', async () => {
+    const files = {
+      'node_modules/slugs/index.js': `
+        module.exports = class Slugs {
+          seen = Object.create(null);
+          slug(text) { this.seen[text] = (this.seen[text] ?? 0) + 1; return text + this.seen[text]++; }
+        };`,
+      'main.mjs': `${START} import Slugs from 'slugs'; const slugs = new Slugs(); await show(() => slugs.slug('a'));`,
+    };
+    expect((await runApplication(files)).stderr).toMatch(/"slugs", which carries state/);
   });
 });
 

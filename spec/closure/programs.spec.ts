@@ -74,7 +74,7 @@ it('copies an instance and a package in a minified bundle', async () => {
   });
   expect(await node(bundle)).toEqual({
     code: 0,
-    stdout: 'a_1\n<p>1</p>\n\n',
+    stdout: 'a_1\n<p>1</p>\n\n8\n',
     stderr: '',
   });
 });

@@ -1,3 +1,5 @@
+import dayjs from 'dayjs';
+import 'dayjs/locale/de';
 import Fuse from 'fuse.js';
 import { of, tap } from 'rxjs';
 import seedrandom from 'seedrandom';
@@ -48,12 +50,29 @@ describe('one stream after another', () => {
     expect(await run(executor, makeTask(2))).toEqual({ values: [[2, true, true]] });
   });
 
+  it('does not have the settings that an earlier task gave a package', async () => {
+    const executor = poolOf(1);
+    const makeTask = (locale?: string) => () => {
+      if (locale) dayjs.locale(locale);
+      return dayjs('2020-05-15').format('MMMM');
+    };
+    for (let round = 0; round < 4; round++) {
+      expect(await run(executor, makeTask('de'))).toEqual({ values: ['Mai'] });
+      expect(await run(executor, makeTask())).toEqual({ values: ['May'] });
+    }
+  });
+
   it('does not have what an earlier task changed', async () => {
     const executor = poolOf(1);
     const list: number[] = [];
     expect((await run(executor, () => list.push(1))).error.message).toContain('"list"');
     expect(await run(executor, () => [...list])).toEqual({ values: [[]] });
   });
+});
+
+it('gives a task with no context only the arguments that map gives', async () => {
+  expect(await run(poolOf(1), Math.max, 3)).toEqual({ values: [0, 1, 2] });
+  expect(await run(poolOf(1), (...values) => values.length)).toEqual({ values: [2] });
 });
 
 describe('a change on the calling thread', () => {

@@ -94,7 +94,8 @@ describe.each([
   it('a task gets a fourth argument only under abortable', async () => {
     const executor = makeExecutor();
     const countArguments = (...args: unknown[]): number => args.length;
-    const run = (abortable: boolean) => outcomeOf(of(1).pipe(parallelMap(countArguments, { executor, abortable })));
+    const run = (abortable: boolean) =>
+      outcomeOf(of(1).pipe(parallelMap(countArguments, { executor, abortable, context: 0 })));
     expect([await run(false), await run(true)]).toEqual([{ values: [3] }, { values: [4] }]);
   });
 

@@ -1,5 +1,6 @@
 // Prints, as JSON, what each task gives under map and under parallelMap.
-import { createHash, webcrypto } from 'node:crypto';
+import { createHash, createHmac, createSecretKey, webcrypto } from 'node:crypto';
+import { channel, tracingChannel } from 'node:diagnostics_channel';
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import * as path from 'node:path';
@@ -344,6 +345,39 @@ const same = {
   'a member of the global object'() {
     globalThis.shop = { rate: 2 };
     return (x) => [x * (global.shop?.rate ?? 1), typeof globalThis.absent];
+  },
+  'a global under a registered symbol'() {
+    globalThis[Symbol.for('shop.settings')] = { rate: 3 };
+    return (x) => x * globalThis[Symbol.for('shop.settings')].rate;
+  },
+  'a key object'() {
+    const key = createSecretKey(Buffer.from('secret'));
+    return (x) => createHmac('sha1', key).update(`${x}`).digest('hex');
+  },
+  'diagnostics channels'() {
+    const [plain, tracing] = [channel('shop'), tracingChannel('shop')];
+    return (x) => [plain.hasSubscribers, tracing.traceSync(() => x)];
+  },
+  'a RegExp whose place the task resets'() {
+    const digit = /\d/g;
+    return (x) => {
+      digit.lastIndex = 0;
+      return digit.test(`a${x}`);
+    };
+  },
+  'a private method, beside a field that changes'() {
+    class Shop {
+      #rate = 2;
+      #calls = 0;
+      #price(x) {
+        return x * this.#rate;
+      }
+      makeTask() {
+        setImmediate(() => this.#calls++);
+        return (x) => this.#price(x);
+      }
+    }
+    return new Shop().makeTask();
   },
   'a cache from perWorker'() {
     const squares = perWorker(() => new Map());

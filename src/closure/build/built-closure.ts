@@ -104,7 +104,7 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
     if (globals !== undefined) values[globals] = undefined;
     for (const root of globals === undefined ? table.roots : [globals, ...table.roots]) built.valueOf(root);
     for (const { part, key } of newCounters)
-      if (values[part] && !built.given.has(part)) noteFirstUse(values[part], key);
+      if (key && values[part] && !built.given.has(part)) noteFirstUse(values[part], key);
     built.claimGuards(this.onFault);
     this.addTable(built);
     this.watches.push({

@@ -17,6 +17,7 @@ import { VARIABLE_KEY } from '../syntax/edits.js';
 import type { InlineHost } from '../text/inline-task.js';
 import { codeOf, compileFunction } from './compile-function.js';
 import { fixedVariable, Guard, standInFor } from './guards.js';
+import { requireWithCopies } from './package-require.js';
 import { newPerWorker } from './per-worker-values.js';
 import { privateAccessOf } from './private-access.js';
 
@@ -160,7 +161,8 @@ export class DescribedParts {
     const fill = (): void => {
       for (let at = 0; at < pairs.length; at += 2) modules.set(this.valueIn(pairs[at]), this.valueIn(pairs[at + 1]));
     };
-    return [requireWith(modules, this.host.hostAt(this.valueIn(file) as string).require!), fill];
+    const from = this.valueIn(file) as string;
+    return [requireWithCopies(from, modules, this.host.hostAt(from).require!), fill];
   }
 
   private createPerWorker(part: number, { contents }: Description<number>): Made {
@@ -191,18 +193,10 @@ export class DescribedParts {
   }
 }
 
-// These are made apart from the class, because what they give may outlast its table and must not keep that alive.
-
+/** It is apart from the class, because what it gives may outlast the table and must not keep that alive. */
 function refusalMaker(table: PartTable, part: number, refusal: string): () => Error {
   const way = wayTo(table, part);
   return () => refuse(way, refusal);
-}
-
-function requireWith(modules: ReadonlyMap<unknown, unknown>, require: (specifier: string) => unknown): object {
-  return Object.assign(
-    (specifier: string) => (modules.has(specifier) ? modules.get(specifier) : require(specifier)),
-    require,
-  );
 }
 
 function createSymbol([description, isRegistered]: never[]): symbol {

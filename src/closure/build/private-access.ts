@@ -1,12 +1,13 @@
 import type { PrivateNames } from '../parts/description.js';
 import { accessorsText, constructingOn, type PrivateAccess, type PrivateAccessors } from '../parts/private-fields.js';
+import { refuse, REFUSALS } from '../parts/refusals.js';
 import { ANY_ARGUMENTS, isClass, textOf } from '../values.js';
 
 // A worker compiles each class with a way into its scope, and with a constructor that can be told to do nothing.
 
 type Evaluate = (code: string) => unknown;
 
-const DECLARES_PRIVATE_NAME = /^\s*(static\s+)?#[\w$]+\s*[;=(]/m;
+const USES_PRIVATE_NAME = /\bthis\.#[\w$]/;
 
 const classes = new WeakMap<object, { evaluate: Evaluate; access: PrivateAccess }>();
 let makingBlank = false;
@@ -34,12 +35,13 @@ export function evaluateInClass(owner: object, code: string): unknown {
 }
 
 export function privateAccessOf(owner: object): PrivateAccess | undefined {
-  const hasPrivateNames = classes.has(owner) || (isClass(owner) && DECLARES_PRIVATE_NAME.test(textOf(owner)));
+  const hasPrivateNames = classes.has(owner) || (isClass(owner) && USES_PRIVATE_NAME.test(textOf(owner)));
   return hasPrivateNames ? entryOf(owner).access : undefined;
 }
 
 function entryOf(owner: object): { evaluate: Evaluate; access: PrivateAccess } {
   const entry = classes.get(owner);
   if (entry) return entry;
-  throw new Error(`the class ${(owner as () => void).name} is of a package that workers load, and has private fields`);
+  const instance = `an instance of ${(owner as () => void).name}, with private fields of a package that workers load,`;
+  throw refuse([''], `uses a value that ${REFUSALS.uncopyable(instance)}`);
 }

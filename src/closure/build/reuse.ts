@@ -35,9 +35,11 @@ export function reuseValues(built: BuiltTable, earlier: BuiltTable): void {
   matched.sort((first, second) => second - first);
   drop((part) => earlier.given.has(matches[part]) || earlier.guards.get(matches[part])?.onFault !== undefined);
   dropChanged();
-  // What a package has cached here may follow from any of its settings.
+  // What a package has cached here may follow from any of its settings, which an earlier task may have changed too.
   const isOfPackage = (part: number): boolean => table.owners[part] === OWNER.package && !isSameEverywhere(built, part);
-  if (matched.some((part) => matches[part] === NO_MATCH && isOfPackage(part)) && drop(isOfPackage)) dropChanged();
+  const hasOtherSettings =
+    earlier.table.commanded.length > 0 || matched.some((part) => matches[part] === NO_MATCH && isOfPackage(part));
+  if (hasOtherSettings && drop(isOfPackage)) dropChanged();
 
   for (const part of matched) {
     if (matches[part] === NO_MATCH) continue;

@@ -9,6 +9,7 @@ import { OBJECT_TYPES, testedTypeOf, weakContentsOf } from '../parts/object-type
 import { privateOwnersOf, privatesOf } from '../parts/private-fields.js';
 import { integrityOf, propertiesOf } from '../parts/properties.js';
 import { chainOf, isNative, isReference, ownerOf } from '../values.js';
+import { inheritedNames } from './lazy-members.js';
 import type { LinkedValues } from './linked-values.js';
 import type { Link, PackedLinks } from './packed-links.js';
 
@@ -39,7 +40,8 @@ export class LinkPacker {
 
   /** Gives the function that `copier` asks for a value's stand-in. */
   linker(copier: Copier, graph: PackedGraph): NonNullable<Copier['link']> {
-    const packed = (): PackedLinks => (graph.links ??= { values: [], instances: [], entries: [] }) as PackedLinks;
+    const packed = (): PackedLinks =>
+      (graph.links ??= { values: [], instances: [], classes: new Map(), entries: [] }) as PackedLinks;
     const standInFor = (value: unknown): object => copier.copies.set(value, {}).get(value) as object;
     let isEmpty = this.isEmpty;
     return (value, depth) => {
@@ -51,6 +53,7 @@ export class LinkPacker {
       if (linkedClass) link = this.linkTo(value);
       if (link) return packed().values[packed().values.push([standInFor(value), link]) - 1][0];
       const standIn = linkedClass && standInFor(value);
+      if (linkedClass) this.addClass(linkedClass, packed());
       if (standIn) packed().instances.push([standIn, this.describe(value as object, linkedClass, copier, depth)]);
       for (const [collection, contents] of isObject && !isEmpty ? this.entriesOf(value, standIn !== undefined) : []) {
         // The object itself is among the contents, and has no copy yet.
@@ -58,6 +61,15 @@ export class LinkPacker {
       }
       return standIn;
     };
+  }
+
+  private addClass({ prototype: link }: LinkedClass, { classes }: PackedLinks): void {
+    const closure = this.closures[link[0]]!;
+    if (classes.has(link) || !closure.isOfPackage(link[1])) return;
+    classes.set(
+      link,
+      inheritedNames(closure.valueAt(link[1]) as object, (each) => !pathOfBuiltIn(each)),
+    );
   }
 
   private linkTo(value: unknown): Link | undefined {
@@ -142,10 +154,10 @@ export class LinkPacker {
       }),
     );
     const properties = propertiesOf(object)
-      .filter(({ key }) => typeof key === 'string' || this.linkTo(key))
+      .filter(({ key }) => typeof key === 'string' || this.linkTo(key) || Symbol.keyFor(key as symbol) !== undefined)
       .map((property) => this.asData(object, property))
       .map(({ key, attributes, value, setter }) => ({
-        key: copy(key, key),
+        key: typeof key === 'symbol' && !this.linkTo(key) ? [Symbol.keyFor(key)] : copy(key, key),
         attributes,
         value: copy(key, value),
         setter: copy(key, setter),

@@ -2,6 +2,7 @@ import { typeAt } from '../parts/description.js';
 import { isWeakCollection } from '../parts/object-types.js';
 import type { FindPrivateAccess } from '../parts/private-fields.js';
 import { childrenOf, KIND, matchesSlots, OWNER, type PartTable } from '../parts/table.js';
+import { ownValue } from '../values.js';
 
 /** A table, with one thread's value for each part. */
 export interface LinkedTable {
@@ -58,6 +59,17 @@ export abstract class LinkedValues<T extends LinkedTable = LinkedTable> {
   typeAt(position: number): string | undefined {
     const [{ table }, part] = this.partAt(position);
     return typeAt(table, part);
+  }
+
+  isOfPackage(position: number): boolean {
+    const [{ table }, part] = this.partAt(position);
+    return table.owners[part] === OWNER.package;
+  }
+
+  /** The functions with this name, in the table that holds `position`. */
+  functionsNamed(name: string, position: number): unknown[] {
+    const [{ values }] = this.partAt(position);
+    return values.filter((value) => typeof value === 'function' && ownValue(value, 'name') === name);
   }
 
   /** False for plain data that a package has changed on this thread, so that the other's value is not the same. */

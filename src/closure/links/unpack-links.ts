@@ -4,15 +4,21 @@ import { OBJECT_TYPES } from '../parts/object-types.js';
 import { dropOtherKeys, setPrivates, withPrivates } from '../parts/private-fields.js';
 import { defineProperties } from '../parts/properties.js';
 import { types } from 'node:util';
+import { addLazyMembers } from './lazy-members.js';
 import type { LinkedValues } from './linked-values.js';
 import type { Link, PackedLinks } from './packed-links.js';
 
 type Closures = readonly (LinkedValues | undefined)[];
 
 /** Gives each stand-in its real value as its copy. Instances are filled last, as they may lead back to items. */
-export function unpackLinks({ values, instances, entries }: PackedLinks, copier: Copier, closures: Closures): void {
+export function unpackLinks(
+  { values, instances, classes, entries }: PackedLinks,
+  copier: Copier,
+  closures: Closures,
+): void {
   const follow = (link: unknown): object => closures[(link as Link)[0]]!.valueAt((link as Link)[1]) as object;
   for (const [standIn, link] of values) copier.copies.set(standIn, follow(link));
+  for (const [[stream, position], names] of classes) addLazyMembers(closures[stream]!, position, names);
   for (const [standIn, description] of instances) {
     const { accessOf } = closures[(description.prototype as Link)[0]]!;
     const privates = description.privates.map(({ owner, fields }) => ({ owner: follow(owner), fields }));
@@ -59,7 +65,7 @@ function copyPrivates({ owner, fields }: Privates, { copy }: Copier): Privates {
 function fillInstance(instance: object, description: Description, { copy }: Copier): void {
   const { type, contents, privates, integrity } = description;
   const properties = description.properties.map(({ key, attributes, value, setter }) => ({
-    key: copy(key),
+    key: Array.isArray(key) ? Symbol.for(key[0]) : copy(key),
     attributes,
     value: copy(value),
     setter: copy(setter),

@@ -17,6 +17,8 @@ const ENUMERABLE_GLOBALS = new Set(
 /** The globals that are not enumerable are classes and namespaces, and the oldest functions of the language. */
 const HIDDEN_GLOBAL =
   /^([A-Z][A-Z]*[a-z][A-Za-z\d]*|URL|JSON|globalThis|undefined|eval|(un)?escape|(is|parse|encode|decode)[A-Z]\w+)$/;
+/** The names of the registered symbols under which Node, its tools and this library keep state. */
+const PLATFORM_SYMBOL = /^$|^(undici|nodejs|rxjs-parallel|vitest|\$\$jest|jest)/;
 /** Node's getters are left alone, since many load code or warn, except for these. */
 const HARMLESS_GETTERS = new Set(['promises', 'webcrypto', 'subtle', 'process', 'Buffer', 'performance']);
 /** These lead to the state of this thread, and to the application's own modules. */
@@ -40,10 +42,15 @@ const listedModules = new Set<string>();
 let listedLoads = 0;
 
 /** True for a global that the application has made, which a worker lacks. */
-export function isApplicationGlobal(name: string): boolean {
+export function isApplicationGlobal(name: string | symbol): boolean {
+  if (typeof name === 'symbol') return !PLATFORM_SYMBOL.test(Symbol.keyFor(name) ?? '');
   const descriptor = Object.getOwnPropertyDescriptor(globalThis, name);
   if (!descriptor || ENUMERABLE_GLOBALS.has(name)) return false;
   return descriptor.enumerable === true || ('value' in descriptor && !HIDDEN_GLOBAL.test(name));
+}
+
+export function applicationGlobals(): (string | symbol)[] {
+  return Reflect.ownKeys(globalThis).filter(isApplicationGlobal);
 }
 
 /** Call it before `pathOfBuiltIn`, and again when the program may have loaded more of Node's modules. */

@@ -66,6 +66,7 @@ export interface PrivateNames {
   readonly all: readonly string[];
   readonly instanceFields: readonly string[];
   readonly staticFields: readonly string[];
+  readonly instanceMethods: readonly string[];
   /** A field or a method that every instance has, if there is one. */
   readonly ofEveryInstance?: string;
   readonly isDerived: boolean;

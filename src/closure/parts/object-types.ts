@@ -1,3 +1,4 @@
+import { channel, tracingChannel } from 'node:diagnostics_channel';
 import { promisify, types } from 'node:util';
 import { globalClass, tagOf } from '../../codec/graph/classes.js';
 import { unpack, type Packed } from '../../codec/pack.js';
@@ -103,6 +104,9 @@ export const OBJECT_TYPES: Readonly<Record<string, ObjectType>> = {
   Member: { create: ([holder, key]) => holder[key] },
   /** An instance of one of the platform's classes, as the path of that class and the JSON of its arguments. */
   Constructed: { create: ([type, json]) => construct(type, JSON.parse(json)) },
+  /** These two are of `node:diagnostics_channel`. */
+  Channel: { create: ([name]) => channel(name) },
+  TracingChannel: { create: ([name]) => tracingChannel(name) },
   /** An instance that the codec copies with its class, such as a `KeyObject`. */
   Cloned: { create: ([packed]) => unpack(packed as Packed)[0] as object },
 };

@@ -22,9 +22,14 @@ export interface PrivateAccess extends PrivateAccessors {
 export type FindPrivateAccess = (owner: object) => PrivateAccess | undefined;
 
 /** The text of the `PrivateAccessors`. The names are identifiers that the parser has found. */
-export function accessorsText({ instanceFields, staticFields, ofEveryInstance }: PrivateNames): string {
+export function accessorsText({
+  instanceFields,
+  staticFields,
+  instanceMethods,
+  ofEveryInstance,
+}: PrivateNames): string {
   const fields = [...instanceFields, ...staticFields];
-  const getters = fields.map((name) => `'${name}':(o)=>o.${name}`);
+  const getters = [...fields, ...instanceMethods].map((name) => `'${name}':(o)=>o.${name}`);
   const setters = fields.map((name) => `'${name}':(o,v)=>{o.${name}=v}`);
   const test = ofEveryInstance ? `${ofEveryInstance} in o` : 'false';
   return `({isInstance:(o)=>${test},get:{${getters}},set:{${setters}}})`;

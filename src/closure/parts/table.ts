@@ -55,7 +55,8 @@ export interface LivePerWorker {
 
 export interface Counter {
   readonly part: number;
-  readonly key: string;
+  /** Absent where the part is a dictionary with a count for each key. */
+  readonly key?: string;
   /** For a private field: the part that is its class. */
   readonly owner?: number;
   /** For a variable: those of the same functions that have no value yet. A cache may be one of them. */

@@ -1,19 +1,30 @@
+import { scopeWith } from '../inspect/internals.js';
 import { descriptionAt } from '../parts/description.js';
 import { KIND, OWNER, partInSlot, primitiveInSlot, TAG, type Counter, type PartTable } from '../parts/table.js';
 import { VARIABLE_KEY } from '../syntax/edits.js';
 import { selfUpdatedIn } from '../syntax/parser.js';
 import type { FunctionPart } from './functions/function-part.js';
+import type { FunctionInspection } from './functions/function-record.js';
 import type { TableReader } from './table-reader.js';
 
 /** A longer function is the one that wraps a whole package. The functions in it are looked at by themselves. */
 const MAX_TEXT_LENGTH = 50_000;
+/** A scope with more variables is such a function's too. */
+const MAX_INSTANCE_VARIABLES = 50;
 
 /** The numbers of a package's that its code works out from their old values. Call it after `markOwners`. */
-export function findCounters(table: PartTable, { functions, draft }: TableReader): Counter[] {
+export function findCounters(table: PartTable, { functions, draft, inspection }: TableReader): Counter[] {
   const updates =
     (name: string) =>
     ({ record }: FunctionPart) =>
       record.literal.text.length <= MAX_TEXT_LENGTH && selfUpdatedIn(record.literal.text).has(name);
+  const countsEntriesOf =
+    (key: string) =>
+    ({ record }: FunctionPart) =>
+      record.literal.text
+        .split(`.${key}[`)
+        .slice(1)
+        .some((rest) => /^[^\]]*\]\s*(\+\+|\+=)/.test(rest));
   const writers = new Map<unknown, FunctionPart[]>();
   for (const sent of functions.sent.filter(({ isOfApplication }) => !isOfApplication)) {
     for (const key of sent.syntax.writtenKeys) writers.set(key, [...(writers.get(key) ?? []), sent]);
@@ -32,7 +43,10 @@ export function findCounters(table: PartTable, { functions, draft }: TableReader
   const counters: Counter[] = functions.assignments
     .filter(
       ({ variable, name, users }) =>
-        !variable.refusal && typeof variable.value === 'number' && users.some(updates(name)),
+        !variable.refusal &&
+        typeof variable.value === 'number' &&
+        users.some(updates(name)) &&
+        !isOwnCounter(name, users[0], inspection),
     )
     .map(({ variable, users }) => ({
       part: draft.parts.get(variable)!,
@@ -43,9 +57,21 @@ export function findCounters(table: PartTable, { functions, draft }: TableReader
     if (table.owners[part] !== OWNER.package || table.kinds[part] === KIND.array) continue;
     for (const { key, slot, owner } of membersOf(table, part)) {
       if (isCounter(key, slot)) counters.push({ part, key: key as string, owner });
+      const held = partInSlot(table, slot);
+      const isDictionary = held !== undefined && table.kinds[held] === KIND.record && typeof key === 'string';
+      if (isDictionary && writers.get(`${key}[]`)?.some(countsEntriesOf(key))) counters.push({ part: held });
     }
   }
   return counters;
+}
+
+/** True for a variable with which a package numbers things for all its users, as `uniqueId` does. */
+function isOwnCounter(name: string, { record }: FunctionPart, inspection: FunctionInspection): boolean {
+  const internals = inspection.internalsOf(record.callable);
+  const scope = scopeWith(name, internals)!;
+  const isOfWholePackage = scope === internals.scopes.at(-1) || Object.keys(scope).length > MAX_INSTANCE_VARIABLES;
+  const { text } = record.literal;
+  return isOfWholePackage && (text.includes(`++${name}`) || text.includes(`${name}++`));
 }
 
 function membersOf(table: PartTable, part: number): { key: unknown; slot: number; owner?: number }[] {

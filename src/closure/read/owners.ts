@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { pathOfBuiltIn } from '../parts/built-ins.js';
 import { descriptionAt, isPartial, typeAt } from '../parts/description.js';
-import { KIND, NO_PARENT, OWNER, primitiveInSlot, TAG, type PartTable } from '../parts/table.js';
+import { childrenOf, KIND, NO_PARENT, OWNER, primitiveInSlot, TAG, type PartTable } from '../parts/table.js';
 import { lineageOf } from '../parts/ways.js';
 import { chainOf, ownerOf, ownValue } from '../values.js';
 import type { FunctionPart } from './functions/function-part.js';
@@ -15,7 +15,9 @@ export function markOwners(table: PartTable, reader: TableReader, roots: readonl
   const { owners, parents, starts, ends, tags, slots } = table;
   const sent = new Map(reader.functions.sent.map((each) => [each.part, each]));
   const test = new PackageTest(table, reader, sent);
-  const written = [...reader.members].filter(([, members]) => members.isWritten).map(([part]) => part);
+  const written = [...reader.members]
+    .filter(([part, members]) => members.isWritten && !test.isScratch(part))
+    .map(([part]) => part);
   const ownFunctions = reader.functions.sent.filter(({ isOfApplication }) => isOfApplication).map(({ part }) => part);
   const globals = reader.draft.parts.get(globalThis) ?? [];
   const isVisited = new Uint8Array(owners.length);
@@ -43,6 +45,16 @@ export function markOwners(table: PartTable, reader: TableReader, roots: readonl
   }
 }
 
+/** The parts that a prototype leads to only by way of a class, which none of its methods names. */
+export function partsOfConstructors(table: PartTable, values: readonly unknown[]): Set<number> {
+  const reached = new Set(table.roots);
+  for (const part of reached) {
+    const owner = typeof values[part] === 'object' && !types.isProxy(values[part]) && ownerOf(values[part] as object);
+    for (const child of childrenOf(table, part)) if (values[child] !== owner) reached.add(child);
+  }
+  return new Set([...values.keys()].filter((part) => !reached.has(part)));
+}
+
 class PackageTest {
   /** By prototype. Undefined where it has no code. */
   private readonly verdicts = new Map<object | null, boolean | undefined>();
@@ -60,6 +72,7 @@ class PackageTest {
     if (table.kinds[part] === KIND.record)
       return this.isPackageClass(Object.getPrototypeOf(value)) ?? this.isMadeByPackage(part);
     const type = typeAt(table, part);
+    if (this.isScratch(part)) return true;
     if (type === 'variable') return primitiveInSlot(table, descriptionAt(table, part).contents[1]) === undefined;
     if (typeof value === 'symbol' || types.isProxy(value) || /^(built-in|earlier|refused)$/.test(type ?? ''))
       return false;
@@ -69,6 +82,11 @@ class PackageTest {
       this.isPackageClass(Object.getPrototypeOf(value)) ??
       this.isMadeByPackage(part)
     );
+  }
+
+  /** Code that sets the `lastIndex` of a RegExp does not go on from an earlier item's match. */
+  isScratch(part: number): boolean {
+    return typeAt(this.table, part) === 'RegExp' && this.reader.members.get(part)?.isWritten === true;
   }
 
   /** True for an object whose `this` the application's code has. */

@@ -14,7 +14,7 @@ import { isOfPlatform } from './objects/families.js';
 import { bindingOf, FunctionInspection } from './functions/function-record.js';
 import type { Literal } from './functions/literal.js';
 import { privateAccessOf } from './functions/private-access.js';
-import { SentTable } from './sent-table.js';
+import { SentTable, type TableOptions } from './sent-table.js';
 import { serialOf } from './serials.js';
 import { goesWith, noteWholeTable, sharedTableOf } from './shared-tables.js';
 import { TableReader, type EarlierValues } from './table-reader.js';
@@ -53,7 +53,7 @@ class Closure extends LinkedValues<SentTable> implements SentClosure {
     if (this.tables.length === MAX_TABLES) return;
     this.reading((inspection) => {
       listBuiltIns();
-      if (!isOfPlatform(prototype, inspection)) this.add(this.read([prototype], inspection, this));
+      if (!isOfPlatform(prototype, inspection)) this.add(this.read([prototype], inspection, this, { isOfItems: true }));
     });
   }
 
@@ -100,7 +100,7 @@ class Closure extends LinkedValues<SentTable> implements SentClosure {
       return own;
     }
     const whole = this.read(tasks, inspection, this);
-    noteWholeTable(literal, whole, (roots) => this.read(roots, inspection, this, whole));
+    noteWholeTable(literal, whole, (roots) => this.read(roots, inspection, this, { sharedFrom: whole }));
     return whole;
   }
 
@@ -108,11 +108,11 @@ class Closure extends LinkedValues<SentTable> implements SentClosure {
     roots: readonly object[],
     inspection: FunctionInspection,
     earlier: EarlierValues,
-    sharedFrom?: SentTable,
+    options?: TableOptions,
   ): SentTable {
     const { taskLiteral } = this;
     const reader = new TableReader(inspection, earlier, taskLiteral !== undefined && !taskLiteral.script);
-    return new SentTable(reader, roots, { taskFile: taskLiteral?.script?.file, sharedFrom });
+    return new SentTable(reader, roots, { taskFile: taskLiteral?.script?.file, ...options });
   }
 
   private add(sent: SentTable): void {

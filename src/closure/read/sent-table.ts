@@ -11,7 +11,7 @@ import { isCompilers } from './functions/assigned-variables.js';
 import { FunctionInspection, type FunctionRecord } from './functions/function-record.js';
 import { privateAccessOf } from './functions/private-access.js';
 import { planLoads } from './loads/plan-loads.js';
-import { markOwners } from './owners.js';
+import { markOwners, partsOfConstructors } from './owners.js';
 import type { TableReader } from './table-reader.js';
 
 const EXPECTED_MS_A_FUNCTION = 0.2;
@@ -27,6 +27,8 @@ export interface TableOptions {
   readonly taskFile?: string;
   /** For a table that many streams begin with: the table that it is a part of, which says whose each value is. */
   readonly sharedFrom?: SentTable;
+  /** True for the class of an item. The source goes on making instances, and its constructor may count them. */
+  readonly isOfItems?: boolean;
 }
 
 /** A table on the calling thread, with the values that it was read from. */
@@ -45,7 +47,7 @@ export class SentTable implements LinkedTable {
   private readonly variableBudget: TimeBudget;
   private readonly packageWatch?: { changes: ChangeWatch; functions: WatchedFunction[] };
 
-  constructor(reader: TableReader, roots: readonly object[], { taskFile, sharedFrom }: TableOptions) {
+  constructor(reader: TableReader, roots: readonly object[], { taskFile, sharedFrom, isOfItems }: TableOptions) {
     const read = reader.read(roots);
     const { values, parts } = reader.draft;
     const { sent } = reader.functions;
@@ -61,16 +63,19 @@ export class SentTable implements LinkedTable {
       counters: findCounters(read, reader),
       commanded: [...reader.members.keys()].filter(isCommanded),
     };
+    const constructorsOwn = isOfItems ? partsOfConstructors(table, values) : undefined;
+    const isWatched = (part: number): boolean => !constructorsOwn?.has(part);
     const watchedFunctions = (ofApplication: boolean): WatchedFunction[] =>
       sent
         .filter(({ isOfApplication, record }) => isOfApplication === ofApplication && record.changeable?.length !== 0)
+        .filter(({ part }) => isWatched(part))
         .map(({ part, record }) => ({ part, record, variables: record.variables! }));
     this.table = table;
     this.values = values;
     this.parts = parts;
     this.packageFunctions = sent.filter(({ isOfApplication }) => !isOfApplication).length;
     this.mayLoad = reader.uncopyable.size > 0;
-    this.watch = new ChangeWatch(table, values, privateAccessOf, OWNER.application);
+    this.watch = new ChangeWatch(table, values, privateAccessOf, OWNER.application, isWatched);
     this.functions = watchedFunctions(true);
     this.variableBudget = new TimeBudget(this.functions.length * EXPECTED_MS_A_FUNCTION);
     if (sharedFrom) {

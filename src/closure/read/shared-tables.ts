@@ -46,7 +46,13 @@ export function goesWith(own: SentTable, shared: SentTable): boolean {
 export function noteWholeTable(task: Literal, whole: SentTable, read: (roots: object[]) => SentTable): void {
   const earlier = histories.get(task);
   // A task that has outgrown its shared table makes new functions for each stream, and would do so again.
-  if (whole.packageFunctions < MIN_SHARED_FUNCTIONS || whole.mayLoad || earlier?.anchor) return;
+  if (
+    whole.packageFunctions < MIN_SHARED_FUNCTIONS ||
+    whole.mayLoad ||
+    whole.table.commanded.length > 0 ||
+    earlier?.anchor
+  )
+    return;
   const { table } = whole;
   const values = whole.values as object[];
   const parts = [...values.keys()].filter((part) => isPackageObject(whole, part));

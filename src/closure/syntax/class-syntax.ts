@@ -14,6 +14,9 @@ export function privateNamesOf({ body, superClass }: ClassExpression): PrivateNa
     all: members.map(nameOf),
     instanceFields: fields.filter((field) => !field.static).map(nameOf),
     staticFields: fields.filter((field) => field.static).map(nameOf),
+    instanceMethods: members
+      .filter((member) => 'kind' in member && member.kind === 'method' && !member.static)
+      .map(nameOf),
     ofEveryInstance: members.filter((member) => !member.static).map(nameOf)[0],
     isDerived: Boolean(superClass),
   };

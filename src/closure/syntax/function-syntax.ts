@@ -25,7 +25,7 @@ export interface FunctionSyntax {
   readonly constructorText: string;
   /** Where that constructor's call of `super` ends. */
   readonly afterSuper?: number;
-  /** The names of the properties that it assigns, on any object. */
+  /** The names of the properties that it assigns, on any object. `name[]` is for an entry of that property. */
   readonly writtenKeys: ReadonlySet<string>;
   /** True for a function that only returns a variable or a property of one, as compilers write for an export. */
   readonly onlyForwards: boolean;
@@ -42,6 +42,8 @@ export interface FreeName {
   readonly editsForAssigning: Edit[];
   /** Where it is called with one string, as `require` is: how each result is used. */
   readonly requests: Map<string, Usage>;
+  /** True if it is used otherwise too, apart from being asked for its type. */
+  hasOtherUses: boolean;
 }
 
 export interface Parsed {
@@ -154,7 +156,8 @@ function findFreeNames({ root, margin }: Parsed, tree: Tree): Map<string, FreeNa
     if (mentioned.has(identifier)) continue;
     mentioned.add(identifier);
     if (reference.isRead()) addUsage(free.usage, identifier, tree);
-    addRequest(free, identifier, tree);
+    const isRequest = addRequest(free, identifier, tree);
+    free.hasOtherUses ||= !isRequest && tree.parentOf(identifier)!.type !== 'UnaryExpression';
     const repeatedKey = isShorthand(identifier, tree) ? `:${identifier.name}` : '';
     free.editsForAssigning.push(insertion(identifier.end - margin, `${repeatedKey}.${VARIABLE_KEY}`));
   }
@@ -169,16 +172,18 @@ function newFreeName(): FreeName {
     isNeededFirst: false,
     editsForAssigning: [],
     requests: new Map(),
+    hasOtherUses: false,
   };
 }
 
-function addRequest({ requests }: FreeName, identifier: AnyNode, tree: Tree): void {
+function addRequest({ requests }: FreeName, identifier: AnyNode, tree: Tree): boolean {
   const call = tree.parentOf(identifier)!;
-  if (call.type !== 'CallExpression' || call.callee !== identifier || call.arguments.length !== 1) return;
+  if (call.type !== 'CallExpression' || call.callee !== identifier || call.arguments.length !== 1) return false;
   const [argument] = call.arguments;
-  if (argument.type !== 'Literal' || typeof argument.value !== 'string') return;
+  if (argument.type !== 'Literal' || typeof argument.value !== 'string') return false;
   if (!requests.has(argument.value)) requests.set(argument.value, noUsage());
   addUsage(requests.get(argument.value)!, call, tree);
+  return true;
 }
 
 function isShorthand(identifier: AnyNode, tree: Tree): boolean {
@@ -219,7 +224,8 @@ function findFreePrivateNames(tree: Tree): string[] {
 function findWrittenKeys(tree: Tree): Set<string> {
   const keys = new Set<string>();
   for (const node of tree.nodes) {
-    const key = node.type === 'MemberExpression' && isWritten(node, tree) ? keyOf(node) : undefined;
+    if (node.type !== 'MemberExpression' || !isWritten(node, tree)) continue;
+    const key = keyOf(node) ?? (node.object.type === 'MemberExpression' ? `${keyOf(node.object)}[]` : undefined);
     if (key !== undefined) keys.add(key);
   }
   return keys;

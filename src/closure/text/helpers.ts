@@ -121,12 +121,7 @@ const LOADER_NAME = /^(__require|__vite_ssr_dynamic_import__)$/;
 /** Names of Babel's helpers that people give to their own functions too. */
 const EVERYDAY_NAME = /^_(toArray|to_array|typeof|type_of|extends|defineProperty|define_property)\d*$/;
 
-/** True for a loader or a coverage counter, whose copy would be of no use in a worker. */
-export function isAlwaysLent(name: string, source: string): boolean {
-  return LOADER_NAME.test(name) || (name.startsWith('cov_') && standIn(name, source) !== undefined);
-}
-
-/** True for a name around a task that does not keep it from being sent as its text alone. */
+/** True for a loader, a compiler's helper or a coverage counter, for which a worker has a stand-in of its own. */
 export function isLent(name: string, source: string): boolean {
   return LOADER_NAME.test(name) || (!EVERYDAY_NAME.test(name) && standIn(name, source) !== undefined);
 }

@@ -54,16 +54,21 @@ export class CarriedState {
 
   /** With `final`, it also looks for an instance that the task has added to. */
   findPart(final: boolean): number | undefined {
+    const keyed = this.counters.find(({ part, key }) => key === undefined && this.hasGrown(part));
+    if (keyed) return keyed.part;
     const moved = this.counters.filter((counter) => this.hasMoved(counter));
     // A cache counts its entries, or the calls until it is filled.
     const isSet = (variable: number): boolean => Reflect.get(Object(this.values[variable]), VARIABLE_KEY) !== undefined;
     const carrier = moved.find(({ part, unsetVariables }) => !this.hasGrown(part) && !unsetVariables?.some(isSet));
+    // A later stream may find the cache full.
+    for (const { part, key } of moved) readFirst.get(this.values[part] as object)?.delete(key!);
     this.counters = this.counters.filter((counter) => !moved.includes(counter));
     return carrier?.part ?? (final ? this.table.commanded.find((part) => this.hasGrown(part)) : undefined);
   }
 
   private hasMoved(counter: Counter): boolean {
     const { part, key, owner } = counter;
+    if (key === undefined) return false;
     if (owner !== undefined) return !Object.is(this.privateValueOf(counter), this.firstPrivates.get(counter));
     const object = this.values[part] as object;
     const first = readFirst.get(object);
@@ -71,7 +76,7 @@ export class CarriedState {
   }
 
   private privateValueOf({ part, key, owner }: Counter): unknown {
-    return this.accessOf(this.values[owner!] as object)?.get[key](this.values[part] as object);
+    return this.accessOf(this.values[owner!] as object)?.get[key!](this.values[part] as object);
   }
 
   private hasGrown(part: number): boolean {

@@ -1,12 +1,13 @@
 import { types } from 'node:util';
 import { internalsOf, scopeWith } from '../inspect/internals.js';
+import { isOwnFunction } from '../own-functions.js';
 import { pathOfBuiltIn } from '../parts/built-ins.js';
 import type { Settings } from '../parts/table.js';
 import { possibleNames } from '../syntax/possible-names.js';
 import { isNative, isReference, textOf } from '../values.js';
 
 /** A package that is loaded may be of any size, so only what lies nearest to its export is compared. */
-const MAX_SETTINGS = 2000;
+const MAX_SETTINGS = 5000;
 const MAX_VARIABLES_READ = 5000;
 
 /** The primitives that a value leads to, through properties and through the variables of functions. */
@@ -16,17 +17,18 @@ export function settingsOf(root: unknown): Settings {
   let variablesRead = 0;
   const add = (way: string, value: unknown): void => {
     if (!isReference(value)) settings.set(way, typeof value === 'symbol' ? String(value) : value);
-    else if (!reached.has(value) && !pathOfBuiltIn(value)) reached.set(value, way);
+    else settings.set(way, types.isRegExp(value) ? String(value) : typeof value);
+    if (isReference(value) && !reached.has(value) && !pathOfBuiltIn(value) && !types.isModuleNamespaceObject(value))
+      reached.set(value, way);
   };
   for (const [holder, way] of reached as Map<object, string>) {
     if (settings.size >= MAX_SETTINGS || reached.size >= MAX_SETTINGS) break;
-    if (!isReference(holder) || types.isProxy(holder) || ArrayBuffer.isView(holder)) continue;
+    if (!isReference(holder) || types.isProxy(holder) || ArrayBuffer.isView(holder) || isOwnFunction(holder)) continue;
     if (types.isMap(holder) || types.isSet(holder)) add(`${way}.size`, holder.size);
-    for (const key of Object.getOwnPropertyNames(holder).slice(0, MAX_SETTINGS)) {
+    add(`${way}.keys`, Object.keys(holder).length);
+    for (const key of Object.keys(holder).slice(0, MAX_SETTINGS)) {
       const descriptor = Object.getOwnPropertyDescriptor(holder, key)!;
-      if ('value' in descriptor && !(typeof holder === 'function' && !descriptor.enumerable)) {
-        add(`${way}.${key}`, descriptor.value);
-      }
+      if ('value' in descriptor) add(`${way}.${key}`, descriptor.value);
     }
     if (typeof holder !== 'function' || isNative(holder) || variablesRead >= MAX_VARIABLES_READ) continue;
     const internals = internalsOf(holder);
@@ -39,11 +41,8 @@ export function settingsOf(root: unknown): Settings {
   return settings;
 }
 
-/** The name of a setting that differs, if any. One that this thread lacks counts, unless the search was cut short. */
+/** The name of a setting that both threads have found, and that differs. */
 export function differingSetting(sent: Settings, own: Settings): string | undefined {
-  const isWhole = Math.max(sent.size, own.size) < MAX_SETTINGS / 2;
-  for (const [way, value] of sent) {
-    if (own.has(way) ? !Object.is(own.get(way), value) : isWhole && !way.includes(':')) return way.split(/[.:]/).at(-1);
-  }
-  return undefined;
+  const way = [...sent.keys()].find((each) => own.has(each) && !Object.is(own.get(each), sent.get(each)));
+  return way?.split(/[.:]/).slice(-2).filter(Boolean).join('.');
 }

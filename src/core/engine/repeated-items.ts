@@ -30,7 +30,7 @@ export class RepeatedItems {
   private uncertain?: object;
   private last?: object;
   private arrivals = 0;
-  private bytes = 0;
+  private watched = 0;
   private isChanging = false;
 
   constructor(
@@ -41,7 +41,9 @@ export class RepeatedItems {
   /** What to store for an item that has arrived. Throws if what it held at an earlier arrival is lost. */
   admit(item: object): unknown {
     const { snapshots } = this;
-    if (!this.isChanging && (item === this.last || snapshots.has(item))) this.compare(item);
+    // A new object may share a list with the one before it, which shows there as a change.
+    const earlier = snapshots.has(item) ? item : this.last;
+    if (!this.isChanging && (earlier === item || snapshots.get(earlier!))) this.compare(earlier!);
     this.last = item;
     if (++this.arrivals % WATCHED_ARRIVALS === 0) snapshots.clear();
     return this.isChanging ? this.copyOf(item, this.snapshotOf(item)) : item;
@@ -49,8 +51,9 @@ export class RepeatedItems {
 
   /** Call it once the stage has had its chance to send the item. */
   watch(item: object): void {
-    if (this.arrivals > WATCHED_ITEMS || this.snapshots.has(item)) return;
-    const isWorthIt = this.waiting.length > 0 && (this.bytes += weigh(item)) < MAX_WATCHED_BYTES;
+    if (this.watched >= WATCHED_ITEMS || this.snapshots.has(item)) return;
+    // One that was sent at once is safe, and is no part of the count.
+    const isWorthIt = this.waiting.length > 0 && ++this.watched && weigh(item) < MAX_WATCHED_BYTES / WATCHED_ITEMS;
     this.snapshots.set(item, isWorthIt ? this.snapshotOf(item) : undefined);
   }
 

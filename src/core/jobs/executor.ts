@@ -115,6 +115,10 @@ export function makeExecutor<Extra extends object = object>(
   return Object.assign(extra, { [OPEN]: open, close, [dispose]: close }) as unknown as Executor & Extra;
 }
 
+export function isExecutor(object: object): boolean {
+  return Object.hasOwn(object, OPEN);
+}
+
 export function checkExecutor(name: string, executor: unknown): Executor {
   if (!(executor as { [OPEN]?: Open } | null | undefined)?.[OPEN]) {
     throw expected(name, 'an executor, such as threadPool() returns', executor);

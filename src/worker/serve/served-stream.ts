@@ -5,7 +5,7 @@ import type { BuiltClosure } from '../../core/jobs/closure.js';
 import type { LoadedTask } from '../../core/jobs/loaded-task.js';
 import { isInterleaved, type Failure, type Segment } from '../../core/jobs/job.js';
 import type { TaskFunction } from '../../core/jobs/task.js';
-import type { TaskSource } from '../../core/jobs/task-source.js';
+import type { InlineSource, TaskSource } from '../../core/jobs/task-source.js';
 import { parsedSegment } from '../../core/jobs/parsed-segment.js';
 import type { ParsedBlock } from '../../core/text/blocks.js';
 import type { FollowerStream, TaskTraits } from '../fusion/follower-stream.js';
@@ -18,6 +18,7 @@ import { packSegments } from '../run/results.js';
 import { Run, type RunItems, type RunPlan } from '../run/run.js';
 import { CALLING, CANCELLED, DONE, GO_ON, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from '../run/signals.js';
 import { Stage } from '../run/stage.js';
+import { withSerialArguments } from './arity.js';
 import type { Host } from './host.js';
 import { buildClosures, codecFor, fusableFollowers, unreadableItem, withClosureReport } from './job-closures.js';
 
@@ -49,11 +50,11 @@ export class ServedStream implements FollowerStream {
       // The context may be an instance of a class that the closure has.
       if (unread) [stagePlan.context, ...stagePlan.operands] = Array.from(unpack(unread, codecFor([this])));
       unread = undefined;
-      if ('url' in task) return host.load(task, base, onFault);
-      if (plan.kernel === 'parse') return loadParser(task.source, stagePlan.context);
-      return task.position === undefined
-        ? host.load(task, base, onFault)
-        : { call: closure?.valueAt(task.position) as TaskFunction };
+      if (plan.kernel === 'parse' && 'source' in task) return loadParser(task.source, stagePlan.context);
+      const { position } = task as InlineSource;
+      const loading =
+        position === undefined ? host.load(task, base, onFault) : { call: closure?.valueAt(position) as TaskFunction };
+      return whenReady(loading, (loaded) => withSerialArguments(loaded, task, stagePlan));
     };
     this.stage = new Stage(
       stagePlan,

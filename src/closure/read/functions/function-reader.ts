@@ -1,13 +1,14 @@
 import { join } from 'node:path';
 import { factoryOf } from '../../../core/jobs/per-worker.js';
 import { scopeWith } from '../../inspect/internals.js';
+import { isOwnFunction } from '../../own-functions.js';
 import { searchBuiltIn, pathOfBuiltIn } from '../../parts/built-ins.js';
 import { descriptionOf, type Description, type Privates } from '../../parts/description.js';
 import { REFUSALS } from '../../parts/refusals.js';
 import { NO_PARENT } from '../../parts/table.js';
-import type { FunctionSyntax } from '../../syntax/function-syntax.js';
+import type { FreeName, FunctionSyntax } from '../../syntax/function-syntax.js';
 import type { Usage } from '../../syntax/usage.js';
-import { isAlwaysLent } from '../../text/helpers.js';
+import { isLent } from '../../text/helpers.js';
 import { ownValue } from '../../values.js';
 import { WHOLE, type Needs } from '../objects/members.js';
 import { describeTyped, Uncopyable } from '../objects/describe-object.js';
@@ -54,6 +55,7 @@ export class FunctionReader {
     if (factory) notePerWorker(callable);
     if (factory) needs.describe(part, descriptionOf('per worker', [factory]));
     else if ('_isMockFunction' in callable) needs.describe(part, new Uncopyable(REFUSALS.mock, 'never'));
+    else if (isOwnFunction(callable)) needs.describe(part, OF_THIS_LIBRARY);
     else if (isRequire(callable)) this.modulesOf(part);
     else if (!record || record.literal.isOfNode || isPatchedGlobal(callable))
       this.readOfPlatform(part, callable, record);
@@ -139,9 +141,9 @@ export class FunctionReader {
   private readFreeName(sent: FunctionPart, name: string): void {
     const { needs } = this;
     const { part, record, syntax, isOfApplication } = sent;
-    const { usage, isAssigned, requests } = syntax.freeNames.get(name)!;
+    const { usage, isAssigned } = syntax.freeNames.get(name)!;
     const around = needs.inspection.variablesOf(record);
-    if (isOfApplication && isAlwaysLent(name, record.literal.text)) return void sent.helpers.push(name);
+    if (isOfApplication && isLent(name, record.literal.text)) return void sent.helpers.push(name);
     const isOwnName = !around.has(name) && name === syntax.ownName;
     const isBound = around.has(name) || isOwnName || PER_MODULE_NAME.test(name) || (isAssigned && isOfApplication);
     const value = isOwnName
@@ -152,18 +154,27 @@ export class FunctionReader {
     if (isBound) {
       sent.variables.set(name, value);
       needs.need(value, usage, part, isOfApplication, VITEST_IMPORT.test(name));
-      if (isRequire(value)) for (const request of requests) this.readRequest(sent, value as NodeJS.Require, ...request);
+      if (isRequire(value)) this.readRequests(sent, value as NodeJS.Require, syntax.freeNames.get(name)!);
     } else if (GLOBAL_OBJECT_NAME.test(name)) needs.need(globalThis, usage, part, isOfApplication);
     else needs.needGlobal(name, part, isOfApplication);
   }
 
   /** A module that this thread has loaded is sent like a variable. A worker loads any other by itself. */
-  private readRequest(sent: FunctionPart, require: NodeJS.Require, specifier: string, usage: Usage): void {
-    const loaded = loadedModuleOf(require, specifier);
-    if (!loaded) return;
+  private readRequests({ record, isOfApplication }: FunctionPart, require: NodeJS.Require, free: FreeName): void {
     const part = this.needs.draft.add(require);
-    this.modulesOf(part).set(specifier, loaded.exports);
-    this.needs.need(loaded.exports, usage, part, sent.isOfApplication);
+    const add = (specifier: string, usage: Usage): boolean => {
+      const loaded = loadedModuleOf(require, specifier);
+      if (!loaded) return !specifier.startsWith('.');
+      this.modulesOf(part).set(specifier, loaded.exports);
+      this.needs.need(loaded.exports, usage, part, isOfApplication);
+      return true;
+    };
+    const areAllKnown = [...free.requests].map((request) => add(...request)).every(Boolean) && !free.hasOtherUses;
+    const ownFile = record.literal.script?.file;
+    // A package's file that is loaded late may ask for the one that loads it.
+    if (areAllKnown || isOfApplication || !ownFile) return;
+    add(ownFile, WHOLE);
+    this.requires.set(part, { file: ownFile, modules: this.modulesOf(part) });
   }
 
   private modulesOf(part: number): Map<string, unknown> {
@@ -191,6 +202,7 @@ export class FunctionReader {
 }
 
 const TOO_LARGE = new Uncopyable(REFUSALS.uncopyable('made by a very large package'), 'native');
+const OF_THIS_LIBRARY = new Uncopyable(REFUSALS.handle('a part of rxjs-parallel'), 'native');
 const NATIVE = new Uncopyable(REFUSALS.uncopyable('a native function'), 'native');
 const INSEPARABLE = new Uncopyable(REFUSALS.inseparable, 'native');
 

@@ -1,8 +1,16 @@
 import { applicationBase } from '../../../platform/application.js';
 import { inspecting } from '../../inspect/debugger.js';
 import { packageOf } from '../../inspect/scripts.js';
-import { typeAt } from '../../parts/description.js';
-import { childrenOf, OWNER, type Load, type LoadedPart, type PartTable, type Step } from '../../parts/table.js';
+import { descriptionAt, typeAt } from '../../parts/description.js';
+import {
+  childrenOf,
+  OWNER,
+  partInSlot,
+  type Load,
+  type LoadedPart,
+  type PartTable,
+  type Step,
+} from '../../parts/table.js';
 import { lineageOf, stepBetween } from '../../parts/ways.js';
 import { settingsOf } from '../../watch/settings.js';
 import type { Uncopyable } from '../objects/describe-object.js';
@@ -70,7 +78,9 @@ class LoadPlanner {
         .find(Boolean);
       if (name) packages.set(name, packages.get(name) || uncopyable.get(leaf)!.kind === 'native');
     }
-    const reached = this.reachedWithout((part) => packages.has(this.packageWith(values[part]) ?? ''));
+    const isLoaded = (part: number): boolean => packages.has(this.packageWith(values[part]) ?? '');
+    for (const name of this.packagesWithPrivateInstances(this.reachedWithout(isLoaded))) packages.delete(name);
+    const reached = this.reachedWithout(isLoaded);
     const ofPackages = [...packages].map(([packageName, isNeeded]): Load => {
       const parts = [...reached].filter((part) => this.packageWith(values[part]) === packageName);
       const configuredBy = parts.flatMap((part) => this.configuringFiles(part, packageName));
@@ -83,6 +93,16 @@ class LoadPlanner {
       ...ofPackages,
       ...[...ofFiles.values()].map((loaded) => ({ parts: [loaded], isNeeded: false, configuredBy: [] })),
     ];
+  }
+
+  /** A worker can give private fields only to an instance of a class that it has compiled itself. */
+  private packagesWithPrivateInstances(parts: ReadonlySet<number>): string[] {
+    const { table, values } = this.reading;
+    const instances = [...parts].filter((part) => typeAt(table, part) !== undefined && !this.packageWith(values[part]));
+    const owners = instances.flatMap((part) =>
+      descriptionAt(table, part).privates.map(({ owner }) => partInSlot(table, owner)!),
+    );
+    return owners.flatMap((owner) => this.packageWith(values[owner]) ?? []);
   }
 
   /** The parts from the last that the application holds down to `leaf`. */

@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { isExecutor } from '../../../core/jobs/executor.js';
 import { internalValuesOf } from '../../inspect/internals.js';
 import { searchBuiltIn } from '../../parts/built-ins.js';
 import { builtInBaseOf, instanceName } from '../../parts/classes.js';
@@ -51,6 +52,7 @@ export function describeObject(
   family: Family,
   inspection: FunctionInspection,
 ): Description | Uncopyable {
+  if (isExecutor(object)) return new Uncopyable(REFUSALS.handle('an executor'), 'never');
   const owner = ownerOf(object);
   if (owner && isOfPlatform(object, inspection)) {
     const path = searchBuiltIn(object);
@@ -59,7 +61,8 @@ export function describeObject(
   const typed = isClass(owner) ? (['Member', [owner, 'prototype']] as Typed) : typedObject(object, family);
   if (typed) return describeTyped(object, typed, family);
   const platformTyped = family.isHandle ? undefined : typedPlatformObject(object);
-  if (platformTyped) return { ...descriptionOf(...platformTyped), prototype: Object.getPrototypeOf(object) };
+  if (platformTyped && isOfPlatform(Object.getPrototypeOf(object), inspection)) return descriptionOf(...platformTyped);
+  if (platformTyped) return describeTyped(object, platformTyped, family);
   const path = searchBuiltIn(object);
   if (path) return descriptionOf('built-in', path);
   if (types.isPromise(object)) return new Uncopyable(REFUSALS.pendingPromise, 'native');

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { isApplicationGlobal, pathOfBuiltIn } from '../../parts/built-ins.js';
+import { applicationGlobals, isApplicationGlobal, pathOfBuiltIn } from '../../parts/built-ins.js';
 import { descriptionOf, ORDINARY_ATTRIBUTES, type Description, type Property } from '../../parts/description.js';
 import { privatesOf } from '../../parts/private-fields.js';
 import { propertyOf } from '../../parts/properties.js';
@@ -26,11 +26,11 @@ export interface Needs {
 export class Members {
   /** True if the application's code assigns one of them. */
   isWritten = false;
-  /** True if the application's code calls one of them, and drops the result. */
+  /** True if the application's code calls it or one of them, and drops the result. */
   isCommanded = false;
   /** True if a method of a package's uses the object as its `this`. */
   isUsedByPackage = false;
-  private readonly properties = new Map<string, Property | undefined>();
+  private readonly properties = new Map<string | symbol, Property | undefined>();
   private readonly privateNames = new Set<string>();
   private readonly added = new Set<Usage>();
 
@@ -47,6 +47,7 @@ export class Members {
     if (this.added.has(usage)) return true;
     this.added.add(usage);
     if (types.isProxy(this.holder) && !this.isImport) return usage.members.size === 0;
+    this.isCommanded ||= byApplication && usage.isCalledForEffect && typeof this.holder === 'function';
     let isEnough = true;
     for (const [key, use] of usage.members) {
       this.isWritten ||= byApplication && use.isWritten;
@@ -63,16 +64,16 @@ export class Members {
 
   /** Any use of the global object is of single globals. One with a computed name may be of any. */
   addGlobals({ isWhole, members }: Usage, byApplication: boolean): void {
-    const names = isWhole && byApplication ? [...members.keys(), ...Object.keys(globalThis)] : members.keys();
+    const names = isWhole && byApplication ? [...members.keys(), ...applicationGlobals()] : members.keys();
     for (const name of names) this.addGlobal(name, byApplication);
   }
 
-  addGlobal(name: string, byApplication: boolean): void {
+  addGlobal(name: string | symbol, byApplication: boolean): void {
     if (!(name in globalThis)) this.properties.set(name, undefined);
     if (!isApplicationGlobal(name)) return;
     const value: unknown = Reflect.get(globalThis, name);
     this.properties.set(name, { key: name, attributes: ORDINARY_ATTRIBUTES, value, setter: undefined });
-    this.needs.need(value, WHOLE, this.part, byApplication);
+    for (const each of [name, value]) this.needs.need(each, WHOLE, this.part, byApplication);
   }
 
   describe(type: string): Description {
@@ -93,11 +94,16 @@ export class Members {
   private addPrivate(name: string, use: Usage, byApplication: boolean): boolean {
     const privates = typeof this.holder === 'function' ? [] : this.privates();
     const fields = privates.flatMap(({ fields }) => fields).filter(([other]) => other === name);
-    // It is a private method or accessor, whose use of `this` is not looked into.
-    if (fields.length === 0) return false;
+    const methodOwners = privates
+      .map(({ owner }) => privateAccessOf(owner as object)!)
+      .filter(({ names }) => names.instanceMethods.includes(name));
+    // It is a private accessor, whose use of `this` is not looked into.
+    if (fields.length + methodOwners.length === 0) return false;
     this.privateNames.add(name);
     for (const { owner } of privates) this.needs.need(owner, WHOLE, this.part, byApplication);
-    return fields.every(([, value]) => this.addValue(value, use, byApplication));
+    // A private method comes with its class.
+    const areMethodsKnown = methodOwners.every(({ get }) => use.isCalled && this.addCallOf(get[name](this.holder)));
+    return areMethodsKnown && fields.every(([, value]) => this.addValue(value, use, byApplication));
   }
 
   private addPublic(key: string, use: Usage, byApplication: boolean): boolean {

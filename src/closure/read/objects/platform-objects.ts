@@ -1,9 +1,11 @@
+import { Channel, type TracingChannel } from 'node:diagnostics_channel';
 import { types } from 'node:util';
 import { tagOf } from '../../../codec/graph/classes.js';
 import { pack } from '../../../codec/pack.js';
 import { internalValuesOf } from '../../inspect/internals.js';
 import { instancesOf } from '../../inspect/session.js';
 import { construct } from '../../parts/object-types.js';
+import { isReference, ownValue } from '../../values.js';
 import { Constant } from '../table-draft.js';
 
 /** The name of an `ObjectType`, with the contents for it. */
@@ -25,6 +27,9 @@ const known = new WeakMap<object, Typed | undefined>();
 /** For an instance of one of the engine's or Node's classes. Undefined if a worker could not make its like. */
 export function typedPlatformObject(object: object): Typed | undefined {
   if (types.isPromise(object)) return typedPromise(object);
+  // A channel's subscribers are on this thread.
+  if (isChannel(object)) return object.hasSubscribers ? undefined : ['Channel', [object.name]];
+  if (isChannel(ownValue(object, 'asyncEnd'))) return typedTracingChannel(object as TracingChannel);
   const tag = tagOf(object);
   if (tag === 'URL' || tag === 'URLSearchParams') return constructed(tag, String(object));
   if (!known.has(object)) known.set(object, typedFixedObject(object, tag));
@@ -50,6 +55,17 @@ function findBoundMember(callable: object): Typed | undefined {
 function typedPromise(promise: object): Typed | undefined {
   const [state, result] = internalValuesOf(promise, '[[PromiseState]]', '[[PromiseResult]]')!;
   return state === 'pending' ? undefined : ['Promise', [state === 'fulfilled', result]];
+}
+
+/** Node's own test throws for `undefined`. */
+function isChannel(value: unknown): value is Channel {
+  return isReference(value) && value instanceof Channel;
+}
+
+function typedTracingChannel({ start, end, asyncStart, asyncEnd, error }: TracingChannel): Typed | undefined {
+  const name = /^tracing:(.*):start$/s.exec(String(start.name))?.[1];
+  const hasSubscribers = [start, end, asyncStart, asyncEnd, error].some((each) => each.hasSubscribers);
+  return name === undefined || hasSubscribers ? undefined : ['TracingChannel', [name]];
 }
 
 function typedFixedObject(object: object, tag: string): Typed | undefined {
