@@ -25,7 +25,8 @@ interface LinkedClass {
 
 /** Finds what the values of items or results have to do with the closures of a job's streams. */
 export class LinkPacker {
-  private readonly classes = new WeakMap<object, LinkedClass | undefined>();
+  /** By prototype. Null where its instances cross as data. */
+  private readonly classes = new WeakMap<object, LinkedClass | null>();
 
   /** The first is the job's own stream, and the others are its followers. One that is a module task's has none. */
   constructor(private readonly closures: readonly (LinkedValues | undefined)[]) {}
@@ -48,6 +49,7 @@ export class LinkPacker {
       let link = isEmpty ? undefined : this.linkTo(value);
       const isObject = !link && typeof value === 'object' && !types.isProxy(value);
       const linkedClass = isObject && depth <= MAX_DEPTH ? this.classOf(value) : undefined;
+      if (isEmpty && !linkedClass) return undefined;
       if (linkedClass) isEmpty = false;
       // Its class may hold it, as that of a singleton does.
       if (linkedClass) link = this.linkTo(value);
@@ -97,16 +99,12 @@ export class LinkPacker {
   private classOf(object: object): LinkedClass | undefined {
     const prototype = Object.getPrototypeOf(object) as object | null;
     if (prototype === Object.prototype || prototype === Array.prototype || prototype === null) return undefined;
-    const own = this.classWith(prototype);
-    if (own || !isError(object)) return own;
-    return chainOf(prototype)
-      .map((link) => this.classWith(link))
-      .find(Boolean);
-  }
-
-  private classWith(prototype: object): LinkedClass | undefined {
-    if (!this.classes.has(prototype)) this.classes.set(prototype, this.findClass(prototype));
-    return this.classes.get(prototype);
+    const known = this.classes.get(prototype);
+    if (known !== undefined) return known ?? undefined;
+    let found: LinkedClass | undefined;
+    for (const link of isError(object) ? chainOf(prototype) : [prototype]) found ??= this.findClass(link);
+    this.classes.set(prototype, found ?? null);
+    return found;
   }
 
   private findClass(prototype: object): LinkedClass | undefined {

@@ -1,4 +1,4 @@
-import { define, globalClass, kindOf, NO_PROTOTYPE } from './classes.js';
+import { define, kindOf, NO_PROTOTYPE } from './classes.js';
 import { isProxy } from './node-objects.js';
 
 /** The most containers that may lie one inside another. Engines clone by recursion, and a worker's stack is small. */
@@ -75,7 +75,7 @@ export function createCopier(copyLeaf: CopyLeaf): Copier {
   }
 
   function copyCollection(source: Map<unknown, unknown>, kind: 'Map' | 'Set', depth: number): object {
-    const target = new (globalClass(kind))();
+    const target = kind === 'Map' ? new Map() : new Set();
     copies.set(source, target);
     let index = 0;
     source.forEach((value, key) => {
