@@ -29,7 +29,7 @@ export function typedPlatformObject(object: object): Typed | undefined {
   if (types.isPromise(object)) return typedPromise(object);
   // A channel's subscribers are on this thread.
   if (isChannel(object)) return object.hasSubscribers ? undefined : ['Channel', [object.name]];
-  if (isChannel(ownValue(object, 'asyncEnd'))) return typedTracingChannel(object as TracingChannel);
+  if (isTracingChannel(object)) return typedTracingChannel(object);
   const tag = tagOf(object);
   if (tag === 'URL' || tag === 'URLSearchParams') return constructed(tag, String(object));
   if (!known.has(object)) known.set(object, typedFixedObject(object, tag));
@@ -60,6 +60,11 @@ function typedPromise(promise: object): Typed | undefined {
 /** Node's own test throws for `undefined`. */
 function isChannel(value: unknown): value is Channel {
   return isReference(value) && value instanceof Channel;
+}
+
+/** Node does not export the class. */
+function isTracingChannel(object: object): object is TracingChannel {
+  return isChannel(ownValue(object, 'error')) && 'traceSync' in object;
 }
 
 function typedTracingChannel({ start, end, asyncStart, asyncEnd, error }: TracingChannel): Typed | undefined {
