@@ -8,7 +8,7 @@ const forbid = (files, ...group) => ({
 });
 
 export default typescript.config(
-  { ignores: ['**/dist/', '**/node_modules/', 'coverage/', 'out/', 'src/worker/bundled/*.{js,cjs}'] },
+  { ignores: ['**/dist/', '**/node_modules/', 'coverage/', 'out/', 'src/*/bundled/*.{js,cjs}'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -25,20 +25,8 @@ export default typescript.config(
     rules: { '@typescript-eslint/no-explicit-any': 'off' },
   },
   { files: ['spec/**', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
-  // Imports point one way.
-  forbid(['src/codec/*'], '../*', 'node:*', 'rxjs'),
-  forbid(['src/codec/*/**'], '../../*', 'node:*', 'rxjs'),
-  forbid(['src/core/**'], '**/operators/*', '**/executors/**', '**/worker/**', '**/closure/**', 'node:*'),
-  forbid(
-    ['src/closure/**'],
-    '**/operators/*',
-    '**/executors/**',
-    '**/core/engine/**',
-    '**/worker/*/**',
-    '!**/worker/bundled/*',
-    'rxjs',
-  ),
-  forbid(['src/worker/**'], '**/operators/*', '**/executors/**', 'rxjs'),
-  forbid(['src/operators/**'], '**/worker/**', '**/closure/**', 'node:*'),
-  forbid(['src/executors/**'], '**/operators/*'),
+  // scripts/check-layout.mjs checks the imports between folders.
+  forbid(['src/codec/**'], 'node:*', 'rxjs'),
+  forbid(['src/core/**', 'src/steps/**', 'src/operators/**'], 'node:*'),
+  forbid(['src/closure/**', 'src/worker/**'], 'rxjs'),
 );

@@ -1,7 +1,7 @@
 // Builds dist/: CommonJS, ES modules, and ES modules for browsers, in which each `x.browser.ts` takes the place of
 // `x.ts`. With --workers it stops after the workers' scripts, which is all that the source needs in order to run.
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { minify } from 'terser';
@@ -41,15 +41,16 @@ async function bundle(entry, options) {
 }
 
 /** A worker is embedded as text, so that no bundler can leave its file behind. */
-function embed(name, script) {
-  writeFileSync(`${BUNDLED}/${name}.js`, `exports.script = ${JSON.stringify(script)};\n`);
+function embed(name, script, folder = BUNDLED) {
+  writeFileSync(`${folder}/${name}.js`, `exports.script = ${JSON.stringify(script)};\n`);
 }
 
-/** Each `NAME.embedded.ts` is bundled into the text of a CommonJS module, which `NAME-script.js` exports. */
+/** Each `FOLDER/.../NAME.embedded.ts` becomes the text of a CommonJS module, in `FOLDER/bundled/NAME-script.js`. */
 async function buildEmbeddedModules() {
   for (const file of readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.embedded.ts'))) {
     const options = { format: 'cjs', minify: true, platform: 'browser', external: ['node:*'] };
-    embed(`${basename(file, '.embedded.ts')}-script`, await bundle(join('src', file), options));
+    const folder = join('src', file.split(sep)[0], 'bundled');
+    embed(`${basename(file, '.embedded.ts')}-script`, await bundle(join('src', file), options), folder);
   }
 }
 
@@ -123,7 +124,10 @@ async function emitForBrowsers(folder, entries) {
   for (const file of Object.keys(metafile.inputs)) {
     const text = readFileSync(file, 'utf8');
     const target = join(folder, relative('src', file)).replace(/(\.browser)?\.ts$/, '.js');
-    write(target, file.startsWith(BUNDLED) ? asModule(text) : ts.transpileModule(text, { compilerOptions }).outputText);
+    write(
+      target,
+      file.endsWith('-script.js') ? asModule(text) : ts.transpileModule(text, { compilerOptions }).outputText,
+    );
   }
   markFormat(folder, 'module');
 }

@@ -10,7 +10,7 @@ const MOST_COLUMNS = 120;
 const FOLDERS = ['src', 'bench', 'examples', 'scripts'];
 /** It has a file for each operator, as RxJS does. */
 const LARGE_FOLDER = 'src/operators';
-const GENERATED = /^src\/worker\/bundled\/.*\.c?js$/;
+const GENERATED = /^src\/\w+\/bundled\/.*\.c?js$/;
 
 process.chdir(process.argv[2] ?? fileURLToPath(new URL('..', import.meta.url)));
 

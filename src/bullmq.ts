@@ -1,6 +1,6 @@
 import { markOwnFunctions } from './closure/own-functions.js';
 import { checkInteger, checkOptions } from './core/check.js';
-import { makeExecutor, type Executor } from './core/jobs/executor.js';
+import { makeExecutor, type Executor } from './core/plan/executor.js';
 import { ClusterBackend } from './executors/bullmq/client/cluster-backend.js';
 import { checkConnection } from './executors/bullmq/redis/connection-options.js';
 import { checkQueue, Keys } from './executors/bullmq/common/keys.js';

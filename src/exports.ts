@@ -1,11 +1,11 @@
 export { ParallelError, type ParallelErrorCode } from './codec/parallel-error.js';
 export { CircularPipe } from './core/pipe/circular-pipe.js';
-export type { Executor } from './core/jobs/executor.js';
+export type { Executor } from './core/plan/executor.js';
 export type { ParallelOptions, Stats } from './core/engine/options.js';
 export type { Range } from './core/ranges/policy.js';
 export { rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen } from './core/ranges/ranges.js';
 export type { Slice } from './core/ranges/slice.js';
-export type { ModuleTask, Task } from './core/jobs/task.js';
+export type { ModuleTask, Task } from './core/plan/task.js';
 export { setDefaultExecutor } from './executors/default-executor.js';
 export { inlineExecutor } from './executors/local/inline-executor.js';
 export { threadPool, type ThreadPoolOptions } from './executors/threads/thread-pool.js';

@@ -6,7 +6,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { pullCsv, type PullCsvOptions } from '../../src/operators/pull-csv.js';
 import { HandStage, outcome, until } from '../core/demand/hand-stage.js';
-import { everyCut, inputError, pieces } from '../core/text/inputs.js';
+import { everyCut, inputError, pieces } from '../files/inputs.js';
 
 async function expectForEveryCut(text: string | Buffer, options: PullCsvOptions, result: unknown): Promise<void> {
   for (const data of typeof text === 'string' ? [text, Buffer.from(text)] : [text]) {

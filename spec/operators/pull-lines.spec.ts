@@ -9,10 +9,10 @@ import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { repeat, take } from 'rxjs';
 import { pullLines, type PullLinesOptions } from '../../src/operators/pull-lines.js';
-import * as browser from '../../src/platform/input/gunzip.browser.js';
-import * as node from '../../src/platform/input/gunzip.js';
+import * as browser from '../../src/files/input/gunzip.browser.js';
+import * as node from '../../src/files/input/gunzip.js';
 import { HandStage, outcome, turns, until } from '../core/demand/hand-stage.js';
-import { inputError, pieces } from '../core/text/inputs.js';
+import { inputError, pieces } from '../files/inputs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'lines a#é'));
 afterAll(() => rmSync(folder, { recursive: true }));

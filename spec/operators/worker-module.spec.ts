@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { fileURLToPath } from 'node:url';
-import { checkTask, type ModuleRef, type ModuleTask } from '../../src/core/jobs/task.js';
+import { checkTask, type ModuleRef, type ModuleTask } from '../../src/core/plan/task.js';
 import { workerModule } from '../../src/operators/worker-module.js';
 
 interface Work {

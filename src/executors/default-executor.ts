@@ -1,4 +1,4 @@
-import { checkExecutor, makeExecutor, type Executor } from '../core/jobs/executor.js';
+import { checkExecutor, makeExecutor, type Executor } from '../core/plan/executor.js';
 import { cores } from '../platform/cores.js';
 import { threadBackend } from './threads/backend.js';
 

@@ -1,8 +1,8 @@
 import { pack, unpack, type FastCodec, type Packed } from '../codec/pack.js';
 import { ParallelError } from '../codec/parallel-error.js';
 import { unpackThrown } from '../codec/thrown.js';
-import type { FusedSegment, Job, Outcome, Plan } from '../core/jobs/job.js';
-import { sourceOf } from '../core/jobs/task-source.js';
+import type { FusedSegment, Job, Outcome, Plan } from '../core/plan/job.js';
+import { sourceOf } from '../core/plan/task-source.js';
 import type { WirePlan, WireSegment } from '../worker/run/protocol.js';
 
 // The calling thread's half of the encoding, for every executor that copies values.

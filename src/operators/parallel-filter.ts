@@ -11,7 +11,7 @@ import type {
   Widened,
 } from '../core/engine/options.js';
 import { optionNames } from '../core/engine/settings.js';
-import type { Task } from '../core/jobs/task.js';
+import type { Task } from '../core/plan/task.js';
 import { checkArguments, parallel } from './parallel.js';
 
 type Guard<T, C, A, Passed extends T> = (

@@ -9,7 +9,7 @@ import type {
   Widened,
 } from '../core/engine/options.js';
 import { optionNames } from '../core/engine/settings.js';
-import type { ContextOf, ResultOf, Task } from '../core/jobs/task.js';
+import type { ContextOf, ResultOf, Task } from '../core/plan/task.js';
 import { checkArguments, parallel } from './parallel.js';
 
 /** The options for items `T` and results `R`, where `recover` may also give an `E`. */

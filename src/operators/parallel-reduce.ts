@@ -10,7 +10,7 @@ import type {
   SetupOptions,
 } from '../core/engine/options.js';
 import { checkIdentity } from '../core/identity-check.js';
-import type { Task } from '../core/jobs/task.js';
+import type { Task } from '../core/plan/task.js';
 import { checkArguments, parallel } from './parallel.js';
 
 type Fold<T, Sum, C, A> = (

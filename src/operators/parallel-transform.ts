@@ -3,7 +3,7 @@ import { expected } from '../core/check.js';
 import { isContainer, isShared, overlaps, placesOf, writingKernel, type Container } from '../core/engine/containers.js';
 import type { Abortable, ItemTask, OptionsArgument, ParallelOptions, SetupOptions } from '../core/engine/options.js';
 import { optionNames, type Settings } from '../core/engine/settings.js';
-import type { Task } from '../core/jobs/task.js';
+import type { Task } from '../core/plan/task.js';
 import { checkArguments, parallel } from './parallel.js';
 import { pull } from './pull.js';
 

@@ -4,11 +4,11 @@ import { canFollow } from '../core/engine/fusion/fusion-policy.js';
 import type { Kernel } from '../core/engine/kernel.js';
 import { checkSettings, optionNames, type Settings } from '../core/engine/settings.js';
 import type { Work } from '../core/engine/work.js';
-import { openSession, type Executor } from '../core/jobs/executor.js';
-import type { Plan } from '../core/jobs/job.js';
-import { checkTask, type TaskRef } from '../core/jobs/task.js';
+import { openSession, type Executor } from '../core/plan/executor.js';
+import type { Plan } from '../core/plan/job.js';
+import { checkTask, type TaskRef } from '../core/plan/task.js';
 import { parseStage } from '../core/engine/fusion/parse-stage.js';
-import { blockSources } from '../core/text/blocks.js';
+import { blockSources } from '../files/blocks.js';
 import { defaultExecutor } from '../executors/default-executor.js';
 
 /** A parallel operator's arguments, once they are checked. */

@@ -1,5 +1,5 @@
 import { checkFunction } from '../core/check.js';
-import { onceOnThisThread } from '../core/jobs/per-worker.js';
+import { onceOnThisThread } from '../core/plan/per-worker.js';
 
 /**
  * Gives a function that returns the result of `factory`, which is made once on each thread that asks for it, and kept

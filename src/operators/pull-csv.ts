@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { checkInteger, checkOptions, expected } from '../core/check.js';
-import { csvFormat } from '../core/text/csv/csv-format.js';
-import { makeCsvParser } from '../core/text/csv/csv-parser.js';
-import { csvScript } from '../platform/parser-scripts.js';
+import { csvFormat } from '../files/csv/csv-format.js';
+import { makeCsvParser } from '../files/csv/csv-parser.js';
+import { script as csvScript } from '../files/bundled/csv-script.js';
 import { checkTextOptions, pullText, TEXT_OPTION_NAMES, type TextOptions, type TextSource } from './text-source.js';
 
 export interface PullCsvOptions extends TextOptions {

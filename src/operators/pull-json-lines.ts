@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { checkOptions } from '../core/check.js';
-import { makeJsonParser } from '../core/text/lines/json-parser.js';
-import { lineFormat } from '../core/text/lines/line-format.js';
-import { jsonLinesScript } from '../platform/parser-scripts.js';
+import { makeJsonParser } from '../files/lines/json-parser.js';
+import { lineFormat } from '../files/lines/line-format.js';
+import { script as jsonLinesScript } from '../files/bundled/json-lines-script.js';
 import { checkTextOptions, pullText, TEXT_OPTION_NAMES, type TextOptions, type TextSource } from './text-source.js';
 
 /**

@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { checkOptions, expected } from '../core/check.js';
-import { lineFormat } from '../core/text/lines/line-format.js';
-import { makeLineParser } from '../core/text/lines/line-parser.js';
-import { linesScript } from '../platform/parser-scripts.js';
+import { lineFormat } from '../files/lines/line-format.js';
+import { makeLineParser } from '../files/lines/line-parser.js';
+import { script as linesScript } from '../files/bundled/lines-script.js';
 import { checkTextOptions, pullText, TEXT_OPTION_NAMES, type TextOptions, type TextSource } from './text-source.js';
 
 export interface PullLinesOptions extends TextOptions {

@@ -1,5 +1,5 @@
 import { expected } from '../core/check.js';
-import { makeModuleTask, type ModuleRef, type ModuleTask } from '../core/jobs/task.js';
+import { makeModuleTask, type ModuleRef, type ModuleTask } from '../core/plan/task.js';
 import { checkModuleUse } from '../platform/module-use.js';
 import { isNextJsAsset, NEXT_JS_REMEDY } from '../platform/next-js.js';
 

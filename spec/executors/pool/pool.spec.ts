@@ -1,6 +1,6 @@
 import { of } from 'rxjs';
 import { pack } from '../../../src/codec/pack.js';
-import { makeExecutor, type Executor } from '../../../src/core/jobs/executor.js';
+import { makeExecutor, type Executor } from '../../../src/core/plan/executor.js';
 import { Pool } from '../../../src/executors/pool/pool.js';
 import type { Thread } from '../../../src/executors/pool/types.js';
 import { parallelFlatMap, parallelMap, workerModule } from '../../../src/index.js';

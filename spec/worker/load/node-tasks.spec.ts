@@ -5,8 +5,8 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
-import type { TaskSource } from '../../../src/core/jobs/task-source.js';
-import { importTask } from '../../../src/platform/modules.js';
+import type { TaskSource } from '../../../src/core/plan/task-source.js';
+import { importTask } from '../../../src/executors/local/import-task.js';
 
 const FILES = {
   'package.json': '{}',

@@ -1,4 +1,4 @@
-import type { BuiltClosure } from '../../core/jobs/closure.js';
+import type { BuiltClosure } from '../../core/plan/closure.js';
 import { LinkedValues } from '../links/linked-values.js';
 import { descriptionAt, typeAt } from '../parts/description.js';
 import { refuse, sentenceAbout, WARNINGS } from '../parts/refusals.js';

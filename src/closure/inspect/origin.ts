@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { SourceMap, type SourceMapPayload, type SourceMapping } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
-import type { Origin } from '../../core/jobs/task-source.js';
+import type { Origin } from '../../core/plan/task-source.js';
 import type { Location } from './internals.js';
 import { packageOf, pathOf, textOfScript, type Script } from './scripts.js';
 

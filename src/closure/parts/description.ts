@@ -1,4 +1,4 @@
-import type { Origin } from '../../core/jobs/task-source.js';
+import type { Origin } from '../../core/plan/task-source.js';
 import { KIND, primitiveInSlot, type PartTable } from './table.js';
 
 /**

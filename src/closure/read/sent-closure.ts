@@ -1,8 +1,8 @@
 import { isError } from '../../codec/errors.js';
 import { ParallelError } from '../../codec/parallel-error.js';
-import type { SentClosure } from '../../core/jobs/closure.js';
-import type { InlineSource } from '../../core/jobs/task-source.js';
-import type { TaskFunction } from '../../core/jobs/task.js';
+import type { SentClosure } from '../../core/plan/closure.js';
+import type { InlineSource } from '../../core/plan/task-source.js';
+import type { TaskFunction } from '../../core/plan/task.js';
 import { inspecting } from '../inspect/debugger.js';
 import { adoptPackageOfTask } from '../inspect/scripts.js';
 import { inspectorSession } from '../inspect/session.js';

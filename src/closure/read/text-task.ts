@@ -1,4 +1,4 @@
-import type { InlineSource, Origin } from '../../core/jobs/task-source.js';
+import type { InlineSource, Origin } from '../../core/plan/task-source.js';
 import { scopeWith, type Location } from '../inspect/internals.js';
 import { originOf } from '../inspect/origin.js';
 import { scriptWithId } from '../inspect/scripts.js';

@@ -1,5 +1,5 @@
 import { compileFunction } from 'node:vm';
-import { script } from '../../worker/bundled/parser-script.js';
+import { script } from '../bundled/parser-script.js';
 import { BoundedCache } from '../bounded-cache.js';
 import type { FileSyntax } from './file-syntax.js';
 import type { FunctionSyntax } from './function-syntax.js';

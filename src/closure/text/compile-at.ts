@@ -1,6 +1,6 @@
 import { runInThisContext } from 'node:vm';
 import { pathToFileURL } from 'node:url';
-import type { Origin } from '../../core/jobs/task-source.js';
+import type { Origin } from '../../core/plan/task-source.js';
 
 /** Compiled code runs under its file's name with this mark and a number after it, until a stack is written out. */
 const MARK = '?rxjs-parallel=';

@@ -1,5 +1,5 @@
-import type { TaskFunction } from '../../core/jobs/task.js';
-import type { LoadedTask } from '../../core/jobs/loaded-task.js';
+import type { TaskFunction } from '../../core/plan/task.js';
+import type { LoadedTask } from '../../core/plan/loaded-task.js';
 
 type FaultHandler = (error: unknown) => void;
 

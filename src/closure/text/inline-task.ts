@@ -1,7 +1,7 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import type { LoadedTask } from '../../core/jobs/loaded-task.js';
-import type { InlineSource } from '../../core/jobs/task-source.js';
-import type { TaskFunction } from '../../core/jobs/task.js';
+import type { LoadedTask } from '../../core/plan/loaded-task.js';
+import type { InlineSource } from '../../core/plan/task-source.js';
+import type { TaskFunction } from '../../core/plan/task.js';
 import { compileAfresh, compileOrReuse } from './compiled.js';
 import { possibleNames } from '../syntax/possible-names.js';
 import {

@@ -1,5 +1,5 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import type { Failure, Segment } from '../jobs/job.js';
+import type { Failure, Segment } from '../plan/job.js';
 import type { Kernel } from './kernel.js';
 import type { Supply } from '../ranges/slicer.js';
 

@@ -1,8 +1,8 @@
 import type { Subscriber } from 'rxjs';
 import { recycle } from '../../codec/doubles.js';
 import { bindAsyncContext } from '../async-context.js';
-import type { Session } from '../jobs/executor.js';
-import { itemsFinishedBy, newJob, type FusedSegment, type Job, type Outcome } from '../jobs/job.js';
+import type { Session } from '../plan/executor.js';
+import { itemsFinishedBy, newJob, type FusedSegment, type Job, type Outcome } from '../plan/job.js';
 import { nonReentrant } from '../non-reentrant.js';
 import type { Supply } from '../ranges/slicer.js';
 import { Dispatcher } from './dispatch/dispatcher.js';

@@ -1,4 +1,4 @@
-import { indexAt, isInterleaved, type FusedSegment, type Job, type Segment } from '../jobs/job.js';
+import { indexAt, isInterleaved, type FusedSegment, type Job, type Segment } from '../plan/job.js';
 import type { Kernel } from './kernel.js';
 import { originalOf } from './repeated-items.js';
 

@@ -1,4 +1,4 @@
-import type { Job, KernelName, Segment } from '../jobs/job.js';
+import type { Job, KernelName, Segment } from '../plan/job.js';
 
 /** All in which the parallel operators differ on the calling thread. */
 export interface Kernel {

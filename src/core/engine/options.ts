@@ -1,5 +1,5 @@
-import type { Executor } from '../jobs/executor.js';
-import type { Task } from '../jobs/task.js';
+import type { Executor } from '../plan/executor.js';
+import type { Task } from '../plan/task.js';
 import type { CapacityOptions, OverflowOptions } from '../pipe/limits.js';
 import type { Range } from '../ranges/policy.js';
 import type { Stats } from './stats/stats.js';

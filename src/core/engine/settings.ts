@@ -1,6 +1,6 @@
 import { checkBoolean, checkFunction, checkInteger, checkMs, checkOptions } from '../check.js';
-import { checkExecutor, type Executor } from '../jobs/executor.js';
-import { checkTask, type TaskRef } from '../jobs/task.js';
+import { checkExecutor, type Executor } from '../plan/executor.js';
+import { checkTask, type TaskRef } from '../plan/task.js';
 import { checkLimits, LIMIT_OPTIONS, type Limits } from '../pipe/limits.js';
 import { policyOf, type Policy } from '../ranges/policy.js';
 import type { KeyedOptions } from './options.js';

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { Client, Session } from '../jobs/executor.js';
+import type { Client, Session } from '../plan/executor.js';
 import type { Supply } from '../ranges/slicer.js';
 import type { Kernel } from './kernel.js';
 import type { Settings } from './settings.js';

@@ -1,4 +1,4 @@
-import { makeExecutor, type Executor } from '../../core/jobs/executor.js';
+import { makeExecutor, type Executor } from '../../core/plan/executor.js';
 import { LocalSession } from './local-session.js';
 
 /**

@@ -1,8 +1,8 @@
-import type { Client, Session } from '../../core/jobs/executor.js';
-import { countFinished, type Job, type Plan, type Segment } from '../../core/jobs/job.js';
-import type { TaskRef } from '../../core/jobs/task.js';
-import { Teardowns } from '../../core/jobs/teardowns.js';
-import { importTask } from '../../platform/modules.js';
+import type { Client, Session } from '../../core/plan/executor.js';
+import { countFinished, type Job, type Plan, type Segment } from '../../core/plan/job.js';
+import type { TaskRef } from '../../core/plan/task.js';
+import { Teardowns } from '../../core/plan/teardowns.js';
+import { importTask } from './import-task.js';
 import { isThenable, timeoutReason, whenReady } from '../../worker/run/awaiting.js';
 import { Run, type RunPlan } from '../../worker/run/run.js';
 import { AWAITING, CELLS, PROGRESS, STATE } from '../../worker/run/signals.js';

@@ -1,6 +1,6 @@
 import { expected } from '../../core/check.js';
-import { makeExecutor, type Client, type Executor } from '../../core/jobs/executor.js';
-import type { Job } from '../../core/jobs/job.js';
+import { makeExecutor, type Client, type Executor } from '../../core/plan/executor.js';
+import type { Job } from '../../core/plan/job.js';
 import { nextTurn as sourceTurn } from '../../core/demand/time-box.js';
 import { LocalSession } from './local-session.js';
 

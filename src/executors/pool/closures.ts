@@ -2,9 +2,9 @@ import { linkingCodec } from '../../closure/links/linking-codec.js';
 import { openClosure } from '../../closure/read/sent-closure.js';
 import { threadCodec } from '../../codec/buffers.js';
 import type { FastCodec } from '../../codec/pack.js';
-import type { SentClosure } from '../../core/jobs/closure.js';
-import type { FusedSegment, Plan } from '../../core/jobs/job.js';
-import type { TaskFunction } from '../../core/jobs/task.js';
+import type { SentClosure } from '../../core/plan/closure.js';
+import type { FusedSegment, Plan } from '../../core/plan/job.js';
+import type { TaskFunction } from '../../core/plan/task.js';
 import { warn } from '../../core/warn.js';
 import type { RunReply, WirePlan } from '../../worker/run/protocol.js';
 

@@ -1,5 +1,5 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import { indexAt, type Outcome } from '../../core/jobs/job.js';
+import { indexAt, type Outcome } from '../../core/plan/job.js';
 import {
   AWAITING,
   CALLING,

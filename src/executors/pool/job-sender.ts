@@ -1,6 +1,6 @@
 import { pack, type FastCodec } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
-import { countFinished, type FusedSegment, type Job, type Outcome } from '../../core/jobs/job.js';
+import { countFinished, type FusedSegment, type Job, type Outcome } from '../../core/plan/job.js';
 import type { RunReply, RunRequest } from '../../worker/run/protocol.js';
 import { CELLS, QUEUED, RECALLED, STATE } from '../../worker/run/signals.js';
 import { decodeOutcome, encodeItems, failedOutcome, timeoutError } from '../wire.js';

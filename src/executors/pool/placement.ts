@@ -1,4 +1,4 @@
-import type { Job } from '../../core/jobs/job.js';
+import type { Job } from '../../core/plan/job.js';
 import type { Cursor, Lane, PoolStream, WorkerSlot } from './worker-slot.js';
 
 /** A lane holds a job that runs, and one that is ready behind it. */

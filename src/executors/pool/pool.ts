@@ -1,7 +1,7 @@
 import { outsideZone } from '../../core/async-context.js';
-import type { Backend, Client, Session } from '../../core/jobs/executor.js';
-import type { Follower, Job, Outcome, Plan } from '../../core/jobs/job.js';
-import { Teardowns } from '../../core/jobs/teardowns.js';
+import type { Backend, Client, Session } from '../../core/plan/executor.js';
+import type { Follower, Job, Outcome, Plan } from '../../core/plan/job.js';
+import { Teardowns } from '../../core/plan/teardowns.js';
 import { warn } from '../../core/warn.js';
 import { CANCELLED, QUEUED, STATE, STOP } from '../../worker/run/signals.js';
 import { findCulprit, stateLost, stateLostOutcome } from './culprit.js';

@@ -1,6 +1,6 @@
 import type { FastCodec } from '../../codec/pack.js';
-import type { SentClosure } from '../../core/jobs/closure.js';
-import type { Plan } from '../../core/jobs/job.js';
+import type { SentClosure } from '../../core/plan/closure.js';
+import type { Plan } from '../../core/plan/job.js';
 import type { Environment, WirePlan } from '../../worker/run/protocol.js';
 import { encodePlan } from '../wire.js';
 import { closureFor, codecOf, readTasks } from './closures.js';

@@ -1,7 +1,7 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import type { Client } from '../../core/jobs/executor.js';
-import type { Job } from '../../core/jobs/job.js';
-import type { Teardowns } from '../../core/jobs/teardowns.js';
+import type { Client } from '../../core/plan/executor.js';
+import type { Job } from '../../core/plan/job.js';
+import type { Teardowns } from '../../core/plan/teardowns.js';
 import type { Request, RunReply } from '../../worker/run/protocol.js';
 import { CANCELLED, STATE, STOP } from '../../worker/run/signals.js';
 import type { StreamPlan } from './stream-plan.js';

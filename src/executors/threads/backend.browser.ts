@@ -1,4 +1,4 @@
-import type { Backend } from '../../core/jobs/executor.js';
+import type { Backend } from '../../core/plan/executor.js';
 import { outsideZone } from '../../core/async-context.js';
 import { script } from '../../worker/bundled/web-script.js';
 import type { PoolLimits } from '../pool/types.js';

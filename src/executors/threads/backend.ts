@@ -1,5 +1,5 @@
-import type { Backend, Client, Session } from '../../core/jobs/executor.js';
-import type { Plan } from '../../core/jobs/job.js';
+import type { Backend, Client, Session } from '../../core/plan/executor.js';
+import type { Plan } from '../../core/plan/job.js';
 import { applicationBase } from '../../platform/application.js';
 import { workerExecArgv } from '../../platform/exec-argv.js';
 import { Pool } from '../pool/pool.js';

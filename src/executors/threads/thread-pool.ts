@@ -1,5 +1,5 @@
 import { checkInteger, checkMs, checkOptions, expected } from '../../core/check.js';
-import { makeExecutor, type Executor } from '../../core/jobs/executor.js';
+import { makeExecutor, type Executor } from '../../core/plan/executor.js';
 import { cores } from '../../platform/cores.js';
 import { threadBackend } from './backend.js';
 

@@ -1,6 +1,6 @@
 import { ParallelError } from '../../codec/parallel-error.js';
 import { expected } from '../../core/check.js';
-import type { Backend, Client } from '../../core/jobs/executor.js';
+import type { Backend, Client } from '../../core/plan/executor.js';
 import { Pool } from '../pool/pool.js';
 import type { PoolLimits, Thread, ThreadEvents } from '../pool/types.js';
 import { webThread } from './web-thread.js';

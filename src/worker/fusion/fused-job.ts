@@ -1,5 +1,5 @@
 import { asIntegersIfAllWhole } from '../../codec/doubles.js';
-import { countFused, FUSED_OUTPUT_FACTOR } from '../../core/jobs/job.js';
+import { countFused, FUSED_OUTPUT_FACTOR } from '../../core/plan/job.js';
 import type { RunRequest } from '../run/protocol.js';
 import type { RanSegment } from '../run/results.js';
 import { Run } from '../run/run.js';

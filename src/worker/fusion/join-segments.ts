@@ -1,4 +1,4 @@
-import { countFused } from '../../core/jobs/job.js';
+import { countFused } from '../../core/plan/job.js';
 import type { RanSegment } from '../run/results.js';
 
 /**

@@ -1,6 +1,6 @@
-import type { TaskFunction } from '../../core/jobs/task.js';
-import type { MakeBlockParser } from '../../core/text/blocks.js';
-import type { LoadedTask } from '../../core/jobs/loaded-task.js';
+import type { TaskFunction } from '../../core/plan/task.js';
+import type { MakeBlockParser } from '../../files/blocks.js';
+import type { LoadedTask } from '../../core/plan/loaded-task.js';
 
 /** By script, of which there is one for each text source. A parser keeps its machine code from stream to stream. */
 const parserMakers = new Map<string, MakeBlockParser>();

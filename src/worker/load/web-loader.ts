@@ -1,6 +1,6 @@
 import { standIn } from '../../closure/text/helpers.js';
 import { loadTextTask } from '../../closure/text/inline-task.js';
-import type { TaskLoader } from '../../core/jobs/loaded-task.js';
+import type { TaskLoader } from '../../core/plan/loaded-task.js';
 import { loadFailure, taskOf } from './modules/module-task.js';
 
 /** Loads inline tasks, and modules that are given by URL, in a Web Worker. */

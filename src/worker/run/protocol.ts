@@ -1,7 +1,7 @@
 import type { Packed } from '../../codec/pack.js';
 import type { PackedThrown } from '../../codec/thrown.js';
-import type { Fusion, FusedSegment, KernelName, Outcome } from '../../core/jobs/job.js';
-import type { TaskSource } from '../../core/jobs/task-source.js';
+import type { Fusion, FusedSegment, KernelName, Outcome } from '../../core/plan/job.js';
+import type { TaskSource } from '../../core/plan/task-source.js';
 
 // What a pool and its workers say to each other. Every request gets exactly one reply, which is what a piscina task is.
 

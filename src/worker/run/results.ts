@@ -1,7 +1,7 @@
 import { pack, type FastCodec, type Packed } from '../../codec/pack.js';
 import type { ParallelError } from '../../codec/parallel-error.js';
 import { packThrown } from '../../codec/thrown.js';
-import { countFused, type Failure, type FusedSegment, type Plan } from '../../core/jobs/job.js';
+import { countFused, type Failure, type FusedSegment, type Plan } from '../../core/plan/job.js';
 import type { WireSegment } from './protocol.js';
 
 type Rules = Pick<Plan, 'kernel' | 'recovers'>;

@@ -1,5 +1,5 @@
-import type { Job, Plan } from '../../core/jobs/job.js';
-import type { TaskFunction } from '../../core/jobs/task.js';
+import type { Job, Plan } from '../../core/plan/job.js';
+import type { TaskFunction } from '../../core/plan/task.js';
 import { warn } from '../../core/warn.js';
 import { CALLING, STATE, type Signals } from './signals.js';
 

@@ -1,5 +1,5 @@
 import { copyIdentity } from '../../codec/identity.js';
-import type { Failure, Segment } from '../../core/jobs/job.js';
+import type { Failure, Segment } from '../../core/plan/job.js';
 import { runItems } from './loops/item-loops.js';
 import { runOutputs } from './loops/output-loop.js';
 import type { Run } from './run.js';

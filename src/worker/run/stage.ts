@@ -1,6 +1,6 @@
-import type { BuiltClosure } from '../../core/jobs/closure.js';
-import type { Failure, Plan } from '../../core/jobs/job.js';
-import type { LoadedTask } from '../../core/jobs/loaded-task.js';
+import type { BuiltClosure } from '../../core/plan/closure.js';
+import type { Failure, Plan } from '../../core/plan/job.js';
+import type { LoadedTask } from '../../core/plan/loaded-task.js';
 import { isThenable, whenReady } from './awaiting.js';
 import { preventInlining } from './loops/call-task.js';
 import type { Run, RunPlan } from './run.js';

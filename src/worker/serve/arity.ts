@@ -1,7 +1,7 @@
 import { mayReadArgument } from '../../closure/syntax/arguments.js';
-import type { LoadedTask } from '../../core/jobs/loaded-task.js';
-import type { TaskSource } from '../../core/jobs/task-source.js';
-import type { TaskFunction } from '../../core/jobs/task.js';
+import type { LoadedTask } from '../../core/plan/loaded-task.js';
+import type { TaskSource } from '../../core/plan/task-source.js';
+import type { TaskFunction } from '../../core/plan/task.js';
 import type { StagePlan } from '../run/stage.js';
 
 /** A worker knows a task's fastest loop by the function, so each has one wrapper. */

@@ -1,5 +1,5 @@
-import type { BuiltClosure } from '../../core/jobs/closure.js';
-import type { TaskLoader } from '../../core/jobs/loaded-task.js';
+import type { BuiltClosure } from '../../core/plan/closure.js';
+import type { TaskLoader } from '../../core/plan/loaded-task.js';
 import type { Environment, RunRequest } from '../run/protocol.js';
 import type { Signals } from '../run/signals.js';
 

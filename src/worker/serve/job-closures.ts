@@ -2,8 +2,8 @@ import { linkingCodec } from '../../closure/links/linking-codec.js';
 import { threadCodec } from '../../codec/buffers.js';
 import type { FastCodec } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
-import type { BuiltClosure } from '../../core/jobs/closure.js';
-import type { Failure } from '../../core/jobs/job.js';
+import type { BuiltClosure } from '../../core/plan/closure.js';
+import type { Failure } from '../../core/plan/job.js';
 import type { RunReply } from '../run/protocol.js';
 import type { Stage } from '../run/stage.js';
 

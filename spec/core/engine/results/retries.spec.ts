@@ -1,5 +1,5 @@
 import { Retries } from '../../../../src/core/engine/results/retries.js';
-import { newJob } from '../../../../src/core/jobs/job.js';
+import { newJob } from '../../../../src/core/plan/job.js';
 
 const job = newJob(10, ['a', 'b', 'c', 'd']);
 const loss = (code: string, more = {}) => ({ at: 2, error: Object.assign(new Error(), { code }), ...more });

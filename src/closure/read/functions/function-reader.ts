@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { factoryOf } from '../../../core/jobs/per-worker.js';
+import { factoryOf } from '../../../core/plan/per-worker.js';
 import { scopeWith } from '../../inspect/internals.js';
 import { isOwnFunction } from '../../own-functions.js';
 import { searchBuiltIn, pathOfBuiltIn } from '../../parts/built-ins.js';

@@ -1,4 +1,4 @@
-import type { Origin } from '../../../core/jobs/task-source.js';
+import type { Origin } from '../../../core/plan/task-source.js';
 import type { Location } from '../../inspect/internals.js';
 import { bundledPackageAt, offsetOf, originOf, startOf } from '../../inspect/origin.js';
 import { isOfApplication, scriptWithId, textOfScript, type Script } from '../../inspect/scripts.js';

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { isExecutor } from '../../../core/jobs/executor.js';
+import { isExecutor } from '../../../core/plan/executor.js';
 import { internalValuesOf } from '../../inspect/internals.js';
 import { searchBuiltIn } from '../../parts/built-ins.js';
 import { builtInBaseOf, instanceName } from '../../parts/classes.js';

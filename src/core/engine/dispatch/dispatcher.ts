@@ -1,5 +1,5 @@
-import type { Session } from '../../jobs/executor.js';
-import { newJob, subJob, type Job, type KernelName } from '../../jobs/job.js';
+import type { Session } from '../../plan/executor.js';
+import { newJob, subJob, type Job, type KernelName } from '../../plan/job.js';
 import { Slicer, type Supply } from '../../ranges/slicer.js';
 import type { FusionPolicy } from '../fusion/fusion-policy.js';
 import type { Holdings } from '../holdings.js';

@@ -1,4 +1,4 @@
-import { subJob, type Job } from '../../jobs/job.js';
+import { subJob, type Job } from '../../plan/job.js';
 
 /** The jobs that are chopped but not yet sent. */
 export interface JobQueue {

@@ -1,5 +1,5 @@
 import { weigh } from '../../../codec/weigh.js';
-import { newJob, type Job } from '../../jobs/job.js';
+import { newJob, type Job } from '../../plan/job.js';
 import { Ring } from '../../pipe/ring.js';
 import type { Holdings } from '../holdings.js';
 import { OrderedJobs, type JobQueue } from './job-queue.js';

@@ -1,5 +1,5 @@
 import type { Demand } from '../../demand/demand.js';
-import type { Follower, FusedSegment, Fusion, Job, KernelName } from '../../jobs/job.js';
+import type { Follower, FusedSegment, Fusion, Job, KernelName } from '../../plan/job.js';
 import { checkLimits } from '../../pipe/limits.js';
 import { DEFAULT_OUTPUT_CAPACITY, type Settings } from '../settings.js';
 import type { Stats } from '../stats/stats.js';

@@ -1,10 +1,10 @@
 import { readOnDemand } from '../../demand/read-on-demand.js';
-import { openSession, type Client, type Executor, type Session } from '../../jobs/executor.js';
-import type { Follower, Job, Outcome, Plan } from '../../jobs/job.js';
-import { parsedSegment, type ParseFault } from '../../jobs/parsed-segment.js';
-import type { TaskFunction } from '../../jobs/task.js';
-import type { Block, BlockParser, BlockReader, BlockSource } from '../../text/blocks.js';
-import { releaseBefore } from '../../text/reused-buffers.js';
+import { openSession, type Client, type Executor, type Session } from '../../plan/executor.js';
+import type { Follower, Job, Outcome, Plan } from '../../plan/job.js';
+import { parsedSegment, type ParseFault } from '../../plan/parsed-segment.js';
+import type { TaskFunction } from '../../plan/task.js';
+import type { Block, BlockParser, BlockReader, BlockSource } from '../../../files/blocks.js';
+import { releaseBefore } from '../../../files/reused-buffers.js';
 import type { Kernel } from '../kernel.js';
 import { countValues } from '../results/outcome-reader.js';
 import { checkSettings } from '../settings.js';

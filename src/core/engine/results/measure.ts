@@ -1,4 +1,4 @@
-import { countFused, FUSED_OUTPUT_FACTOR, type Outcome, type Segment } from '../../jobs/job.js';
+import { countFused, FUSED_OUTPUT_FACTOR, type Outcome, type Segment } from '../../plan/job.js';
 import type { Measurement } from '../dispatch/slice-size.js';
 import { DEFAULT_OUTPUT_CAPACITY } from '../settings.js';
 import { countValues } from './outcome-reader.js';

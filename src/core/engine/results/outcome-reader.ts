@@ -1,4 +1,4 @@
-import { countFused, itemsFinishedBy, subJob, type Job, type Outcome, type Segment } from '../../jobs/job.js';
+import { countFused, itemsFinishedBy, subJob, type Job, type Outcome, type Segment } from '../../plan/job.js';
 import type { Kernel } from '../kernel.js';
 import type { Part } from './output.js';
 import { Retries } from './retries.js';

@@ -1,6 +1,6 @@
 import type { Subscriber } from 'rxjs';
 import { findDemand, type Demand } from '../../demand/demand.js';
-import { countFused, indexAt, isInterleaved, type FusedSegment, type Job, type Segment } from '../../jobs/job.js';
+import { countFused, indexAt, isInterleaved, type FusedSegment, type Job, type Segment } from '../../plan/job.js';
 import { ReorderBuffer } from '../../pipe/reorder-buffer.js';
 import { Ring } from '../../pipe/ring.js';
 

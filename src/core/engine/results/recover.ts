@@ -1,6 +1,6 @@
 import { isError } from '../../../codec/errors.js';
 import { expected } from '../../check.js';
-import type { Failure } from '../../jobs/job.js';
+import type { Failure } from '../../plan/job.js';
 import type { Kernel } from '../kernel.js';
 import type { Settings } from '../settings.js';
 import type { Part } from './output.js';

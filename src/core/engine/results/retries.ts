@@ -1,4 +1,4 @@
-import { indexAt, subJob, type Job, type Outcome } from '../../jobs/job.js';
+import { indexAt, subJob, type Job, type Outcome } from '../../plan/job.js';
 
 /** What becomes of the unfinished items of a job whose worker was lost. */
 export interface AfterLoss {

@@ -1,4 +1,4 @@
-import type { Outcome } from '../../jobs/job.js';
+import type { Outcome } from '../../plan/job.js';
 import type { LimitedBy } from './stats.js';
 
 /** What a stream can spend its time on. Whether its workers were busy or waiting is told apart afterwards. */

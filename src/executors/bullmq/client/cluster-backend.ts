@@ -1,7 +1,7 @@
 import type { RedisOptions } from 'ioredis';
 import { ParallelError } from '../../../codec/parallel-error.js';
-import type { Backend, Client, Session } from '../../../core/jobs/executor.js';
-import type { Follower, Plan } from '../../../core/jobs/job.js';
+import type { Backend, Client, Session } from '../../../core/plan/executor.js';
+import type { Follower, Plan } from '../../../core/plan/job.js';
 import { warn } from '../../../core/warn.js';
 import { cores } from '../../../platform/cores.js';
 import { isCommandRefused, isFromReplica, remedyForRefusal, remedyIfLasting } from '../redis/errors.js';

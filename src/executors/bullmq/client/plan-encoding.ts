@@ -1,7 +1,7 @@
 import { pack, type Packed } from '../../../codec/pack.js';
 import { ParallelError } from '../../../codec/parallel-error.js';
-import type { Plan } from '../../../core/jobs/job.js';
-import type { ModuleRef, TaskRef } from '../../../core/jobs/task.js';
+import type { Plan } from '../../../core/plan/job.js';
+import type { ModuleRef, TaskRef } from '../../../core/plan/task.js';
 import { moduleName, type StoredPlan } from '../common/protocol.js';
 import { findProcessBound, hasObjectWithoutPrototype, processBoundError, toBytes } from '../common/values.js';
 

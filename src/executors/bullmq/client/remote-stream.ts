@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { ParallelError } from '../../../codec/parallel-error.js';
 import { unpackThrown } from '../../../codec/thrown.js';
-import type { Client } from '../../../core/jobs/executor.js';
-import type { Follower, Job, Outcome, Plan } from '../../../core/jobs/job.js';
+import type { Client } from '../../../core/plan/executor.js';
+import type { Follower, Job, Outcome, Plan } from '../../../core/plan/job.js';
 import { failedOutcome } from '../../wire.js';
 import { execute, storeField } from '../redis/commands.js';
 import { isCommandRefused, remedyForRefusal } from '../redis/errors.js';

@@ -1,6 +1,6 @@
 import type { Packed } from '../../../codec/pack.js';
 import type { PackedThrown } from '../../../codec/thrown.js';
-import type { Fusion, Job, KernelName } from '../../../core/jobs/job.js';
+import type { Fusion, Job, KernelName } from '../../../core/plan/job.js';
 
 // What clients and workers keep in Redis. BullMQ's jobs are JSON, which is slow for bytes, so each carries only a
 // ticket. A stream's plan and slices are the fields of one hash, and replies go to one list for each client.

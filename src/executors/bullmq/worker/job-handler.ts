@@ -1,7 +1,7 @@
 import { ParallelError } from '../../../codec/parallel-error.js';
 import { packThrown } from '../../../codec/thrown.js';
-import type { Executor } from '../../../core/jobs/executor.js';
-import type { Job } from '../../../core/jobs/job.js';
+import type { Executor } from '../../../core/plan/executor.js';
+import type { Job } from '../../../core/plan/job.js';
 import { isId, NEWEST_VERSION } from '../common/protocol.js';
 import type { Reply, Result, StoredFollower, Ticket } from '../common/protocol.js';
 import { hasObjectWithoutPrototype, portableThrown, toBytes } from '../common/values.js';

@@ -1,10 +1,12 @@
 import { unpack } from '../../../codec/pack.js';
 import { recordCodec } from '../../../codec/records/records.js';
 import { expected } from '../../../core/check.js';
-import { newJob, type Job, type Plan } from '../../../core/jobs/job.js';
-import type { ModuleRef } from '../../../core/jobs/task.js';
-import type { BlockSource } from '../../../core/text/blocks.js';
-import { csvScript, jsonLinesScript, linesScript } from '../../../platform/parser-scripts.js';
+import { newJob, type Job, type Plan } from '../../../core/plan/job.js';
+import type { ModuleRef } from '../../../core/plan/task.js';
+import type { BlockSource } from '../../../files/blocks.js';
+import { script as csvScript } from '../../../files/bundled/csv-script.js';
+import { script as jsonLinesScript } from '../../../files/bundled/json-lines-script.js';
+import { script as linesScript } from '../../../files/bundled/lines-script.js';
 import { messageOf } from '../redis/errors.js';
 import { moduleName, type StoredFusion, type Ticket } from '../common/protocol.js';
 import { fromBytes } from '../common/values.js';

@@ -1,5 +1,5 @@
-import { openSession, type Executor, type Session } from '../../../core/jobs/executor.js';
-import type { Job, Outcome, Plan } from '../../../core/jobs/job.js';
+import { openSession, type Executor, type Session } from '../../../core/plan/executor.js';
+import type { Job, Outcome, Plan } from '../../../core/plan/job.js';
 
 interface Waiter {
   resolve(outcome: Outcome): void;

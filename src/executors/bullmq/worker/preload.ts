@@ -1,5 +1,5 @@
-import type { Executor } from '../../../core/jobs/executor.js';
-import { newJob, type Plan } from '../../../core/jobs/job.js';
+import type { Executor } from '../../../core/plan/executor.js';
+import { newJob, type Plan } from '../../../core/plan/job.js';
 import { LocalStream } from './local-stream.js';
 
 /** Loads the module in every thread, so that a broken one stops the worker before it can fail anyone's stream. */

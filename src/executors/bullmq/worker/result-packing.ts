@@ -1,7 +1,7 @@
 import { pack, type Packed } from '../../../codec/pack.js';
 import { recordCodec } from '../../../codec/records/records.js';
 import { packThrown } from '../../../codec/thrown.js';
-import { isInterleaved, type FusedSegment, type Job, type Outcome } from '../../../core/jobs/job.js';
+import { isInterleaved, type FusedSegment, type Job, type Outcome } from '../../../core/plan/job.js';
 import { packSegments } from '../../../worker/run/results.js';
 import type { Result, StoredSegment } from '../common/protocol.js';
 import { findProcessBound, portableThrown, refusingCodec } from '../common/values.js';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Job as BullmqJob, Worker } from 'bullmq';
 import type { RedisOptions } from 'ioredis';
-import type { Executor } from '../../../core/jobs/executor.js';
+import type { Executor } from '../../../core/plan/executor.js';
 import { threadPool } from '../../threads/thread-pool.js';
 import { Connections } from '../redis/connections.js';
 import { checkServerMode, remedyIfLasting } from '../redis/errors.js';

@@ -1,6 +1,6 @@
 import { ParallelError } from '../../../codec/parallel-error.js';
-import { countFinished, countFused, FUSED_OUTPUT_FACTOR, newJob, subJob } from '../../../core/jobs/job.js';
-import type { FusedSegment, Fusion, Job, Outcome, Segment } from '../../../core/jobs/job.js';
+import { countFinished, countFused, FUSED_OUTPUT_FACTOR, newJob, subJob } from '../../../core/plan/job.js';
+import type { FusedSegment, Fusion, Job, Outcome, Segment } from '../../../core/plan/job.js';
 import type { LocalStream } from './local-stream.js';
 
 // How a worker runs one slice on its own pool. It leaves no generator paused, of the slice's own stage or of a

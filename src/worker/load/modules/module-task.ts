@@ -1,6 +1,6 @@
 import { ParallelError } from '../../../codec/parallel-error.js';
 import { describe } from '../../../core/check.js';
-import type { TaskFunction } from '../../../core/jobs/task.js';
+import type { TaskFunction } from '../../../core/plan/task.js';
 
 type Exports = Record<string, unknown>;
 

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import type { TaskFunction } from '../../../core/jobs/task.js';
+import type { TaskFunction } from '../../../core/plan/task.js';
 import { isNextJsAsset, NEXT_JS_REMEDY } from '../../../platform/next-js.js';
 import { fileOf, isTypeScript } from '../../../platform/files.js';
 import { importerAt } from '../../../platform/importer.js';

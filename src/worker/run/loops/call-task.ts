@@ -1,4 +1,4 @@
-import type { TaskFunction } from '../../../core/jobs/task.js';
+import type { TaskFunction } from '../../../core/plan/task.js';
 
 // V8 inlines a function into a caller that has only ever called that one function. A task with a hot loop of its own
 // then runs at down to half the speed that it has under `map`. Tasks are therefore called from the two places

@@ -1,4 +1,4 @@
-import type { TaskFunction } from '../../../core/jobs/task.js';
+import type { TaskFunction } from '../../../core/plan/task.js';
 import type { Run } from '../run.js';
 import { GO_ON, PROGRESS, STOP } from '../signals.js';
 import { LoopTrial } from './loop-trial.js';

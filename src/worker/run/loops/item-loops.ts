@@ -1,6 +1,6 @@
 import { MIN_DOUBLES, newDoubles } from '../../../codec/doubles.js';
 import { weigh } from '../../../codec/weigh.js';
-import { indexAt } from '../../../core/jobs/job.js';
+import { indexAt } from '../../../core/plan/job.js';
 import { awaitTask, isThenable } from '../awaiting.js';
 import { callFold, callTask } from './call-task.js';
 import { runNumberLoop } from './fastest-loop.js';

@@ -1,6 +1,6 @@
 import { weigh } from '../../../codec/weigh.js';
 import { expected } from '../../../core/check.js';
-import { indexAt } from '../../../core/jobs/job.js';
+import { indexAt } from '../../../core/plan/job.js';
 import { awaitTask, isThenable } from '../awaiting.js';
 import { callTask } from './call-task.js';
 import type { Run } from '../run.js';

@@ -1,6 +1,6 @@
 import type { Transform } from 'node:stream';
 import type { Zlib } from 'node:zlib';
-import { compressionFault } from '../../core/text/fault.js';
+import { compressionFault } from '../fault.js';
 
 /** Deflate expands about 1,000 times at most, so what one piece gives can be held: it is some 32 MB at worst. */
 export const MAX_PIECE_BYTES = 32 * 1024;

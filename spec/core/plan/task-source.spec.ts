@@ -1,5 +1,5 @@
-import { sourceOf } from '../../../src/core/jobs/task-source.js';
-import type { TaskFunction } from '../../../src/core/jobs/task.js';
+import { sourceOf } from '../../../src/core/plan/task-source.js';
+import type { TaskFunction } from '../../../src/core/plan/task.js';
 
 describe('sourceOf', () => {
   it('gives the real text of a function, whatever its own toString says', () => {

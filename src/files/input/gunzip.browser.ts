@@ -1,7 +1,7 @@
 import { nextTurn } from '../../core/demand/time-box.js';
-import { compressionFault } from '../../core/text/fault.js';
-import { ByteCursor } from '../../core/text/input/byte-cursor.js';
-import type { Chunks } from '../../core/text/input/chunks.js';
+import { compressionFault } from '../fault.js';
+import { ByteCursor } from './byte-cursor.js';
+import type { Chunks } from './chunks.js';
 
 /** Gzip expands about 1,000 times at most, so one piece gives no more than some 16 MB. */
 const MAX_PIECE_BYTES = 16 * 1024;

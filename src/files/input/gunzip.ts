@@ -1,7 +1,7 @@
 import * as zlib from 'node:zlib';
-import { compressionFault, type InputFault } from '../../core/text/fault.js';
-import { ByteCursor } from '../../core/text/input/byte-cursor.js';
-import type { Chunks } from '../../core/text/input/chunks.js';
+import { compressionFault, type InputFault } from '../fault.js';
+import { ByteCursor } from './byte-cursor.js';
+import type { Chunks } from './chunks.js';
 import { Decompressor, MAX_PIECE_BYTES } from './decompressor.js';
 
 // Gzip (RFC 1952) is a series of members, each a header, deflate data and a trailer. Node's own Gunzip runs from one

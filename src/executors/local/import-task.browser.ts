@@ -1,6 +1,6 @@
-import { ParallelError } from '../codec/parallel-error.js';
-import type { ModuleRef, TaskFunction } from '../core/jobs/task.js';
-import { loadFailure, taskOf } from '../worker/load/modules/module-task.js';
+import { ParallelError } from '../../codec/parallel-error.js';
+import type { ModuleRef, TaskFunction } from '../../core/plan/task.js';
+import { loadFailure, taskOf } from '../../worker/load/modules/module-task.js';
 
 /** Loads a module task on the calling thread. */
 export function importTask({ url, name, spawn }: ModuleRef): TaskFunction | Promise<TaskFunction> {

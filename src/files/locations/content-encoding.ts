@@ -1,10 +1,10 @@
 import type { Transform } from 'node:stream';
 import * as zlib from 'node:zlib';
-import { compressionFault, InputFault } from '../../core/text/fault.js';
-import { ByteCursor } from '../../core/text/input/byte-cursor.js';
-import type { Chunks } from '../../core/text/input/chunks.js';
-import { Decompressor, MAX_PIECE_BYTES } from './decompressor.js';
-import { gunzip } from './gunzip.js';
+import { compressionFault, InputFault } from '../fault.js';
+import { ByteCursor } from '../input/byte-cursor.js';
+import type { Chunks } from '../input/chunks.js';
+import { Decompressor, MAX_PIECE_BYTES } from '../input/decompressor.js';
+import { gunzip } from '../input/gunzip.js';
 
 type MakeStream = (firstByte: number) => Transform & zlib.Zlib;
 

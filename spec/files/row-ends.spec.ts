@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { makeRowEndFinder } from '../../../src/core/text/csv/row-ends.js';
+import { makeRowEndFinder } from '../../src/files/csv/row-ends.js';
 
 /** The offset after each line end outside quotes, found one character at a time. */
 function rowEnds(text: string): number[] {

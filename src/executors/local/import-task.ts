@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
 import { runInThisContext } from 'node:vm';
-import type { ModuleRef, TaskFunction } from '../core/jobs/task.js';
-import { fileOf } from './files.js';
-import { loadFailure, taskOf } from '../worker/load/modules/module-task.js';
-import { loadModuleTask, type LoadedModule } from '../worker/load/modules/node-modules.js';
-import { applicationBase } from './application.js';
+import type { ModuleRef, TaskFunction } from '../../core/plan/task.js';
+import { fileOf } from '../../platform/files.js';
+import { loadFailure, taskOf } from '../../worker/load/modules/module-task.js';
+import { loadModuleTask, type LoadedModule } from '../../worker/load/modules/node-modules.js';
+import { applicationBase } from '../../platform/application.js';
 
 /** Loads a module task on the calling thread. */
 export function importTask({ url, name }: ModuleRef): TaskFunction | Promise<TaskFunction> {

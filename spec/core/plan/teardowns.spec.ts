@@ -1,4 +1,4 @@
-import { Teardowns } from '../../../src/core/jobs/teardowns.js';
+import { Teardowns } from '../../../src/core/plan/teardowns.js';
 import { warnings } from '../../faults/helpers.js';
 
 afterEach(() => jest.useRealTimers());

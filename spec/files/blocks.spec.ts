@@ -1,9 +1,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { MakeBlockParser } from '../../../src/core/text/blocks.js';
-import { pullCsv, pullJsonLines, pullLines } from '../../../src/index.js';
-import { outcome } from '../demand/hand-stage.js';
+import type { MakeBlockParser } from '../../src/files/blocks.js';
+import { pullCsv, pullJsonLines, pullLines } from '../../src/index.js';
+import { outcome } from '../core/demand/hand-stage.js';
 import { readBlocks } from './inputs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'blocks-'));

@@ -1,6 +1,6 @@
-import { earlyEndFault } from '../../core/text/fault.js';
-import type { ByteSource } from '../../core/text/input/byte-source.js';
-import type { Chunks } from '../../core/text/input/chunks.js';
+import { earlyEndFault } from '../fault.js';
+import type { ByteSource } from '../input/byte-source.js';
+import type { Chunks } from '../input/chunks.js';
 import { urlError } from './urls.js';
 
 /** Reads the body of a URL with `fetch`. The request is made by the first read, and aborted by `close`. */

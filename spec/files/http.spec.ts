@@ -5,10 +5,10 @@ import * as net from 'node:net';
 import { inspect } from 'node:util';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { take, type Observable } from 'rxjs';
-import { pull } from '../../../src/operators/pull.js';
-import { pullJsonLines } from '../../../src/operators/pull-json-lines.js';
-import { pullLines } from '../../../src/operators/pull-lines.js';
-import { outcome } from '../demand/hand-stage.js';
+import { pull } from '../../src/operators/pull.js';
+import { pullJsonLines } from '../../src/operators/pull-json-lines.js';
+import { pullLines } from '../../src/operators/pull-lines.js';
+import { outcome } from '../core/demand/hand-stage.js';
 import { inputError } from './inputs.js';
 
 const servers: net.Server[] = [];

@@ -1,9 +1,9 @@
 import { buildSync } from 'esbuild';
 import fc from 'fast-check';
-import { byteTableOf } from '../../../src/core/text/encodings/single-byte.js';
-import { makeStreamDecoder } from '../../../src/core/text/encodings/stream-decoder.js';
-import { pullLines } from '../../../src/operators/pull-lines.js';
-import { outcome } from '../demand/hand-stage.js';
+import { byteTableOf } from '../../src/files/encodings/single-byte.js';
+import { makeStreamDecoder } from '../../src/files/encodings/stream-decoder.js';
+import { pullLines } from '../../src/operators/pull-lines.js';
+import { outcome } from '../core/demand/hand-stage.js';
 import { everyCut, inputError, pieces } from './inputs.js';
 
 // The oracle is @exodus/bytes, which follows the Encoding Standard. It is an ES module, so it is bundled for jest.

@@ -1,4 +1,4 @@
-import type { Reader } from '../demand/reader.js';
+import type { Reader } from '../core/demand/reader.js';
 
 // Every text source works in two steps. The calling thread cuts the input into blocks, and a parser turns each block
 // into items. The parser needs nothing but its settings and the block, so it can run in a worker.

@@ -1,7 +1,7 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
-import { earlyEndFault } from '../../core/text/fault.js';
-import type { ByteSource } from '../../core/text/input/byte-source.js';
-import type { Chunks } from '../../core/text/input/chunks.js';
+import { earlyEndFault } from '../fault.js';
+import type { ByteSource } from '../input/byte-source.js';
+import type { Chunks } from '../input/chunks.js';
 import { ACCEPTED_ENCODINGS, decodeContent } from './content-encoding.js';
 import { parseUrl, urlError } from './urls.js';
 

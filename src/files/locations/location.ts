@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import type { ByteSource } from '../../core/text/input/byte-source.js';
+import type { ByteSource } from '../input/byte-source.js';
 import { fetchSource } from './fetch-source.js';
 import { fileSource } from './file-source.js';
 import { httpSource, isHttp } from './http-source.js';

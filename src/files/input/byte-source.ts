@@ -1,5 +1,5 @@
-import { describe } from '../../check.js';
-import type { Batch, Reader } from '../../demand/reader.js';
+import { describe } from '../../core/check.js';
+import type { Batch, Reader } from '../../core/demand/reader.js';
 import { earlyEndFault, InputFault } from '../fault.js';
 import { partsOf, type Chunk, type Chunks } from './chunks.js';
 

@@ -4,9 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
-import { pullLines } from '../../../src/operators/pull-lines.js';
-import { crc32 } from '../../../src/platform/input/gunzip.js';
-import { outcome } from '../demand/hand-stage.js';
+import { pullLines } from '../../src/operators/pull-lines.js';
+import { crc32 } from '../../src/files/input/gunzip.js';
+import { outcome } from '../core/demand/hand-stage.js';
 import { everyCut, inputError, pieces } from './inputs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'damaged-'));

@@ -1,4 +1,4 @@
-import type { ByteSource } from '../../core/text/input/byte-source.js';
+import type { ByteSource } from '../input/byte-source.js';
 import { fetchSource } from './fetch-source.js';
 import { parseUrl } from './urls.js';
 

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { blockSources, type Block } from '../../../src/core/text/blocks.js';
+import { blockSources, type Block } from '../../src/files/blocks.js';
 
 /** The data as a stream, in chunks of the given sizes, used in turn. */
 export async function* pieces(data: Buffer | string, sizes: number[] = [Infinity]): AsyncGenerator<Buffer | string> {

@@ -1,4 +1,4 @@
-import type { Batch, Reader } from '../demand/reader.js';
+import type { Batch, Reader } from '../core/demand/reader.js';
 import type { Block, BlockParser, BlockSource } from './blocks.js';
 import { releaseBefore } from './reused-buffers.js';
 
