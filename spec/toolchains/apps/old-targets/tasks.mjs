@@ -16,3 +16,13 @@ export const tasks = [
 ];
 
 export const awaits = async (x) => (await x) * 2;
+
+async function declared(x) {
+  return (await x) * 3;
+}
+
+function* twice(x) {
+  yield* [x, x];
+}
+
+tasks.push(declared, (x) => [...twice(x)]);

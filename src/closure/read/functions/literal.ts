@@ -7,6 +7,8 @@ import { syntaxOfFunction } from '../../syntax/parser.js';
 
 /** How esbuild runs a bundled file when it is first asked for. */
 const BUNDLER_HELPER = /^function __(require|init)\d*\(/;
+/** What Babel puts into a file to run its generators. That keeps scratch values in variables around it. */
+const GENERATOR_RUNTIME = /\bTypeError\("Generator is already running"\)/;
 /** After one of these, `function` begins an expression. */
 const BEFORE_EXPRESSION = /([=(,:?[!&|+>]|\breturn|\bnew)\s*$/;
 /** Enough characters to get past the spaces before a function. */
@@ -48,7 +50,7 @@ export class Literal {
 
   get isOfApplication(): boolean {
     const { script, location, text } = this;
-    if (!script || !isOfApplication(script) || BUNDLER_HELPER.test(text)) return false;
+    if (!script || !isOfApplication(script) || BUNDLER_HELPER.test(text) || GENERATOR_RUNTIME.test(text)) return false;
     return (this.bundled ??= { packageName: bundledPackageAt(script, location) }).packageName === undefined;
   }
 
