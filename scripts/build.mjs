@@ -3,9 +3,10 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import { build, transform } from 'esbuild';
 import { minify } from 'terser';
 import ts from 'typescript';
+import { shortNamesIn } from './short-names.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -40,6 +41,13 @@ async function bundle(entry, options) {
   return outputFiles[0].text;
 }
 
+/** The source files that a browser's bundle of these entries is made from. */
+async function filesOf(entryPoints) {
+  const options = { bundle: true, write: false, metafile: true, outdir: 'dist', format: 'esm', packages: 'external' };
+  const { metafile } = await build({ ...options, entryPoints, plugins: [browserTwins] });
+  return Object.keys(metafile.inputs);
+}
+
 /** A worker is embedded as text, so that no bundler can leave its file behind. */
 function embed(name, script, folder = BUNDLED) {
   writeFileSync(`${folder}/${name}.js`, `exports.script = ${JSON.stringify(script)};\n`);
@@ -64,12 +72,9 @@ async function buildWorkers() {
   writeFileSync(`${BUNDLED}/node-worker.cjs`, script);
   embed('node-script', script);
   // Every page that uses a parallel operator carries this one. Terser takes a further twentieth off it.
-  const webScript = await bundle('src/worker/web-main.ts', {
-    format: 'iife',
-    minify: true,
-    tsconfigRaw: { compilerOptions: FIELDS_BY_ASSIGNMENT },
-    plugins: [browserTwins],
-  });
+  const options = { format: 'iife', tsconfigRaw: { compilerOptions: FIELDS_BY_ASSIGNMENT }, plugins: [browserTwins] };
+  const shortNames = shortNamesIn(await filesOf(['src/worker/web-main.ts']));
+  const webScript = await bundle('src/worker/web-main.ts', { ...options, ...shortNames, minify: true });
   embed('web-script', (await minify(webScript, { ecma: 2022, compress: { passes: 3 } })).code);
 }
 
@@ -110,24 +115,15 @@ async function emitForNode(folder, entries, format) {
  * used.
  */
 async function emitForBrowsers(folder, entries) {
-  const options = {
-    entryPoints: entries,
-    bundle: true,
-    write: false,
-    metafile: true,
-    outdir: folder,
-    format: 'esm',
-    packages: 'external',
-  };
-  const { metafile } = await build({ ...options, plugins: [browserTwins] });
+  const files = await filesOf(entries);
+  const shortNames = shortNamesIn(files);
   const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022, ...FIELDS_BY_ASSIGNMENT };
-  for (const file of Object.keys(metafile.inputs)) {
+  const compile = async (text) =>
+    (await transform(ts.transpileModule(text, { compilerOptions }).outputText, shortNames)).code;
+  for (const file of files) {
     const text = readFileSync(file, 'utf8');
     const target = join(folder, relative('src', file)).replace(/(\.browser)?\.ts$/, '.js');
-    write(
-      target,
-      file.endsWith('-script.js') ? asModule(text) : ts.transpileModule(text, { compilerOptions }).outputText,
-    );
+    write(target, file.endsWith('-script.js') ? asModule(text) : await compile(text));
   }
   markFormat(folder, 'module');
 }
