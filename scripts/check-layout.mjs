@@ -1,4 +1,4 @@
-// Checks what keeps the source easy to find one's way in: no import cycles, small folders and short lines.
+// Checks what keeps the source easy to find one's way in: imports that point one way, small folders and short lines.
 // Usage: node scripts/check-layout.mjs [ROOT]
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { posix, sep } from 'node:path';
@@ -11,6 +11,18 @@ const FOLDERS = ['src', 'bench', 'examples', 'scripts'];
 /** It has a file for each operator, as RxJS does. */
 const LARGE_FOLDER = 'src/operators';
 const GENERATED = /^src\/\w+\/bundled\/.*\.c?js$/;
+/** The folders of `src`, each with those that it may import. docs/design.md has the same list. */
+const ALLOWED_IMPORTS = {
+  codec: [],
+  platform: ['codec'],
+  core: ['codec', 'platform'],
+  steps: ['codec', 'core'],
+  files: ['codec', 'core', 'steps'],
+  closure: ['codec', 'platform', 'core'],
+  worker: ['codec', 'platform', 'core', 'steps', 'files', 'closure'],
+  executors: ['codec', 'platform', 'core', 'steps', 'files', 'closure', 'worker'],
+  operators: ['codec', 'platform', 'core', 'steps', 'files', 'executors'],
+};
 
 process.chdir(process.argv[2] ?? fileURLToPath(new URL('..', import.meta.url)));
 
@@ -42,6 +54,17 @@ function importCycles() {
   return cycles.map((cycle) => `import cycle: ${cycle.join(' -> ')}`);
 }
 
+function importsAgainstTheOrder() {
+  const folderOf = (file) => /^src\/([^/]+)\//.exec(file)?.[1];
+  return files.filter(folderOf).flatMap((file) => {
+    const folder = folderOf(file);
+    if (!Object.hasOwn(ALLOWED_IMPORTS, folder)) return [`${file} is in a folder that has no place in the order`];
+    return [...new Set(importsOf(file))]
+      .filter((target) => ![folder, ...ALLOWED_IMPORTS[folder]].includes(folderOf(target)))
+      .map((target) => `${file} may not import ${target}`);
+  });
+}
+
 function crowdedFolders() {
   const folders = files.map((file) => posix.dirname(file));
   return [...new Set(folders)]
@@ -61,6 +84,6 @@ function longLines() {
   );
 }
 
-const problems = [...importCycles(), ...crowdedFolders(), ...longLines()];
+const problems = [...importCycles(), ...importsAgainstTheOrder(), ...crowdedFolders(), ...longLines()];
 for (const problem of problems) console.error(problem);
 process.exitCode = problems.length > 0 ? 1 : 0;

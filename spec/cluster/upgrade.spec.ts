@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import type { Redis } from 'ioredis';
-import { of } from 'rxjs';
+import { concatMap, filter, map, of, reduce } from 'rxjs';
 import {
   adminOf,
   afterSpecs,
@@ -16,15 +17,16 @@ import {
   WORK,
   type Server,
 } from './support/harness.js';
-import { buildFormat1Release, checksOf, libraryIn } from './support/release.js';
+import { buildRelease, checksOf, libraryIn } from './support/release.js';
 
-type Age = 'old' | 'new';
-const folders = { old: '', new: ROOT };
+type Age = 'old' | 'second' | 'new';
+const folders = { old: '', second: '', new: ROOT };
 let server: Server;
 let redis: Redis;
 
 beforeAll(async () => {
-  folders.old = buildFormat1Release();
+  folders.old = buildRelease(1);
+  folders.second = buildRelease(2);
   server = await startRedis();
   redis = adminOf(server);
 });
@@ -72,6 +74,72 @@ describe.each<[Age, Age]>([
       const result = await observe(pull(upTo(10)).pipe(parallelMap(work.misbehave, options)));
       expect(result).toMatchObject({ values: upTo(5), error: { code, itemIndex: 5 } });
     }
+  });
+});
+
+describe.each<[Age, Age]>([
+  ['second', 'new'],
+  ['new', 'second'],
+])('chains of a %s client on a %s worker', (clientAge, workerAge) => {
+  const queue = `chains-${clientAge}`;
+  beforeAll(() => startWorker(workerAge, queue));
+
+  it('give the serial output, from an array and from a file', async () => {
+    const { executor, work, ...library } = client(clientAge, queue);
+    const { parallelFilter, parallelFlatMap, parallelMap, parallelReduce, pull, pullJsonLines } = library;
+    const on = { executor };
+    const unlessSeventh = (x: number) => {
+      if (x % 7 === 6) throw new RangeError(`bad ${x}`);
+      return x;
+    };
+    const add = (a: number, b: number) => a + b;
+    const stages: Record<string, [parallel: any[], serial: any]> = {
+      url: [[parallelMap(work.toUrl, on), parallelMap(work.fromUrl, on)], map((x) => x)],
+      index: [[parallelMap(work.plusIndex, on)], map((x: number, index) => x + index)],
+      filter: [[parallelFilter(work.isEven, on)], filter((x: number) => x % 2 === 0)],
+      flatMap: [[parallelFlatMap(work.twice, on)], concatMap((x) => [x, x])],
+      sum: [[parallelReduce(work.add, 0, add, on)], reduce(add, 0)],
+      fail: [[parallelMap(work.unlessSeventh, on)], map(unlessSeventh)],
+      recover: [
+        [parallelFilter(work.unlessSeventh, { ...on, recover: (_, x: any, index) => [2 * x, index] })],
+        concatMap((x: number, index) => (x % 7 === 6 ? [2 * x, index] : x ? [x] : [])),
+      ],
+    };
+    const chains = fc.array(fc.constantFrom(...Object.keys(stages)), { minLength: 1, maxLength: 4 });
+    const property = fc.asyncProperty(chains, fc.nat(300), fc.boolean(), async (names, count, isFile) => {
+      const chunks = async function* () {
+        for (const n of upTo(count)) yield `${n}\n`;
+      };
+      const run = async (operators: any[]) => {
+        const source = isFile ? pullJsonLines(chunks) : pull(upTo(count));
+        const { values, error } = await observe(operators.reduce((stream, each) => stream.pipe(each), source));
+        return { values, message: error?.message };
+      };
+      const parallel = await run(names.flatMap((name) => stages[name][0]));
+      expect(parallel).toEqual(await run(names.map((name) => stages[name][1])));
+    });
+    await fc.assert(property, { seed: 2, numRuns: 60, endOnFailure: true });
+  });
+
+  it.each([
+    ['exit', 'ERR_WORKER_DIED'],
+    ['blob', 'ERR_NOT_CLONEABLE'],
+  ])("name a later stage's item that fails by %s", async (how, code) => {
+    const { executor, work, parallelMap, pull } = client(clientAge, queue);
+    const output = pull(upTo(1000)).pipe(
+      parallelMap(work.same, { executor }),
+      parallelMap(work.misbehave, { executor, context: { at: 500, how } }),
+    );
+    expect(await observe(output)).toMatchObject({ values: upTo(500), error: { code, itemIndex: 500 } });
+  });
+
+  it("name the line of a file's fault", async () => {
+    const { executor, work, parallelMap, pullCsv } = client(clientAge, queue);
+    const file = join(tempFolder(), 'rows.csv');
+    writeFileSync(file, ['id,text', ...upTo(100_000).map((id) => `${id},"a\nb"`), '1,2,3'].join('\n'));
+    const { values, error } = await observe(pullCsv(file).pipe(parallelMap(work.idOf, { executor })));
+    expect(values.join()).toBe(upTo(100_000).join());
+    expect(error).toMatchObject({ itemIndex: 100_000, message: expect.stringContaining('line 200002') });
   });
 });
 

@@ -42,3 +42,16 @@ it('names a cycle through a type import, a crowded folder and a long line', () =
     ],
   });
 });
+
+it('names an import that points the wrong way, and a folder that it does not know', () => {
+  const files = {
+    'src/core/a.ts': `import '../codec/b.js';\nimport '../files/c.js';`,
+    'src/codec/b.ts': '',
+    'src/files/c.ts': '',
+    'src/extra/d.ts': '',
+  };
+  expect(checkLayout(files).problems.sort()).toEqual([
+    'src/core/a.ts may not import src/files/c.ts',
+    'src/extra/d.ts is in a folder that has no place in the order',
+  ]);
+});

@@ -1,6 +1,3 @@
-import type { Observable } from 'rxjs';
-import { blockSources, type Block } from '../../src/files/blocks.js';
-
 /** The data as a stream, in chunks of the given sizes, used in turn. */
 export async function* pieces(data: Buffer | string, sizes: number[] = [Infinity]): AsyncGenerator<Buffer | string> {
   for (let at = 0, k = 0; at < data.length; k++) yield data.slice(at, (at += sizes[k % sizes.length]));
@@ -18,13 +15,3 @@ export const inputError = (line: number, cause: string, itemIndex = line - 1): u
     itemIndex,
     message: expect.stringMatching(`line ${line}: .*${cause}`),
   });
-
-/** All the blocks of a text source, and the reader that gave them. */
-export async function readBlocks(items: Observable<unknown>) {
-  const source = blockSources.get(items)!;
-  const reader = source.open();
-  const blocks: Block[] = [];
-  for (let batch = await reader.read(); batch; batch = await reader.read()) blocks.push(...Array.from(batch));
-  await reader.close!();
-  return { source, reader, blocks };
-}

@@ -9,6 +9,8 @@ export interface FastCodec<P = PackedRecords | PackedBuffers> {
   /** Gives nothing, and leaves `transfer` alone, unless it can carry every value exactly. */
   pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[]): P | undefined;
   unpack(packed: P): unknown[];
+  /** True for a value that both threads have, and that crosses as itself. */
+  isLinked?(value: unknown): boolean;
   /** For the general way: gives the copier's `link`, which notes its stand-ins in the graph's `links`. */
   linker?(copier: Copier, graph: PackedGraph): Copier['link'];
   /** Gives each of those stand-ins its real value as its copy. */

@@ -1,18 +1,18 @@
 import { pack, unpack, type FastCodec, type Packed } from '../codec/pack.js';
 import { ParallelError } from '../codec/parallel-error.js';
 import { unpackThrown } from '../codec/thrown.js';
-import type { FusedSegment, Job, Outcome, Plan } from '../core/plan/job.js';
+import type { Job, Outcome, Segment } from '../core/plan/job.js';
+import type { PlanStep } from '../core/plan/plan.js';
 import { sourceOf } from '../core/plan/task-source.js';
-import type { WirePlan, WireSegment } from '../worker/run/protocol.js';
+import type { WireSegment, WireStep } from '../worker/run/protocol.js';
 
 // The calling thread's half of the encoding, for every executor that copies values.
 
 /** Throws for a task or a context that cannot be sent. A stream that has a closure gives the codec of that. */
-export function encodePlan(plan: Plan, linking?: FastCodec): WirePlan {
-  const { kernel, parser, context, operands, outputCapacity, recovers, abortable } = plan;
-  const task = parser ? { source: parser.script } : sourceOf(plan.task, !!linking);
-  const setup = plan.setup && sourceOf(plan.setup, !!linking);
-  const teardown = plan.teardown && sourceOf(plan.teardown, !!linking);
+export function encodeStep({ context, operands, ...step }: PlanStep, linking?: FastCodec): WireStep {
+  const [task, setup, teardown] = [step.task, step.setup, step.teardown].map(
+    (each) => each && sourceOf(each, !!linking),
+  );
   try {
     // Nothing is transferred, because each worker needs a copy.
     const data = pack(
@@ -22,7 +22,7 @@ export function encodePlan(plan: Plan, linking?: FastCodec): WirePlan {
       [],
       linking && { ...linking, pack: () => undefined },
     );
-    return { kernel, task, setup, teardown, data, outputCapacity, recovers, abortable };
+    return { ...step, task: task!, setup, teardown, data };
   } catch (cause) {
     const { message, itemIndex } = cause as ParallelError;
     throw new ParallelError(
@@ -57,29 +57,23 @@ export function failedOutcome(error: unknown, fatal = false): Outcome {
 export function decodeOutcome(packed: readonly WireSegment[], ms: number, codec?: FastCodec): Outcome {
   const began = performance.now();
   const segments = packed.map((segment) => decodeSegment(segment, codec));
-  return { segments, ms, bytes: weightOf(segments), unpackMs: performance.now() - began };
+  const bytes = packed.reduce((sum, { values }) => sum + values.bytes, 0);
+  return { segments, ms, bytes, unpackMs: performance.now() - began };
 }
 
-function decodeSegment(segment: WireSegment, codec?: FastCodec): FusedSegment {
-  const { values, failure, item } = segment;
-  const fused = segment.fused?.map((each) => decodeSegment(each, codec));
+function decodeSegment(segment: WireSegment, codec?: FastCodec): Segment {
+  const { count, laterCounts, values, nextDepth, ends, failure, failedAt, item, lines } = segment;
   return {
-    count: segment.count,
+    count,
+    laterCounts,
     values: unpack(values, codec),
-    ends: segment.ends,
+    nextDepth,
+    ends,
     failure: failure && { error: unpackThrown(failure.thrown, codec), fatal: failure.fatal },
-    lines: segment.lines,
-    fused,
+    failedAt,
     item: item && unpack(item, codec),
-    cursor: segment.cursor,
-    itemIsIndex: segment.itemIsIndex,
-    valuesAreIndexes: segment.valuesAreIndexes,
-    bytes: values.bytes + (fused ? weightOf(fused) : 0),
+    lines,
   };
-}
-
-function weightOf(segments: FusedSegment[]): number {
-  return segments.reduce((sum, { bytes = 0 }) => sum + bytes, 0);
 }
 
 export function timeoutError(timeout: number | undefined): ParallelError {

@@ -1,28 +1,33 @@
 import type { Batch, Reader } from '../core/demand/reader.js';
-import type { Block, BlockParser, BlockSource } from './blocks.js';
-import { releaseBefore } from './reused-buffers.js';
+import type { Block } from './blocks/block.js';
+import { releaseBefore } from './blocks/reused-buffers.js';
+import { InputFault } from './fault.js';
+import { explainFault, type FileSource } from './source.js';
+
+/** A block of this size is parsed between two turns of the event loop. */
+const BLOCK_LENGTH = 64 * 1024;
 
 /** Reads a text source with no workers: each read parses one block on the calling thread. */
-export function openItemReader<T>(source: BlockSource): Reader<T> {
-  const blockReader = source.open();
-  let parse: BlockParser | undefined;
+export function openItemReader<T>(source: FileSource): Reader<T> {
+  const blockReader = source.open({ length: BLOCK_LENGTH });
   let blocks: Block[] = [];
   let parsedLines = 0;
   let parsedItems = 0;
   /** Thrown by the read after the one that gave the items before it. */
   let fault: string | undefined;
 
-  const explain = (cause: Parameters<BlockSource['explain']>[0]): unknown =>
-    source.explain(cause, blockReader.skippedLines + parsedLines, parsedItems);
+  const explain = (thrown: unknown): unknown =>
+    explainFault(source, thrown, blockReader.skippedLines + parsedLines, parsedItems);
 
   const parseBlock = (block: Block): T[] => {
-    parse ??= source.makeParser(blockReader.settings, true);
     releaseBefore(block);
-    const parsed = parse(block);
-    parsedLines += parsed.lines;
-    parsedItems += parsed.values.length;
-    fault = parsed.fault;
-    return parsed.values as T[];
+    const items: T[] = [];
+    const rows = source.readBlock(block, true);
+    rows.pushTo({ push: (item) => items.push(item as T) > 0 });
+    parsedLines += rows.lines;
+    parsedItems += items.length;
+    fault = rows.fault;
+    return items;
   };
 
   const readMoreBlocks = async (): Promise<Batch<T>> => {
@@ -32,13 +37,13 @@ export function openItemReader<T>(source: BlockSource): Reader<T> {
       blocks = Array.from(batch);
       return [];
     } catch (thrown) {
-      throw explain({ thrown });
+      throw explain(thrown);
     }
   };
 
   return {
     read() {
-      if (fault !== undefined) throw explain({ message: fault });
+      if (fault !== undefined) throw explain(new InputFault(fault));
       const block = blocks.shift();
       return block === undefined ? readMoreBlocks() : parseBlock(block);
     },

@@ -1,5 +1,4 @@
 import type { OperatorFunction } from 'rxjs';
-import { filterKernel } from '../core/engine/filter-kernel.js';
 import type {
   Abortable,
   AbortArgument,
@@ -12,6 +11,7 @@ import type {
 } from '../core/engine/options.js';
 import { optionNames } from '../core/engine/settings.js';
 import type { Task } from '../core/plan/task.js';
+import { FILTER } from '../steps/types.js';
 import { checkArguments, parallel } from './parallel.js';
 
 type Guard<T, C, A, Passed extends T> = (
@@ -84,5 +84,5 @@ export function parallelFilter<T, C = undefined, A extends boolean = boolean, E 
 ): OperatorFunction<T, Widened<T, E>>;
 export function parallelFilter(task: unknown, options?: object): OperatorFunction<unknown, unknown> {
   const checked = checkArguments('parallelFilter', task, options, optionNames('partitionBy'));
-  return (source) => parallel(source, filterKernel, checked);
+  return (source) => parallel(source, { type: FILTER }, checked);
 }

@@ -10,6 +10,7 @@ import type {
 } from '../core/engine/options.js';
 import { optionNames } from '../core/engine/settings.js';
 import type { ContextOf, ResultOf, Task } from '../core/plan/task.js';
+import { FLAT_MAP } from '../steps/types.js';
 import { checkArguments, parallel } from './parallel.js';
 
 export interface ParallelFlatMapOptions<T = unknown, R = unknown> extends KeyedOptions<T, R> {
@@ -71,5 +72,5 @@ export function parallelFlatMap<
 ): OperatorFunction<T, Widened<OutputOf<ResultOf<K>>, E>>;
 export function parallelFlatMap(task: unknown, options?: object): OperatorFunction<unknown, unknown> {
   const checked = checkArguments('parallelFlatMap', task, options, optionNames('partitionBy', 'outputCapacity'));
-  return (source) => parallel(source, { name: 'flatMap' }, checked);
+  return (source) => parallel(source, { type: FLAT_MAP }, checked);
 }

@@ -10,6 +10,7 @@ import type {
 } from '../core/engine/options.js';
 import { optionNames } from '../core/engine/settings.js';
 import type { ContextOf, ResultOf, Task } from '../core/plan/task.js';
+import { MAP } from '../steps/types.js';
 import { checkArguments, parallel } from './parallel.js';
 
 /** The options for items `T` and results `R`, where `recover` may also give an `E`. */
@@ -67,5 +68,5 @@ export function parallelMap<
 ): OperatorFunction<T, Widened<ResultOf<K>, E>>;
 export function parallelMap(task: unknown, options?: object): OperatorFunction<unknown, unknown> {
   const checked = checkArguments('parallelMap', task, options, optionNames('partitionBy'));
-  return (source) => parallel(source, { name: 'map' }, checked);
+  return (source) => parallel(source, { type: MAP }, checked);
 }

@@ -1,7 +1,6 @@
 import { defaultIfEmpty, defer, reduce, type OperatorFunction } from 'rxjs';
 import { copyIdentity } from '../codec/identity.js';
 import { checkFunction } from '../core/check.js';
-import type { Kernel } from '../core/engine/kernel.js';
 import type {
   Abortable,
   AbortArgument,
@@ -10,7 +9,9 @@ import type {
   SetupOptions,
 } from '../core/engine/options.js';
 import { checkIdentity } from '../core/identity-check.js';
+import type { StageKind } from '../core/plan/chain.js';
 import type { Task } from '../core/plan/task.js';
+import { REDUCE } from '../steps/types.js';
 import { checkArguments, parallel } from './parallel.js';
 
 type Fold<T, Sum, C, A> = (
@@ -66,8 +67,8 @@ export function parallelReduce(
         'Set ordered: false if that is harmless.',
     );
   }
-  const kernel: Kernel = {
-    name: 'reduce',
+  const kind: StageKind = {
+    type: REDUCE,
     operands: [identity],
     // `recover` may well give the identity itself, which must not become a `left`.
     recovered: (partials) => partials.map((partial) => (partial === identity ? copyIdentity(identity) : partial)),
@@ -77,7 +78,7 @@ export function parallelReduce(
       const empty = copyIdentity(identity);
       // Under a fixed range the user has chosen the cuts, so the result is the same on every run.
       if (policy.kind === 'auto') checkIdentity(identity, combine);
-      return parallel(source, kernel, checked).pipe(
+      return parallel(source, kind, checked).pipe(
         reduce((left, right) => combine(left, right)),
         defaultIfEmpty(empty),
       );

@@ -1,6 +1,6 @@
 import { defer, endWith, type Observable } from 'rxjs';
 import { expected } from '../core/check.js';
-import { isContainer, isShared, overlaps, placesOf, writingKernel, type Container } from '../core/engine/containers.js';
+import { isContainer, isShared, overlaps, placesOf, writingStage, type Container } from '../steps/containers.js';
 import type { Abortable, ItemTask, OptionsArgument, ParallelOptions, SetupOptions } from '../core/engine/options.js';
 import { optionNames, type Settings } from '../core/engine/settings.js';
 import type { Task } from '../core/plan/task.js';
@@ -55,7 +55,7 @@ export function parallelTransform(
   const items = pull(typeof input === 'string' ? [...(input as string)] : input);
 
   return defer(() => {
-    if (!isShared(input) || !isShared(output)) return parallel<never>(items, writingKernel(output), checked);
+    if (!isShared(input) || !isShared(output)) return parallel<never>(items, writingStage(output), checked);
     const { recover } = checked.settings;
     const settings: Settings = {
       ...checked.settings,
@@ -63,7 +63,7 @@ export function parallelTransform(
       capacity: options?.capacity ?? Infinity,
       recover: recover && ((error, _, index) => recover(error, input[index], index)),
     };
-    return parallel<never>(placesOf(input), writingKernel(output, input), { ...checked, settings });
+    return parallel<never>(placesOf(input), writingStage(output, input), { ...checked, settings });
   }).pipe(endWith(output));
 }
 

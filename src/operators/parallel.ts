@@ -1,58 +1,28 @@
 import { Observable } from 'rxjs';
 import { Engine } from '../core/engine/engine.js';
-import { canFollow } from '../core/engine/fusion/fusion-policy.js';
-import type { Kernel } from '../core/engine/kernel.js';
-import { checkSettings, optionNames, type Settings } from '../core/engine/settings.js';
-import type { Work } from '../core/engine/work.js';
-import { openSession, type Executor } from '../core/plan/executor.js';
-import type { Plan } from '../core/plan/job.js';
-import { checkTask, type TaskRef } from '../core/plan/task.js';
-import { parseStage } from '../core/engine/fusion/parse-stage.js';
-import { blockSources } from '../files/blocks.js';
+import { checkSettings, optionNames } from '../core/engine/settings.js';
+import { canJoin, chains, type Chain, type Stage, type StageKind } from '../core/plan/chain.js';
+import { backendOf } from '../core/plan/executor.js';
+import { checkTask } from '../core/plan/task.js';
 import { defaultExecutor } from '../executors/default-executor.js';
 
 /** A parallel operator's arguments, once they are checked. */
-export interface Arguments {
-  readonly task: TaskRef;
-  readonly settings: Settings;
-}
-
-/** The observables that `parallel` has returned. Only a stage whose source is one of them directly follows another. */
-const parallelStages = /* @__PURE__ */ new WeakSet<object>();
+export type Arguments = Omit<Stage, 'kind'>;
 
 export function checkArguments(caller: string, task: unknown, options?: object, names = optionNames()): Arguments {
   return { task: checkTask(`${caller}: task`, task), settings: checkSettings(caller, options, names) };
 }
 
-/** What every parallel operator returns: an engine's run of the task, once for each subscription. */
-export function parallel<R>(source: Work['source'], kernel: Kernel, { task, settings }: Arguments): Observable<R> {
-  const plan = planOf(task, kernel, settings);
-  const stage = runWork<R>(() => {
+/** What every parallel operator returns. A subscription runs it and the stages directly before it as one plan. */
+export function parallel<R>(source: Chain['source'], kind: StageKind, { task, settings }: Arguments): Observable<R> {
+  const stage = { kind, task, settings };
+  const makeChain = (): Chain => {
     const executor = settings.executor ?? defaultExecutor();
-    const leader = canFollow(settings) ? leaderOf(source, executor) : undefined;
-    return { source, kernel, settings, leader, open: (client) => openSession(executor, plan, client) };
-  });
-  parallelStages.add(stage);
-  return stage;
-}
-
-function runWork<R>(makeWork: () => Work): Observable<R> {
-  return new Observable<R>((subscriber) => new Engine(makeWork(), subscriber).start());
-}
-
-function leaderOf(source: Work['source'], executor: Executor): Work['leader'] {
-  const blocks = blockSources.get(source);
-  if (blocks) return (session) => runWork(() => parseStage(blocks, executor, session));
-  return parallelStages.has(source) ? (): Observable<unknown> => source as Observable<unknown> : undefined;
-}
-
-function planOf(task: TaskRef, kernel: Kernel, settings: Settings): Plan {
-  const { context, outputCapacity, timeout, setup, teardown, abortable } = settings;
-  return {
-    kernel: kernel.name,
-    operands: kernel.operands ?? [],
-    recovers: settings.recover !== undefined,
-    partitioned: settings.partitionBy !== undefined,
-    ...{ task, context, outputCapacity, timeout, setup, teardown, abortable },
+    const before = chains.get(source)?.(executor, settings);
+    if (before && canJoin(before, stage, executor)) return { ...before, stages: [...before.stages, stage] };
+    return { source, stages: [stage], settings, executor, open: backendOf(executor).open };
   };
+  const output = new Observable<R>((subscriber) => new Engine(makeChain(), subscriber).start());
+  chains.set(output, makeChain);
+  return output;
 }

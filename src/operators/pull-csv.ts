@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { checkInteger, checkOptions, expected } from '../core/check.js';
 import { csvFormat } from '../files/csv/csv-format.js';
-import { makeCsvParser } from '../files/csv/csv-parser.js';
-import { script as csvScript } from '../files/bundled/csv-script.js';
+import { readCsv } from '../files/csv/csv-parser.js';
+import { csvScript } from '../files/scripts.js';
 import { checkTextOptions, pullText, TEXT_OPTION_NAMES, type TextOptions, type TextSource } from './text-source.js';
 
 export interface PullCsvOptions extends TextOptions {
@@ -42,7 +42,7 @@ export function pullCsv(source: TextSource, options?: PullCsvOptions): Observabl
     skipLines: checkInteger('pullCsv: skipLines', skipLines, 0),
     maxLineLength,
   });
-  return pullText(source, format, { caller, makeParser: makeCsvParser, parserScript: csvScript });
+  return pullText(source, format, { caller, readBlock: readCsv, task: { builtIn: caller, script: csvScript } });
 }
 
 function checkDelimiter(delimiter: unknown): string | undefined {

@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { checkOptions } from '../core/check.js';
-import { makeJsonParser } from '../files/lines/json-parser.js';
+import { readJsonLines } from '../files/lines/json-parser.js';
 import { lineFormat } from '../files/lines/line-format.js';
-import { script as jsonLinesScript } from '../files/bundled/json-lines-script.js';
+import { jsonLinesScript } from '../files/scripts.js';
 import { checkTextOptions, pullText, TEXT_OPTION_NAMES, type TextOptions, type TextSource } from './text-source.js';
 
 /**
@@ -16,5 +16,9 @@ export function pullJsonLines<T = unknown>(source: TextSource, options?: TextOpt
   const caller = 'pullJsonLines';
   const { encoding, maxLineLength } = checkTextOptions(caller, checkOptions(caller, options, TEXT_OPTION_NAMES));
   const format = lineFormat(encoding, maxLineLength);
-  return pullText(source, format, { caller, makeParser: makeJsonParser, parserScript: jsonLinesScript });
+  return pullText(source, format, {
+    caller,
+    readBlock: readJsonLines,
+    task: { builtIn: caller, script: jsonLinesScript },
+  });
 }

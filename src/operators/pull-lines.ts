@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
 import { checkOptions, expected } from '../core/check.js';
 import { lineFormat } from '../files/lines/line-format.js';
-import { makeLineParser } from '../files/lines/line-parser.js';
-import { script as linesScript } from '../files/bundled/lines-script.js';
+import { readLines } from '../files/lines/line-parser.js';
+import { linesScript } from '../files/scripts.js';
 import { checkTextOptions, pullText, TEXT_OPTION_NAMES, type TextOptions, type TextSource } from './text-source.js';
 
 export interface PullLinesOptions extends TextOptions {
@@ -23,7 +23,7 @@ export function pullLines(source: TextSource, options?: PullLinesOptions): Obser
   const given = checkOptions(caller, options, [...TEXT_OPTION_NAMES, 'separator']);
   const { encoding, maxLineLength } = checkTextOptions(caller, given);
   const format = lineFormat(encoding, maxLineLength, checkSeparator(given.separator));
-  return pullText(source, format, { caller, makeParser: makeLineParser, parserScript: linesScript });
+  return pullText(source, format, { caller, readBlock: readLines, task: { builtIn: caller, script: linesScript } });
 }
 
 function checkSeparator(separator: unknown): string | undefined {

@@ -1,15 +1,15 @@
 import type { Observable } from 'rxjs';
-import { ParallelError } from '../codec/parallel-error.js';
 import { checkInteger, expected } from '../core/check.js';
 import { readOnDemand } from '../core/demand/read-on-demand.js';
 import { openReader, type WebStream } from '../core/demand/reader.js';
-import { openBlockReader, type BlockFormat } from '../files/block-reader.js';
-import { blockSources, type BlockSource } from '../files/blocks.js';
-import { InputFault } from '../files/fault.js';
+import { chains } from '../core/plan/chain.js';
+import { openBlockReader, type BlockFormat } from '../files/blocks/block-reader.js';
 import { streamSource, type ByteSource } from '../files/input/byte-source.js';
 import { openItemReader } from '../files/item-reader.js';
 import { gunzip } from '../files/input/gunzip.js';
 import { openLocation } from '../files/locations/location.js';
+import { readingChain } from '../files/reading-chain.js';
+import type { FileSource } from '../files/source.js';
 
 type Piece = ArrayBufferView | ArrayBuffer | string;
 type Stream = AsyncIterable<Piece> | WebStream<Piece>;
@@ -42,27 +42,14 @@ export function checkTextOptions(caller: string, options: TextOptions): Required
   };
 }
 
-/** The observable of a text source. A parallel operator that follows it can find its blocks in `blockSources`. */
-export function pullText<T>(
-  source: TextSource,
-  format: BlockFormat,
-  parser: Pick<BlockSource, 'caller' | 'makeParser' | 'parserScript'>,
-): Observable<T> {
+/** The observable of a text source. A parallel operator that follows it has the workers do the parsing. */
+export function pullText<T>(source: TextSource, format: BlockFormat, parser: Omit<FileSource, 'open'>): Observable<T> {
   const { caller } = parser;
   const openSource =
     typeof source === 'function' ? (): ByteSource => makeOpener(caller, source())() : makeOpener(caller, source);
-  const blockSource: BlockSource = {
-    ...parser,
-    open: () => openBlockReader(openSource(), format, gunzip),
-    explain(fault, linesBefore, itemsBefore) {
-      if ('thrown' in fault && !(fault.thrown instanceof InputFault)) return fault.thrown;
-      const found = 'thrown' in fault ? (fault.thrown as InputFault) : fault;
-      const details = { itemIndex: itemsBefore, ...('cause' in found && { cause: found.cause }) };
-      return new ParallelError('ERR_INPUT', `${caller} cannot read line ${linesBefore + 1}: ${found.message}`, details);
-    },
-  };
-  const items = readOnDemand(() => openItemReader<T>(blockSource));
-  blockSources.set(items, blockSource);
+  const file: FileSource = { ...parser, open: (wishes) => openBlockReader(openSource(), format, wishes, gunzip) };
+  const items = readOnDemand(() => openItemReader<T>(file));
+  chains.set(items, (executor, next) => readingChain(file, executor, next));
   return items;
 }
 

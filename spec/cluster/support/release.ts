@@ -5,16 +5,16 @@ import { build } from 'esbuild';
 import type { Check, Subject } from '../../contract/suite.js';
 import { ROOT, tempFolder } from './processes.js';
 
-/** The release whose format in Redis is 1. */
-const FORMAT_1_COMMIT = '19cbf04';
+/** By its format in Redis. */
+const RELEASES = { 1: '19cbf04', 2: '85852a9' };
 
 export type Library = typeof import('../../../src/index.js') & typeof import('../../../src/bullmq.js');
 
-/** Builds that release from the git history, against the present node_modules. Gives its folder. */
-export function buildFormat1Release(): string {
+/** Builds a release from the git history, against the present node_modules. Gives its folder. */
+export function buildRelease(format: keyof typeof RELEASES): string {
   const folder = tempFolder();
   const archive = join(folder, 'release.tar');
-  execFileSync('git', ['archive', '--output', archive, FORMAT_1_COMMIT], { cwd: ROOT });
+  execFileSync('git', ['archive', '--output', archive, RELEASES[format]], { cwd: ROOT });
   execFileSync('tar', ['-xf', archive], { cwd: folder });
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   execFileSync(process.execPath, ['scripts/build.mjs'], { cwd: folder });

@@ -5,7 +5,7 @@ import { Pool } from '../../../src/executors/pool/pool.js';
 import type { Thread } from '../../../src/executors/pool/types.js';
 import { parallelFlatMap, parallelMap, workerModule } from '../../../src/index.js';
 import type { Request, RunReply, RunRequest } from '../../../src/worker/run/protocol.js';
-import { AWAITING, CALLING, LOADING, PROGRESS, STATE } from '../../../src/worker/run/signals.js';
+import { AWAITING, CALLING, LOADING, PROGRESS, STATE } from '../../../src/core/plan/signals.js';
 import { outcomeOf, warnings } from '../../faults/helpers.js';
 
 // The pool in virtual time, over threads that do only what the test says: for long waits, and for races.
@@ -97,7 +97,7 @@ it('does not resume a generator that paused just as it was told to give up', asy
       { count: 0, values: packed('b') },
     ],
     ms: 200,
-    paused: true,
+    skip: [1],
   });
   await pass(0);
   expect(threads[0].runs).toHaveLength(1);

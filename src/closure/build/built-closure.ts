@@ -12,7 +12,7 @@ import { forgetTables, keepTable, keptTables } from './kept-tables.js';
 import { loadParts } from './loads.js';
 import { keepPerWorker, madePerWorker } from './per-worker-values.js';
 import { privateAccessOf } from './private-access.js';
-import { disagree, reuseValues } from './reuse.js';
+import { reuseValues } from './reuse.js';
 
 interface Watches {
   readonly table: PartTable;
@@ -27,7 +27,6 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
   readonly accessOf = privateAccessOf;
   private readonly waiting: PartTable[] = [];
   private readonly watches: Watches[] = [];
-  private readonly agreements = new WeakMap<object, { tables: number; agrees: boolean }>();
   private building?: Promise<void>;
 
   constructor(
@@ -35,6 +34,12 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
     private readonly onFault: (error: unknown) => void,
   ) {
     super();
+  }
+
+  get canKeepValues(): boolean {
+    const isPlace = (table: PartTable, part: number): boolean =>
+      table.owners[part] === OWNER.package || /^(per worker|globals|require)$/.test(typeAt(table, part) ?? '');
+    return this.tables.some(({ table }) => table.owners.some((_, part) => isPlace(table, part)));
   }
 
   add(tables: readonly unknown[]): void {
@@ -64,16 +69,6 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
       this.warning = sentenceAbout(wayTo(table, carrier, undefined, true), WARNINGS.carriesState);
       forgetTables();
     }
-  }
-
-  agreesWith(other: BuiltClosure): boolean {
-    const { tables: others } = other as Closure;
-    const tables = this.tables.length + others.length;
-    if (this.agreements.get(other)?.tables !== tables) {
-      const agrees = !this.tables.some((own) => others.some((each) => disagree(own, each)));
-      this.agreements.set(other, { tables, agrees });
-    }
-    return this.agreements.get(other)!.agrees;
   }
 
   release(isIdle: boolean): void {

@@ -49,20 +49,6 @@ export function reuseValues(built: BuiltTable, earlier: BuiltTable): void {
   }
 }
 
-/** True if two tables have different copies of one value, so that `===` and `instanceof` would fail between them. */
-export function disagree(first: BuiltTable, second: BuiltTable): boolean {
-  if (first.values.length > second.values.length) return disagree(second, first);
-  return first.values.some((value, part) => {
-    const other = second.partWithSerial(first.table.serials[part]);
-    if (value === undefined || other === undefined || (second.values[other] ?? value) === value) return false;
-    return hasIdentity(first, part) && hasIdentity(second, other);
-  });
-}
-
-function hasIdentity({ table }: BuiltTable, part: number): boolean {
-  return table.serials[part] >= 0 && !/members|variable|require|refused/.test(typeAt(table, part) ?? '');
-}
-
 function isSameEverywhere({ table }: BuiltTable, part: number): boolean {
   return /^(built-in|symbol)$/.test(typeAt(table, part) ?? '');
 }

@@ -23,17 +23,12 @@ interface LinkedClass {
   readonly isPlain: boolean;
 }
 
-/** Finds what the values of items or results have to do with the closures of a job's streams. */
+/** Finds what the values of items or results have to do with a stream's closure. */
 export class LinkPacker {
   /** By prototype. Null where its instances cross as data. */
   private readonly classes = new WeakMap<object, LinkedClass | null>();
 
-  /** The first is the job's own stream, and the others are its followers. One that is a module task's has none. */
-  constructor(private readonly closures: readonly (LinkedValues | undefined)[]) {}
-
-  get isEmpty(): boolean {
-    return this.closures.every((closure) => !closure || closure.isEmpty);
-  }
+  constructor(private readonly closure: LinkedValues) {}
 
   /** True for an object that has to go the general way, because a copy of its data would not do. */
   readonly isLinked = (object: object): boolean =>
@@ -44,16 +39,16 @@ export class LinkPacker {
     const packed = (): PackedLinks =>
       (graph.links ??= { values: [], instances: [], classes: new Map(), entries: [] }) as PackedLinks;
     const standInFor = (value: unknown): object => copier.copies.set(value, {}).get(value) as object;
-    let isEmpty = this.isEmpty;
+    let { isEmpty } = this.closure;
     return (value, depth) => {
       let link = isEmpty ? undefined : this.linkTo(value);
-      const isObject = !link && typeof value === 'object' && !types.isProxy(value);
+      const isObject = link === undefined && typeof value === 'object' && !types.isProxy(value);
       const linkedClass = isObject && depth <= MAX_DEPTH ? this.classOf(value) : undefined;
       if (isEmpty && !linkedClass) return undefined;
       if (linkedClass) isEmpty = false;
       // Its class may hold it, as that of a singleton does.
       if (linkedClass) link = this.linkTo(value);
-      if (link) return packed().values[packed().values.push([standInFor(value), link]) - 1][0];
+      if (link !== undefined) return packed().values[packed().values.push([standInFor(value), link]) - 1][0];
       const standIn = linkedClass && standInFor(value);
       if (linkedClass) this.addClass(linkedClass, packed());
       if (standIn) packed().instances.push([standIn, this.describe(value as object, linkedClass, copier, depth)]);
@@ -65,33 +60,26 @@ export class LinkPacker {
     };
   }
 
-  private addClass({ prototype: link }: LinkedClass, { classes }: PackedLinks): void {
-    const closure = this.closures[link[0]]!;
-    if (classes.has(link) || !closure.isOfPackage(link[1])) return;
-    classes.set(
-      link,
-      inheritedNames(closure.valueAt(link[1]) as object, (each) => !pathOfBuiltIn(each)),
-    );
+  linkTo(value: unknown): Link | undefined {
+    const position = this.closure.positionOf(value);
+    return position !== undefined && this.closure.isUnchanged(position) ? position : undefined;
   }
 
-  private linkTo(value: unknown): Link | undefined {
-    for (let stream = 0; stream < this.closures.length; stream++) {
-      const position = this.closures[stream]?.positionOf(value);
-      if (position !== undefined && this.closures[stream]!.isUnchanged(position)) return [stream, position];
-    }
-    return undefined;
+  private addClass({ prototype: link }: LinkedClass, { classes }: PackedLinks): void {
+    const { closure } = this;
+    if (classes.has(link) || !closure.isOfPackage(link)) return;
+    const names = inheritedNames(closure.valueAt(link) as object, (each) => !pathOfBuiltIn(each));
+    classes.set(link, names);
   }
 
   /** What a package keeps for a plain object is a cache of its own. */
   private entriesOf(object: object, isInstance: boolean): PackedLinks['entries'] {
     const entries: PackedLinks['entries'] = [];
-    this.closures.forEach((closure, stream) => {
-      for (const { position, isOfApplication } of closure?.weakCollections ?? []) {
-        const contents =
-          isInstance || isOfApplication ? weakContentsOf(closure!.valueAt(position) as object, [object]) : [];
-        if (contents.length > 0) entries.push([[stream, position], contents]);
-      }
-    });
+    for (const { position, isOfApplication } of this.closure.weakCollections) {
+      if (!isInstance && !isOfApplication) continue;
+      const contents = weakContentsOf(this.closure.valueAt(position) as object, [object]);
+      if (contents.length > 0) entries.push([position, contents]);
+    }
     return entries;
   }
 
@@ -109,21 +97,18 @@ export class LinkPacker {
 
   private findClass(prototype: object): LinkedClass | undefined {
     if (isCommonPrototype(prototype) || types.isProxy(prototype) || makesHandles(prototype)) return undefined;
-    const find = (value: object): Link | undefined => {
-      const stream = this.closures.findIndex((closure) => closure?.positionOf(value) !== undefined);
-      return stream < 0 ? undefined : [stream, this.closures[stream]!.positionOf(value)!];
-    };
-    if (!find(prototype)) this.closures[0]?.addClass?.(prototype);
-    const link = find(prototype);
-    if (!link) return undefined;
+    const { closure } = this;
+    if (closure.positionOf(prototype) === undefined) closure.addClass?.(prototype);
+    const link = closure.positionOf(prototype);
+    if (link === undefined) return undefined;
     listBuiltIns();
     const base = builtInBaseOf(prototype);
     const isRefused = (each: object): boolean => {
-      const [stream, position] = find(each) ?? [];
-      return stream !== undefined && this.closures[stream]!.typeAt(position!) === 'refused';
+      const position = closure.positionOf(each);
+      return position !== undefined && closure.typeAt(position) === 'refused';
     };
     if (pathOfBuiltIn(prototype) || !isOrdinaryBase(base) || chainOf(prototype).some(isRefused)) return undefined;
-    const privateOwners = privateOwnersOf(prototype, this.closures[link[0]]!.accessOf);
+    const privateOwners = privateOwnersOf(prototype, closure.accessOf);
     return { prototype: link, privateOwners, isPlain: isPlainBase(base) };
   }
 
@@ -143,19 +128,18 @@ export class LinkPacker {
     // A property never stops an error from arriving.
     copier.lenient ||= isError(object);
     const contents = (OBJECT_TYPES[type].contentsOf?.(object as never) ?? []).map((value, at) => copy(at, value));
-    const privates = privatesOf(object, privateOwners, this.closures[prototype[0]]!.accessOf).map(
-      ({ owner, fields }) => ({
-        owner: this.linkTo(owner),
-        fields: fields
-          .map(([name, value]) => [name, copy(name, value)] as const)
-          .filter(([, value]) => value !== LEFT_OUT),
-      }),
-    );
+    const privates = privatesOf(object, privateOwners, this.closure.accessOf).map(({ owner, fields }) => ({
+      owner: this.linkTo(owner),
+      fields: fields
+        .map(([name, value]) => [name, copy(name, value)] as const)
+        .filter(([, value]) => value !== LEFT_OUT),
+    }));
+    const isLinked = (key: unknown): boolean => this.linkTo(key) !== undefined;
     const properties = propertiesOf(object)
-      .filter(({ key }) => typeof key === 'string' || this.linkTo(key) || Symbol.keyFor(key as symbol) !== undefined)
+      .filter(({ key }) => typeof key === 'string' || isLinked(key) || Symbol.keyFor(key as symbol) !== undefined)
       .map((property) => this.asData(object, property))
       .map(({ key, attributes, value, setter }) => ({
-        key: typeof key === 'symbol' && !this.linkTo(key) ? [Symbol.keyFor(key)] : copy(key, key),
+        key: typeof key === 'symbol' && !isLinked(key) ? [Symbol.keyFor(key)] : copy(key, key),
         attributes,
         value: copy(key, value),
         setter: copy(key, setter),

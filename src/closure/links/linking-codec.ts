@@ -6,17 +6,18 @@ import type { PackedLinks } from './packed-links.js';
 import { unpackLinks } from './unpack-links.js';
 
 /**
- * The codec for the items and the results of a job, with the closures of its stream and then of each follower. What
- * those have captured keeps its identity, and an instance keeps its class.
+ * The codec for the items and the results of a stream that has a closure. What that has captured keeps its identity,
+ * and an instance keeps its class.
  */
-export function linkingCodec(given: readonly unknown[]): FastCodec {
-  const closures = given as (LinkedValues | undefined)[];
-  const packer = new LinkPacker(closures);
+export function linkingCodec(given: object): FastCodec {
+  const closure = given as LinkedValues;
+  const packer = new LinkPacker(closure);
   return {
     pack: (values, from, to, transfer) =>
-      packForThread(values, from, to, transfer, packer.isEmpty ? undefined : packer.isLinked),
+      packForThread(values, from, to, transfer, closure.isEmpty ? undefined : packer.isLinked),
     unpack: threadCodec.unpack,
+    isLinked: (value) => packer.linkTo(value) !== undefined,
     linker: (copier, graph) => packer.linker(copier, graph),
-    unpackLinks: (links, copier) => unpackLinks(links as PackedLinks, copier, closures),
+    unpackLinks: (links, copier) => unpackLinks(links as PackedLinks, copier, closure),
   };
 }

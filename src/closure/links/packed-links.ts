@@ -1,7 +1,7 @@
 import type { Description } from '../parts/description.js';
 
-/** A value that both threads have: the place of its stream among those of a job, and its position there. */
-export type Link = readonly [stream: number, position: number];
+/** A value that both threads have, by its position in the stream's closure. */
+export type Link = number;
 
 /** What the `links` of a pack hold. An empty object stands in for each value among the items. */
 export interface PackedLinks {

@@ -8,19 +8,17 @@ import { addLazyMembers } from './lazy-members.js';
 import type { LinkedValues } from './linked-values.js';
 import type { Link, PackedLinks } from './packed-links.js';
 
-type Closures = readonly (LinkedValues | undefined)[];
-
 /** Gives each stand-in its real value as its copy. Instances are filled last, as they may lead back to items. */
 export function unpackLinks(
   { values, instances, classes, entries }: PackedLinks,
   copier: Copier,
-  closures: Closures,
+  closure: LinkedValues,
 ): void {
-  const follow = (link: unknown): object => closures[(link as Link)[0]]!.valueAt((link as Link)[1]) as object;
+  const { accessOf } = closure;
+  const follow = (link: unknown): object => closure.valueAt(link as Link) as object;
   for (const [standIn, link] of values) copier.copies.set(standIn, follow(link));
-  for (const [[stream, position], names] of classes) addLazyMembers(closures[stream]!, position, names);
+  for (const [link, names] of classes) addLazyMembers(closure, link, names);
   for (const [standIn, description] of instances) {
-    const { accessOf } = closures[(description.prototype as Link)[0]]!;
     const privates = description.privates.map(({ owner, fields }) => ({ owner: follow(owner), fields }));
     const instance = createInstance(description, follow(description.prototype), (base) =>
       withPrivates(base, privates, accessOf),

@@ -59,6 +59,10 @@ export class Input implements BulkWriter<unknown> {
     this.waiting = new WaitingItems(settings.caller, settings, events.droppedOldest, true);
   }
 
+  get dropped(): number {
+    return this.waiting.dropped;
+  }
+
   subscribe(source: Observable<unknown>, output: Subscriber<never>): void {
     this.demand.output = output;
     this.demand.bulk = this;

@@ -27,14 +27,14 @@ export interface BuiltClosure {
   readonly warning?: string;
   /** False if the last `checkUnchanged` skipped something, so that a final one is needed. */
   readonly isChecked: boolean;
+  /** True if it has a place in which a task could keep a value: a package's state, a global, or `perWorker`. */
+  readonly canKeepValues: boolean;
   add(tables: readonly unknown[]): void;
   /** Makes the values of the tables that have been added. Gives a promise while that has to wait. It may throw. */
   build(): Promise<void> | undefined;
   valueAt(position: number): unknown;
   /** As on the calling thread, for what the tasks have changed. */
   checkUnchanged(final: boolean): void;
-  /** False if a value that both have is a different copy in each, so that their stages must not be fused. */
-  agreesWith(other: BuiltClosure): boolean;
   /** The stream has ended. With `isIdle`, none of its items is still running. */
   release(isIdle: boolean): void;
 }

@@ -1,7 +1,9 @@
 import type { FastCodec } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { checkBoolean, expected } from '../check.js';
-import type { Follower, Job, Outcome, Plan } from './job.js';
+import type { Job, Outcome } from './job.js';
+import type { Plan } from './plan.js';
+import type { TaskRef } from './task.js';
 
 /** A stream, as its executor sees it. */
 export interface Client {
@@ -20,7 +22,7 @@ export interface Client {
 }
 
 /** One stream's use of an executor. After `close`, the client hears nothing more. */
-export interface Session extends Follower {
+export interface Session {
   /** At least 1. */
   readonly threads: number;
   /** How many jobs it takes for each that may run. Above 1, it keeps to the concurrency itself. */
@@ -45,6 +47,10 @@ export interface Session extends Follower {
 
 /** What stands behind an `Executor`. */
 export interface Backend {
+  /** Tasks of one group can be steps of one plan. A backend without this has no plan of several steps. */
+  groupOf?(task: TaskRef): unknown;
+  /** True if its workers can read a file that the calling thread has open. */
+  readonly sharesFiles?: boolean;
   /** May throw, for a plan that it cannot run. */
   open(plan: Plan, client: Client): Session;
   /** Called once, when no session is open and none will be. */
@@ -72,8 +78,10 @@ export type Executor = Disposer & {
   close(): Promise<void>;
 };
 
-const OPEN = /* @__PURE__ */ Symbol.for('rxjs-parallel.executor');
-type Open = Backend['open'];
+const BACKEND = /* @__PURE__ */ Symbol.for('rxjs-parallel.executor');
+
+/** What the library uses of an executor. */
+type OpenBackend = Omit<Backend, 'shutDown'>;
 
 function closedError(): ParallelError {
   return new ParallelError('ERR_CLOSED', 'The executor is closed. Close it after its streams end, or make a new one.');
@@ -88,7 +96,7 @@ export function makeExecutor<Extra extends object = object>(
   let closing: Promise<void> | undefined;
   let onLastClient: (() => void) | undefined;
 
-  const open: Open = (plan, client) => {
+  const open: Backend['open'] = (plan, client) => {
     if (closing) throw closedError();
     const session = backend.open(plan, client);
     const closeSession = session.close.bind(session);
@@ -112,20 +120,21 @@ export function makeExecutor<Extra extends object = object>(
     return closing;
   };
   const dispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
-  return Object.assign(extra, { [OPEN]: open, close, [dispose]: close }) as unknown as Executor & Extra;
+  const used: OpenBackend = { open, groupOf: (task) => backend.groupOf?.(task), sharesFiles: backend.sharesFiles };
+  return Object.assign(extra, { [BACKEND]: used, close, [dispose]: close }) as unknown as Executor & Extra;
 }
 
 export function isExecutor(object: object): boolean {
-  return Object.hasOwn(object, OPEN);
+  return Object.hasOwn(object, BACKEND);
 }
 
 export function checkExecutor(name: string, executor: unknown): Executor {
-  if (!(executor as { [OPEN]?: Open } | null | undefined)?.[OPEN]) {
+  if (!backendOf(Object(executor))) {
     throw expected(name, 'an executor, such as threadPool() returns', executor);
   }
   return executor as Executor;
 }
 
-export function openSession(executor: Executor, plan: Plan, client: Client): Session {
-  return (executor as unknown as { [OPEN]: Open })[OPEN](plan, client);
+export function backendOf(executor: Executor): OpenBackend {
+  return (executor as unknown as { [BACKEND]: OpenBackend })[BACKEND];
 }

@@ -1,59 +1,26 @@
-import type { TaskRef } from './task.js';
+// A job's items enter the plan at one step, and go through that step and those after it. Within a job and its outcome,
+// a step is given by its *depth*: 0 for the job's own step, 1 for the next, and so on.
 
-/**
- * What a worker does with the items of a slice. `inPlace` reads and writes shared arrays, so no items travel.
- * `parse` takes blocks of a file as its items, and gives the lines or rows in them.
- */
-export type KernelName = 'map' | 'filter' | 'flatMap' | 'reduce' | 'inPlace' | 'parse';
-
-/** All that is constant over one stream. An executor sends it to each worker once. */
-export interface Plan {
-  readonly kernel: KernelName;
-  readonly task: TaskRef;
-  readonly context: unknown;
-  /** `reduce`: the identity. `inPlace`: the input and the output. */
-  readonly operands: readonly unknown[];
-  readonly outputCapacity: number;
-  /** Whether a slice goes on after an item has failed. */
-  readonly recovers: boolean;
-  readonly timeout?: number;
-  readonly setup?: TaskRef;
-  readonly teardown?: TaskRef;
-  readonly abortable?: boolean;
-  /** True if every job has a `partition`. */
-  readonly partitioned?: boolean;
-  /**
-   * `parse`: the name of the source, and its `parserScript`. A worker makes the parser from this, with `context` as its
-   * settings, and leaves `task` alone.
-   */
-  readonly parser?: { readonly name: string; readonly script: string };
+/** One of the values that a job of one item gives to a later step: the `ordinal`-th to enter it, from 0. */
+export interface LaterItem {
+  readonly depth: number;
+  readonly ordinal: number;
 }
 
-/** The session of a later stage, as a job names it. */
-export interface Follower {
-  /** Sessions of one group can run in one trip to a worker. A session with no group is never fused. */
-  readonly fusionGroup?: object;
+/** A later item that has killed workers. With a `message`, it has no try left, and fails without running. */
+export interface Deadly extends LaterItem {
+  readonly deaths: number;
+  readonly message?: string;
 }
-
-/** The later stages that a worker may run on a job's results. Running fewer of them, or none, is always right. */
-export interface Fusion {
-  /** In the order of the pipeline. */
-  readonly followers: readonly Follower[];
-  /** How many of them, from the first, number their items as the job does. The others must not read `index`. */
-  readonly indexed: number;
-  /** If false, the first follower runs only on results that could not be sent back. */
-  readonly eager: boolean;
-}
-
-/** A follower's job may cover several of its own slices, so it pauses at this many times its `outputCapacity`. */
-export const FUSED_OUTPUT_FACTOR = 4;
 
 /**
  * A slice, or what is left of one, on its way to a worker. Its item k is `items[offset + k]`, of index `indexAt(job,
- * k)`.
+ * k)` among the items of its step.
  */
 export interface Job {
   readonly seqnum: number;
+  /** The place in the plan of the step that its items enter. */
+  readonly step: number;
   /** The index of its first item. */
   readonly start: number;
   readonly stride: number;
@@ -68,10 +35,19 @@ export interface Job {
   budgetBytes: number;
   /** True if it must run again in one piece after a worker's death, because a cut could show in the result. */
   readonly whole: boolean;
-  /** `flatMap`: how many outputs of the first item have been delivered already. */
-  readonly skip: number;
-  /** `flatMap`: the executor's own token for the generator that is paused in the first item. */
+  /**
+   * The values that would enter the step at this depth come back instead, where a copy of them is exact. Without it the
+   * worker may choose a depth, once it finds the values dear. With Infinity it may not.
+   */
+  handBackAt?: number;
+  /** They come back in any case, as between separate stages. */
+  readonly endsAt?: number;
+  /** The depth at which these items have killed a worker. */
+  readonly diedAt?: number;
+  readonly deadly?: readonly Deadly[];
+  /** Set if its first item has paused. The executor's own token for that, and the `skip` of its outcome. */
   readonly cursor?: unknown;
+  readonly skip?: readonly number[];
   /** Set by an executor on a job that may have killed a worker, and has to run by itself to show it. */
   suspect?: boolean;
   /** True for an item's last try, which should get a worker that has run nothing else. */
@@ -80,9 +56,6 @@ export interface Job {
   readonly partition?: number;
   /** Under `partitionBy`: the index of each of `items`, in place of `stride`. */
   readonly indexes?: ArrayLike<number>;
-  fusion?: Fusion;
-  /** How often a worker has died in a follower of these items. */
-  fusedDeaths?: number;
 }
 
 export interface Failure {
@@ -94,32 +67,27 @@ export interface Failure {
 }
 
 /**
- * The results of `count` consecutive items of a job. With a `count` of 0, `values` are outputs of an unfinished item,
- * which has either failed or paused. The values of `filter` are the indexes of the items that pass.
+ * A stretch of a job: some values, and how many items each step has finished meanwhile. One with a `failure` finishes
+ * only the item that has failed, and its values are the outputs that this item gave first.
  */
 export interface Segment<Values = ArrayLike<unknown>, Fault = Failure> {
+  /** Of the job's own items. */
   count: number;
+  /** Of each later step's, from depth 1 on. */
+  laterCounts?: readonly number[];
+  /** Where only filters have seen them, these are the indexes of the job's items. */
   values: Values;
+  /** The depth of the step that the values have yet to enter. Absent if they are the plan's results. */
+  nextDepth?: number;
   /** Where each item's values end, if the items do not have one each. Only an interleaved job must say. */
   ends?: ArrayLike<number>;
   failure?: Fault;
-  /** `parse`: how many lines of the file it covers. */
-  lines?: number;
-  /** What the next follower made of the first of this segment's results. `values` then holds only the rest. */
-  fused?: FusedSegment<Values, Fault>[];
-}
-
-/** A follower's segment. The calling thread has never seen its items, so it holds what is needed of them. */
-export interface FusedSegment<Values = ArrayLike<unknown>, Fault = Failure> extends Segment<Values, Fault> {
-  /** The unfinished item, as a list of one, if it has paused or `recover` is to be asked about it. */
+  /** Of the step that has failed. Absent for the job's own. */
+  failedAt?: number;
+  /** For a later step's `recover`: its item, as a list of one, and as an index where `values` would be. */
   item?: Values;
-  /** For a paused item: the `cursor` of the job, in the follower's own session, that goes on with it. */
-  cursor?: unknown;
-  /** Where only filters have come before, an item is given by its index in the job, so that it keeps its identity. */
-  itemIsIndex?: boolean;
-  valuesAreIndexes?: boolean;
-  /** The weight of its values, with those of its `fused`. */
-  bytes?: number;
+  /** How many lines of input it covers, where the job's items are blocks of text. */
+  lines?: number;
 }
 
 /** How a job went. The items that no segment covers were not run, or their results are lost. */
@@ -132,18 +100,13 @@ export interface Outcome {
   unpackMs?: number;
   /** The weight of the values. */
   bytes: number;
-  /** In a fused job: the most that one stage's results weighed in the worker. */
-  peakBytes?: number;
-  /** Set if the last segment is of a paused item. */
+  /** Set if the first item that is not finished has paused. The last segment is then of that item alone. */
   cursor?: unknown;
-  /**
-   * The worker was lost to the job's item `at`: it died, or was stopped for a timeout. With `inFollower`, it was lost
-   * to a later stage, at an item that is not known.
-   */
-  lost?: { at: number; error: Error & { code: string }; inFollower?: boolean };
-  /**
-   * True if the stream's jobs should come with no `fusion` from now on. A `parse` job then stays on the calling thread.
-   */
+  /** With `cursor`, by depth: how many outputs each generator has given, in case the item has to begin again. */
+  skip?: readonly number[];
+  /** The worker was lost to the job's item `at`: it died, or was stopped for a timeout. */
+  lost?: { at: number; error: Error & { code: string } } & Partial<LaterItem>;
+  /** True if the workers cannot run the job's step, which is the library's own. */
   declined?: boolean;
 }
 
@@ -158,25 +121,26 @@ export function isInterleaved({ stride, indexes }: Pick<Job, 'stride' | 'indexes
   return stride > 1 || indexes !== undefined;
 }
 
-/** How many items a segment finishes, well or badly. */
-export function itemsFinishedBy(segment: AnySegment): number {
-  return segment.failure ? 1 : segment.count;
+export function failsAt({ failure, failedAt = 0 }: AnySegment, depth: number): boolean {
+  return failure !== undefined && failedAt === depth;
 }
 
-/** How many items all the segments finish. */
+/** How many items a segment finishes at `depth`, well or badly. */
+export function itemsFinishedBy(segment: AnySegment, depth = 0): number {
+  if (failsAt(segment, depth)) return 1;
+  return depth === 0 ? segment.count : (segment.laterCounts?.[depth - 1] ?? 0);
+}
+
+/** How many of the job's own items all the segments finish. */
 export function countFinished(segments: readonly AnySegment[]): number {
   return segments.reduce((sum, segment) => sum + itemsFinishedBy(segment), 0);
-}
-
-/** How many of a segment's results a follower has taken, a paused one included. */
-export function countFused({ fused = [] }: AnySegment): number {
-  return fused.reduce((sum, segment) => sum + Math.max(1, segment.count), 0);
 }
 
 /** A job of all of `items`, with no budget yet. */
 export function newJob(start: number, items: ArrayLike<unknown>, more?: Partial<Job>): Job {
   const job = {
     seqnum: 0,
+    step: 0,
     start,
     stride: 1,
     count: items.length,
@@ -186,7 +150,6 @@ export function newJob(start: number, items: ArrayLike<unknown>, more?: Partial<
     budgetMs: 0,
     budgetBytes: 0,
     whole: false,
-    skip: 0,
   };
   return Object.assign(job, more);
 }
@@ -196,6 +159,7 @@ export function subJob(job: Job, from: number, count: number = job.count - from)
   // The fields are listed because spreading the job costs microseconds, which show in the latency of a single item.
   return {
     seqnum: job.seqnum,
+    step: job.step,
     start: indexAt(job, from),
     stride: job.stride,
     count,
@@ -205,10 +169,11 @@ export function subJob(job: Job, from: number, count: number = job.count - from)
     budgetMs: job.budgetMs,
     budgetBytes: job.budgetBytes,
     whole: job.whole,
-    skip: from === 0 ? job.skip : 0,
+    diedAt: job.diedAt,
+    deadly: job.deadly,
+    skip: from === 0 ? job.skip : undefined,
     suspect: job.suspect,
     partition: job.partition,
     indexes: job.indexes,
-    fusedDeaths: job.fusedDeaths,
   };
 }

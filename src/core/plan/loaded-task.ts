@@ -1,5 +1,5 @@
 import type { TaskSource } from './task-source.js';
-import type { TaskFunction } from './task.js';
+import type { BuiltInRef, TaskFunction } from './task.js';
 
 /** A task that a worker has made callable, for one stream. */
 export interface LoadedTask {
@@ -13,7 +13,7 @@ export interface LoadedTask {
  * stream with an error, even one that the task itself would catch.
  */
 export type TaskLoader = (
-  task: TaskSource,
+  task: Exclude<TaskSource, BuiltInRef>,
   base: string,
   onFault: (error: unknown) => void,
 ) => LoadedTask | Promise<LoadedTask>;

@@ -1,8 +1,8 @@
 import { ParallelError } from '../../codec/parallel-error.js';
-import type { TaskFunction, TaskRef } from './task.js';
+import type { BuiltInRef, TaskFunction, TaskRef } from './task.js';
 
-/** A task as it is sent to a worker: an inline task's text, or where to find a module task. */
-export type TaskSource = InlineSource | { url: string; name: string };
+/** A task as it is sent to a worker: an inline task's text, or where to find another. */
+export type TaskSource = InlineSource | { url: string; name: string } | BuiltInRef;
 
 export interface InlineSource {
   /** The task's own text. */
@@ -26,7 +26,7 @@ export interface Origin {
 
 /** Throws `ERR_NOT_SELF_CONTAINED` for a function that cannot be sent. One with no text needs a closure to go in. */
 export function sourceOf(task: TaskRef, hasClosure = false): TaskSource {
-  if (typeof task !== 'function') return { url: task.url, name: task.name };
+  if (typeof task !== 'function') return 'url' in task ? { url: task.url, name: task.name } : task;
   const source = Function.prototype.toString.call(task);
   const reason = whyUnsendable(task, source, hasClosure);
   if (!reason) return { source };

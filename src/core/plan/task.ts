@@ -11,7 +11,13 @@ export interface ModuleRef {
   readonly spawn?: () => unknown;
 }
 
-export type TaskRef = TaskFunction | ModuleRef;
+/** A task of the library's own. A Node worker has it under its name, and a Web Worker is sent its `script`. */
+export interface BuiltInRef {
+  readonly builtIn: string;
+  readonly script?: string;
+}
+
+export type TaskRef = TaskFunction | ModuleRef | BuiltInRef;
 
 declare const opaque: unique symbol;
 

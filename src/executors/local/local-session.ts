@@ -1,12 +1,14 @@
 import type { Client, Session } from '../../core/plan/executor.js';
-import { countFinished, type Job, type Plan, type Segment } from '../../core/plan/job.js';
-import type { TaskRef } from '../../core/plan/task.js';
+import { countFinished, isInterleaved, type Job } from '../../core/plan/job.js';
+import type { Plan } from '../../core/plan/plan.js';
+import type { ModuleRef, TaskRef } from '../../core/plan/task.js';
 import { Teardowns } from '../../core/plan/teardowns.js';
 import { importTask } from './import-task.js';
-import { isThenable, timeoutReason, whenReady } from '../../worker/run/awaiting.js';
-import { Run, type RunPlan } from '../../worker/run/run.js';
-import { AWAITING, CELLS, PROGRESS, STATE } from '../../worker/run/signals.js';
-import { Stage } from '../../worker/run/stage.js';
+import { isThenable, timeoutReason, whenReady } from '../../core/awaiting.js';
+import { endsOf, type RanSegment } from '../../worker/run/pack-segments.js';
+import { Run } from '../../worker/run/run.js';
+import { AWAITING, CELLS, PROGRESS, STATE } from '../../core/plan/signals.js';
+import { LoadedPlan } from '../../worker/run/loaded-plan.js';
 import { failedOutcome, timeoutError } from '../wire.js';
 
 /** How often within its timeout an awaiting item is looked at. */
@@ -16,7 +18,7 @@ const LOOKS_PER_TIMEOUT = 4;
  * Runs one stream's jobs on the calling thread, with no copies. The inline and the manual executor differ only in when.
  */
 export class LocalSession implements Pick<Session, 'finish' | 'close'> {
-  private readonly stage: Stage<TaskRef>;
+  private readonly loaded: LoadedPlan<TaskRef>;
   private readonly teardowns = new Teardowns();
 
   /** While a teardown is under way, its promise is in `pendingTeardowns`. */
@@ -25,36 +27,37 @@ export class LocalSession implements Pick<Session, 'finish' | 'close'> {
     private readonly client: Client,
     private readonly pendingTeardowns: Set<Promise<unknown>>,
   ) {
-    this.stage = new Stage(plan, (task) =>
-      typeof task === 'function' ? { call: task } : whenReady(importTask(task), (call) => ({ call })),
-    );
+    const loaded = (this.loaded = new LoadedPlan(plan.steps, (task) =>
+      typeof task === 'function' ? { call: task } : whenReady(importTask(task as ModuleRef), (call) => ({ call })),
+    ));
     // Loading begins now, so that the first job finds the module there and runs at once.
-    const { stage } = this;
-    void stage.load()?.then(() => stage.fault && !stage.closed && client.fail(stage.fault.error));
-    if (stage.fault) throw stage.fault.error;
+    const [step] = loaded.steps;
+    void loaded.load()?.then(() => step.fault && !loaded.closed && client.fail(step.fault.error));
+    if (step.fault) throw step.fault.error;
   }
 
   /** With a synchronous task, the job is settled and `done` called before this returns. */
   run(job: Job, done?: () => void): void {
-    const { stage } = this;
-    void whenReady(stage.closed || stage.setUp(), () => {
-      if (stage.plan && !stage.closed) return this.runItems(stage.plan, job, done);
-      if (!stage.closed) this.client.settle(job, failedOutcome(stage.fault?.error, true));
+    const { loaded } = this;
+    void whenReady(loaded.setUp(0), () => {
+      const fault = loaded.faultAt(0);
+      if (!fault && !loaded.closed) return this.runItems(job, done);
+      if (!loaded.closed) this.client.settle(job, failedOutcome(fault?.error, true));
       done?.();
     });
   }
 
   finish(): Promise<unknown> | undefined {
-    const teardown = this.stage.tearDown();
+    const teardown = this.loaded.tearDown();
     if (!isThenable(teardown)) return undefined;
-    return this.track(teardown, (error) => this.stage.closed && this.teardowns.failedLate(error));
+    return this.track(teardown, (error) => this.loaded.closed && this.teardowns.failedLate(error));
   }
 
   close(): void {
-    const stopping = this.stage.close();
-    if (!this.plan.teardown) return;
+    const stopping = this.loaded.close();
+    if (!this.plan.steps[0].teardown) return;
     try {
-      const teardown = whenReady(stopping, () => this.stage.tearDown());
+      const teardown = whenReady(stopping, () => this.loaded.tearDown());
       if (isThenable(teardown)) void this.track(teardown, this.teardowns.failedLate);
     } catch (error) {
       this.teardowns.failedLate(error);
@@ -68,27 +71,28 @@ export class LocalSession implements Pick<Session, 'finish' | 'close'> {
     return watched;
   }
 
-  private runItems(plan: RunPlan, job: Job, done?: () => void): void {
-    const { stage } = this;
-    const { timeout } = plan;
+  private runItems(job: Job, done?: () => void): void {
+    const { loaded } = this;
+    const { timeout } = this.plan;
     const began = performance.now();
-    const paused = job.cursor as Run | undefined;
-    const run = new Run(plan, job, new Int32Array(CELLS), paused ?? job);
+    const run = (job.cursor as Run | undefined) ?? new Run(loaded.steps, true, job);
     let isFinished = false;
     let timer: ReturnType<typeof setInterval> | undefined = undefined;
-    const finished = (segments: Segment[]): void => {
+    const finished = (segments: RanSegment[]): void => {
       isFinished = true;
       clearInterval(timer);
-      const { bytes, waitedMs } = run;
+      const { results, waitedMs, skip } = run;
+      for (const segment of isInterleaved(job) ? segments : []) segment.ends = endsOf(segment);
       // While the stream is open, only a timeout abandons a run.
       const lost = run.abandoned ? { at: countFinished(segments), error: timeoutError(timeout) } : undefined;
-      const outcome = { segments, ms: performance.now() - began, waitedMs, bytes, cursor: run.iterator && run, lost };
-      if (!stage.closed) this.client.settle(job, outcome);
+      const ms = performance.now() - began;
+      const outcome = { segments, ms, waitedMs, bytes: results.bytes, cursor: skip && run, skip, lost };
+      if (!loaded.closed) this.client.settle(job, outcome);
       done?.();
     };
-    stage.start(run, { finished }, paused);
+    loaded.start(run, job, new Int32Array(CELLS), { finished });
     if (isFinished || timeout === undefined) return;
-    timer = watchTimeout(run, timeout, () => void stage.abandon(run, undefined, timeoutReason()));
+    timer = watchTimeout(run, timeout, () => void loaded.abandon(run, undefined, timeoutReason()));
   }
 }
 

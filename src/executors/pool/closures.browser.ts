@@ -3,5 +3,4 @@
 export function closureFor(): void {}
 export function readTasks(): void {}
 export function codecOf(): void {}
-export function codecFor(): void {}
 export function noteReply(): void {}

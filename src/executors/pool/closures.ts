@@ -3,17 +3,18 @@ import { openClosure } from '../../closure/read/sent-closure.js';
 import { threadCodec } from '../../codec/buffers.js';
 import type { FastCodec } from '../../codec/pack.js';
 import type { SentClosure } from '../../core/plan/closure.js';
-import type { FusedSegment, Plan } from '../../core/plan/job.js';
+import type { Segment } from '../../core/plan/job.js';
+import type { Plan } from '../../core/plan/plan.js';
 import type { TaskFunction } from '../../core/plan/task.js';
 import { warn } from '../../core/warn.js';
-import type { RunReply, WirePlan } from '../../worker/run/protocol.js';
+import type { RunReply, WireStep } from '../../worker/run/protocol.js';
 
 // What a pool of Node's threads does with the closures of its streams.
 
 const TASK_ROLES = ['task', 'setup', 'teardown'] as const;
 
 export interface StreamWithClosure {
-  readonly plan: { readonly closure?: SentClosure; readonly codec?: FastCodec };
+  readonly plan: { readonly closure?: SentClosure };
   /** The slots that have not compared all of its closure since their last job. */
   readonly unchecked: Set<unknown>;
 }
@@ -23,47 +24,36 @@ const givenWarnings = new Set<string>();
 
 /** A stream has a closure if any of its tasks is inline, and scopes can be read. */
 export function closureFor(plan: Plan): SentClosure | undefined {
-  return inlineRolesOf(plan).length > 0 ? openClosure() : undefined;
+  return inlineTasksOf(plan).length > 0 ? openClosure() : undefined;
 }
 
 /** Puts the inline tasks into `wire` as they are now. `onClosure` is told first if they use anything around them. */
-export function readTasks(plan: Plan, wire: WirePlan, closure?: SentClosure, onClosure?: () => void): void {
-  const roles = inlineRolesOf(plan);
-  const tasks = roles.map((role) => plan[role] as TaskFunction);
-  closure?.readTasks(tasks, onClosure).forEach((source, place) => (wire[roles[place]] = source));
+export function readTasks(plan: Plan, wire: WireStep[], closure?: SentClosure, onClosure?: () => void): void {
+  const inline = inlineTasksOf(plan);
+  const tasks = inline.map(({ step, role }) => plan.steps[step][role] as TaskFunction);
+  closure?.readTasks(tasks, onClosure).forEach((source, place) => {
+    const { step, role } = inline[place];
+    wire[step] = { ...wire[step], [role]: source };
+  });
 }
 
 export function codecOf(closure?: SentClosure): FastCodec | undefined {
-  return closure ? linkingCodec([closure]) : threadCodec;
+  return closure ? linkingCodec(closure) : threadCodec;
 }
 
-/** `streams` begins with the job's own, and goes on with its followers. */
-export function codecFor(streams: readonly StreamWithClosure[]): FastCodec | undefined {
-  const closures = streams.map(({ plan }) => plan.closure);
-  return closures.slice(1).some(Boolean) ? linkingCodec(closures) : streams[0].plan.codec;
-}
-
-/** Acts on what a slot's reply says of the closures. `segments` are the reply's own, unpacked. */
-export function noteReply(
-  streams: readonly StreamWithClosure[],
-  slot: unknown,
-  reply: RunReply,
-  segments: FusedSegment[],
-): void {
-  const { warning, checked } = reply;
+/** Acts on what a slot's reply says of the closure. `segments` are the reply's own, unpacked. */
+export function noteReply(stream: StreamWithClosure, slot: unknown, reply: RunReply, segments: Segment[]): void {
+  const { warning, needsCheck } = reply;
   if (warning && !givenWarnings.has(warning)) warn(warning);
   if (warning) givenWarnings.add(warning);
-  streams.forEach(({ unchecked }, place) => (checked?.[place] ? unchecked.delete(slot) : unchecked.add(slot)));
-  placeStacks(streams, segments);
+  // A job that did not run says nothing of the closure.
+  if (needsCheck || segments.length === 0) stream.unchecked.add(slot);
+  else stream.unchecked.delete(slot);
+  for (const { failure } of segments) if (failure) stream.plan.closure?.placeStack(failure.error);
 }
 
-function placeStacks(streams: readonly StreamWithClosure[], segments: FusedSegment[]): void {
-  for (const { failure, fused } of segments) {
-    if (failure) streams[0].plan.closure?.placeStack(failure.error);
-    if (fused) placeStacks(streams.slice(1), fused);
-  }
-}
-
-function inlineRolesOf(plan: Plan): (typeof TASK_ROLES)[number][] {
-  return plan.parser ? [] : TASK_ROLES.filter((role) => typeof plan[role] === 'function');
+function inlineTasksOf({ steps }: Plan): { step: number; role: (typeof TASK_ROLES)[number] }[] {
+  return steps.flatMap((each, step) =>
+    TASK_ROLES.filter((role) => typeof each[role] === 'function').map((role) => ({ step, role })),
+  );
 }

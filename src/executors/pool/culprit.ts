@@ -3,13 +3,14 @@ import { indexAt, type Outcome } from '../../core/plan/job.js';
 import {
   AWAITING,
   CALLING,
-  IN_FOLLOWER,
+  DEPTH,
   LOADING,
+  ORDINAL,
   PROGRESS,
   QUEUED,
   RECALLED,
   STATE,
-} from '../../worker/run/signals.js';
+} from '../../core/plan/signals.js';
 import { timeoutError } from '../wire.js';
 import { OUT_OF_MEMORY } from './types.js';
 import type { Loss, SentJob, WorkerSlot } from './worker-slot.js';
@@ -30,8 +31,7 @@ export function findCulprit(slot: WorkerSlot, loss: Loss, onUnexplained: () => v
   // Any item that awaits may have been the one whose code was running. Those run again alone, where a death is plain.
   const candidates = holder ? [holder] : slot.jobsIn(AWAITING);
   // An uncaught error may also come from a timer that another stream left behind.
-  const couldBeOthersTimer =
-    loss.cause !== undefined && slot.streamsServed > 1 + (candidates[0]?.followers.length ?? 0);
+  const couldBeOthersTimer = loss.cause !== undefined && slot.streamsServed > 1;
   const isCertain = holder !== undefined || (candidates.length === 1 && loading.length === 0 && !couldBeOthersTimer);
   if (loss.reason && candidates.length === 0) {
     if (loading.length === 0) onUnexplained();
@@ -41,17 +41,16 @@ export function findCulprit(slot: WorkerSlot, loss: Loss, onUnexplained: () => v
   const outcomeOf = (sent: SentJob): Outcome => {
     const { signals, job, stream } = sent;
     const at = signals[PROGRESS];
-    const written = stream.plan.wire.kernel === 'inPlace' ? at : 0;
+    const written = stream.plan.wire[0].type.writesInPlace ? at : 0;
     const outcome: Outcome = { segments: written > 0 ? [{ count: written, values: [] }] : [], ms: 0, bytes: 0 };
-    const inFollower = signals[IN_FOLLOWER] === 1;
-    const isCandidate = candidates.includes(sent) && (inFollower || at < job.count);
+    const isCandidate = candidates.includes(sent) && at < job.count;
     if (!sent.exact) {
       job.suspect ||= signals[STATE] !== QUEUED && signals[STATE] !== RECALLED;
     } else if (isCandidate && !isCertain) {
       job.suspect = true;
-    } else if (loss.reason && (isCandidate || (inFollower && loading.includes(sent)))) {
+    } else if (loss.reason && isCandidate) {
       const error = died('while it ran this item', 'Fix what kills it, or use recover to skip such items', loss);
-      outcome.lost = { at, error, inFollower };
+      outcome.lost = { at, error, depth: signals[DEPTH], ordinal: signals[ORDINAL] };
       stream.filledHeap ||= loss.reason === OUT_OF_MEMORY;
     } else if (isCandidate && sent.overdueAt === at) {
       outcome.lost = { at, error: timeoutError(stream.timeout) };

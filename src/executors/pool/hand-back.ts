@@ -1,4 +1,4 @@
-import { CALLING, GO_ON, PROGRESS, STATE, STOP, YIELD } from '../../worker/run/signals.js';
+import { CALLING, GO_ON, PROGRESS, STATE, STOP, YIELD } from '../../core/plan/signals.js';
 import type { PoolStream, SentJob } from './worker-slot.js';
 
 /** Less work than this is not worth handing back to be shared. */

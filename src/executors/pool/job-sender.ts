@@ -1,16 +1,17 @@
-import { pack, type FastCodec } from '../../codec/pack.js';
+import { pack } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
-import { countFinished, type FusedSegment, type Job, type Outcome } from '../../core/plan/job.js';
+import { countFinished, type Job, type Outcome } from '../../core/plan/job.js';
 import type { RunReply, RunRequest } from '../../worker/run/protocol.js';
-import { CELLS, QUEUED, RECALLED, STATE } from '../../worker/run/signals.js';
+import { CELLS, QUEUED, RECALLED, STATE } from '../../core/plan/signals.js';
 import { decodeOutcome, encodeItems, failedOutcome, timeoutError } from '../wire.js';
-import { codecFor, noteReply } from './closures.js';
+import { noteReply } from './closures.js';
 import type { Platform } from './types.js';
 import type { Cursor, Lane, PoolStream, SentJob, WorkerSlot } from './worker-slot.js';
 
 /** Each job's signals have cache lines to themselves, because its worker writes one at every item. */
 const SIGNAL_BYTES = 128;
 const MAX_SPARE_SIGNALS = 256;
+const RARE_FIELDS = ['handBackAt', 'endsAt', 'skip', 'deadly'] as const;
 
 /** Sends jobs to slots, and turns their replies into outcomes. */
 export class JobSender {
@@ -24,10 +25,9 @@ export class JobSender {
   ) {}
 
   /** Returns an outcome if the job fails before it is sent, and `'later'` if it has to wait for the closure. */
-  send(stream: PoolStream, job: Job, lane: Lane, followers: readonly PoolStream[]): Outcome | 'later' | undefined {
+  send(stream: PoolStream, job: Job, lane: Lane): Outcome | 'later' | undefined {
     const { slot } = lane;
     const { sharesMemory } = this.platform;
-    const codec = codecFor([stream, ...followers]);
     const cursor = job.cursor as Cursor | undefined;
     const resumes = cursor?.slot === slot;
     if (cursor) countPaused(stream, cursor.slot, -1);
@@ -36,8 +36,10 @@ export class JobSender {
       return failedOutcome(timeoutError(stream.timeout));
     }
     const transfer: ArrayBuffer[] = [];
-    const workerHasItems = resumes || stream.plan.wire.kernel === 'inPlace';
-    const load = workerHasItems ? { items: undefined, count: job.count } : encodeItems(job, transfer, codec);
+    const workerHasItems = resumes || stream.plan.wire[0].type.writesInPlace;
+    const load = workerHasItems
+      ? { items: undefined, count: job.count }
+      : encodeItems(job, transfer, stream.plan.codec);
     if ('segments' in load) return load;
     if (stream.plan.closure?.pending && !cursor) return 'later';
 
@@ -45,21 +47,20 @@ export class JobSender {
     const signals = this.newSignals();
     const exact = sharesMemory || stream.timeout !== undefined || job.suspect === true || job.lastTry === true;
     const itemMs = spentMs(job, lane);
-    const sent = { id, job, stream, followers, lane, signals, exact, dropped: false, seenAt: -1, itemMs, runMs: 0 };
+    const sent = { id, job, stream, lane, signals, exact, dropped: false, seenAt: -1, itemMs, runMs: 0 };
     lane.jobs.push(sent);
     stream.lanes.add(lane);
     slot.jobs.set(id, sent);
     slot.open(stream);
-    for (const follower of followers) slot.open(follower);
     const request: RunRequest = {
       type: 'run',
       stream: stream.id,
       job: id,
       lane: lane.id,
+      step: job.step,
       start: job.start,
       stride: job.stride,
       count: load.count,
-      skip: job.skip,
       budgetMs: job.budgetMs,
       budgetBytes: job.budgetBytes,
       items: load.items,
@@ -67,14 +68,12 @@ export class JobSender {
     };
     if (resumes) request.cursor = cursor.job;
     else if (job.indexes) request.indexes = pack(job.indexes, job.offset, job.offset + load.count, transfer);
-    if (job.fusion) {
-      const { indexed, eager } = job.fusion;
-      request.fusion = { followers: followers.map((follower) => follower.id), indexed, eager };
-    }
+    // Only the fields that are set are sent, since each has a cost.
+    for (const key of RARE_FIELDS) if (job[key]) Object.assign(request, { [key]: job[key] });
     slot.send(
       request,
       transfer,
-      (reply) => this.receive(sent, () => this.readReply(sent, codec, reply)),
+      (reply) => this.receive(sent, () => this.readReply(sent, reply)),
       (error) => this.receive(sent, () => unsendable(error)),
     );
     return undefined;
@@ -118,24 +117,23 @@ export class JobSender {
     this.replied(sent, outcome);
   }
 
-  private readReply(sent: SentJob, codec?: FastCodec, reply: RunReply = { segments: [], ms: 0 }): Outcome {
+  private readReply(sent: SentJob, reply: RunReply = { segments: [], ms: 0 }): Outcome {
     const { id, job, stream, lane, overdueAt } = sent;
-    const { segments, ms, paused, abandoned } = reply;
-    const outcome = decodeOutcome(segments, ms, codec);
-    noteReply([stream, ...sent.followers], lane.slot, reply, outcome.segments);
+    const { segments, ms, skip, abandoned } = reply;
+    const outcome = decodeOutcome(segments, ms, stream.plan.codec);
+    noteReply(stream, lane.slot, reply, outcome.segments);
     const done = countFinished(segments);
     outcome.waitedMs = reply.waitedMs;
-    outcome.peakBytes = reply.peakBytes;
+    outcome.skip = skip;
     outcome.declined = reply.declined;
-    if (paused) {
+    if (skip) {
       const itemMs = done === 0 ? spentMs(job, lane) + ms : 0;
       countPaused(stream, lane.slot, 1);
       // An overdue item has been told to give up, so its generator cannot be resumed.
       outcome.cursor = { slot: lane.slot, job: id, spentMs: overdueAt === done ? Infinity : itemMs } satisfies Cursor;
     }
-    if (job.fusion) giveFollowersCursors(sent, outcome.segments, 0);
     if (abandoned && overdueAt === done) outcome.lost = { at: done, error: timeoutError(stream.timeout) };
-    else if (!paused) job.suspect = false;
+    else if (!skip) job.suspect = false;
     stream.unexplainedDeaths = 0;
     return outcome;
   }
@@ -144,18 +142,6 @@ export class JobSender {
 function countPaused(stream: PoolStream, slot: WorkerSlot, change: number): void {
   stream.pausedJobs += change;
   slot.pausedJobs += change;
-}
-
-/** The worker has marked each segment in which a follower has paused. */
-function giveFollowersCursors(sent: SentJob, segments: FusedSegment[], depth: number): void {
-  for (const { fused = [] } of segments) {
-    for (const segment of fused) {
-      if (!segment.cursor) continue;
-      countPaused(sent.followers[depth], sent.lane.slot, 1);
-      segment.cursor = { slot: sent.lane.slot, job: sent.id, spentMs: 0 } satisfies Cursor;
-    }
-    giveFollowersCursors(sent, fused, depth + 1);
-  }
 }
 
 /**

@@ -1,9 +1,10 @@
 import { outsideZone } from '../../core/async-context.js';
 import type { Backend, Client, Session } from '../../core/plan/executor.js';
-import type { Follower, Job, Outcome, Plan } from '../../core/plan/job.js';
+import type { Job, Outcome } from '../../core/plan/job.js';
+import type { Plan } from '../../core/plan/plan.js';
 import { Teardowns } from '../../core/plan/teardowns.js';
 import { warn } from '../../core/warn.js';
-import { CANCELLED, QUEUED, STATE, STOP } from '../../worker/run/signals.js';
+import { CANCELLED, QUEUED, STATE, STOP } from '../../core/plan/signals.js';
 import { findCulprit, stateLost, stateLostOutcome } from './culprit.js';
 import { askForHandBack } from './hand-back.js';
 import { JobSender } from './job-sender.js';
@@ -20,7 +21,6 @@ import { WorkerSlot, type Loss, type PoolStream, type SentJob, type SlotEvents }
  */
 export class Pool implements Backend, SlotEvents {
   protected readonly slots = new Set<WorkerSlot>();
-  private readonly streams = new WeakMap<Follower, PoolStream>();
   /** The streams with jobs in their queues. */
   private readonly waiting = new Set<PoolStream>();
   /** Of the threads that are being stopped. */
@@ -60,18 +60,15 @@ export class Pool implements Backend, SlotEvents {
       pausedJobs: 0,
       closed: false,
     };
-    const session: Session = {
+    return {
       threads,
       depth: LANE_DEPTH,
-      fusionGroup: this,
       codec: stream.plan.codec,
       begin: () => outsideZone(() => this.begin?.(stream)),
       submit: (job) => outsideZone(() => this.enqueue(stream, job)),
       finish: () => outsideZone(() => this.finish(stream)),
       close: () => outsideZone(() => this.close(stream)),
     };
-    this.streams.set(session, stream);
-    return session;
   }
 
   async shutDown(): Promise<void> {
@@ -120,7 +117,7 @@ export class Pool implements Backend, SlotEvents {
     const job = stream.queue.shift() as Job;
     // Only a partition's job is ever given a thread that has gone.
     const { loss } = lane.slot;
-    const failed = loss ? stateLostOutcome(loss) : this.sender.send(stream, job, lane, this.followersOf(job));
+    const failed = loss ? stateLostOutcome(loss) : this.sender.send(stream, job, lane);
     if (failed === 'later') stream.queue.unshift(job);
     else if (failed) stream.client.settle(job, failed);
     else this.startWatchdog();
@@ -132,20 +129,9 @@ export class Pool implements Backend, SlotEvents {
     return false;
   }
 
-  /** A job's followers, up to the first that cannot be sent. That one reports why when it gets an item of its own. */
-  private followersOf({ fusion }: Job): PoolStream[] {
-    const followers: PoolStream[] = [];
-    for (const session of fusion?.followers ?? []) {
-      const follower = this.streams.get(session);
-      if (!follower || follower.closed || follower.plan.capture() || follower.plan.closure?.pending) break;
-      followers.push(follower);
-    }
-    return followers;
-  }
-
-  private replied({ stream, followers, job, lane: { slot } }: SentJob, outcome?: Outcome): void {
+  private replied({ stream, job, lane: { slot } }: SentJob, outcome?: Outcome): void {
     if (outcome) {
-      for (const each of [stream, ...followers]) failIfChanged(each);
+      failIfChanged(stream);
       if (job.lastTry && stream.filledHeap) this.warnOfDeath(OUT_OF_MEMORY);
       if (slot.singleUse && slot.pausedJobs + slot.jobs.size === 0) this.vacate(slot);
       if (!stream.closed) stream.client.settle(job, outcome);
@@ -183,7 +169,7 @@ export class Pool implements Backend, SlotEvents {
     const loss = stream.partitionSlots.find((slot) => slot?.loss)?.loss;
     if (loss) throw stateLost(loss);
     plan.closure?.checkUnchanged(true);
-    const isDone = !plan.wire.teardown && stream.unchecked.size + stream.earlyFinishes.length === 0;
+    const isDone = !plan.hasTeardown && stream.unchecked.size + stream.earlyFinishes.length === 0;
     if (!plan.needsFinish || isDone) return undefined;
     const slots = [...this.slots].filter(({ streams }) => streams.has(stream));
     this.startWatchdog();

@@ -5,10 +5,10 @@ import type { PoolStream, WorkerSlot } from './worker-slot.js';
 /** Has one slot run the stream's `teardown` and last checks. Rejects with their error. */
 export async function finishAt(slot: WorkerSlot, stream: PoolStream): Promise<void> {
   const finishing = slot.finish(stream);
-  const reply = await (stream.plan.wire.teardown ? stream.teardowns.watch(finishing) : finishing);
+  const reply = await (stream.plan.hasTeardown ? stream.teardowns.watch(finishing) : finishing);
   if (!reply) return;
   const { segments } = decodeOutcome(reply.segments, 0, stream.plan.codec);
-  noteReply([stream], slot, reply, segments);
+  noteReply(stream, slot, reply, segments);
   if (segments[0]?.failure) throw segments[0].failure.error;
 }
 
@@ -20,7 +20,7 @@ export async function finishStream(stream: PoolStream, slots: WorkerSlot[]): Pro
   ]);
   const failure = results.find((result) => result.status === 'rejected');
   if (!failure) return;
-  if (stream.closed && stream.plan.wire.teardown) stream.teardowns.failedLate(failure.reason);
+  if (stream.closed && stream.plan.hasTeardown) stream.teardowns.failedLate(failure.reason);
   throw failure.reason;
 }
 

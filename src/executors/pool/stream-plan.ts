@@ -1,20 +1,19 @@
 import type { FastCodec } from '../../codec/pack.js';
 import type { SentClosure } from '../../core/plan/closure.js';
-import type { Plan } from '../../core/plan/job.js';
-import type { Environment, WirePlan } from '../../worker/run/protocol.js';
-import { encodePlan } from '../wire.js';
+import type { Plan } from '../../core/plan/plan.js';
+import type { Environment, WireStep } from '../../worker/run/protocol.js';
+import { encodeStep } from '../wire.js';
 import { closureFor, codecOf, readTasks } from './closures.js';
 import type { Platform } from './types.js';
 
 /** A stream's plan as the workers get it. The context is read at the subscription, and closures at the first item. */
 export class StreamPlan {
-  readonly wire: WirePlan;
+  readonly wire: WireStep[];
+  readonly hasTeardown: boolean;
   readonly environment?: Environment;
   readonly closure?: SentClosure;
-  /** For its items and results, in a job with no followers. */
+  /** For its items and results. */
   readonly codec?: FastCodec;
-  private hasTried = false;
-  private failure?: { error: unknown };
 
   /** Throws for a task or a context that cannot be sent. */
   constructor(
@@ -23,7 +22,8 @@ export class StreamPlan {
   ) {
     this.closure = closureFor(plan);
     this.codec = codecOf(this.closure);
-    this.wire = encodePlan(plan, this.closure && this.codec);
+    this.wire = plan.steps.map((step) => encodeStep(step, this.closure && this.codec));
+    this.hasTeardown = plan.steps.some(({ teardown }) => teardown);
     this.environment = platform.readEnvironment?.();
   }
 
@@ -31,17 +31,11 @@ export class StreamPlan {
    * True if workers have something to do before completion: a `teardown`, or a check of the values that they copied.
    */
   get needsFinish(): boolean {
-    return Boolean(this.closure?.ready.length) || this.wire.teardown !== undefined;
+    return Boolean(this.closure?.ready.length) || this.hasTeardown;
   }
 
-  /** Reads what the inline tasks use from the code around them, unless that has been done. Gives any failure. */
-  capture(onClosure?: () => void): { error: unknown } | undefined {
-    try {
-      if (!this.hasTried) readTasks(this.plan, this.wire, this.closure, onClosure);
-    } catch (error) {
-      this.failure = { error };
-    }
-    this.hasTried = true;
-    return this.failure;
+  /** Reads what the inline tasks use from the code around them. It may throw. */
+  capture(onClosure?: () => void): void {
+    readTasks(this.plan, this.wire, this.closure, onClosure);
   }
 }

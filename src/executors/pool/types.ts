@@ -12,7 +12,7 @@ export interface ThreadEvents {
   /** `reason` completes "A worker ...". An empty one blames nobody. */
   died(reason: string, cause?: unknown): void;
   /** Without shared memory: a job's report of one of its signals. */
-  signalled(job: number, cell: number, value: number): void;
+  signalled(job: number, cells: number[]): void;
 }
 
 /** The `reason` for a thread whose heap was full. */

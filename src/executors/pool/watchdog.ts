@@ -1,5 +1,5 @@
 import { warn } from '../../core/warn.js';
-import { AWAITING, CALLING, LOADING, PROGRESS, QUEUED, STATE, STOP, YIELD } from '../../worker/run/signals.js';
+import { AWAITING, CALLING, DEPTH, LOADING, PROGRESS, QUEUED, STATE, STOP, YIELD } from '../../core/plan/signals.js';
 import type { SentJob, WorkerSlot } from './worker-slot.js';
 
 export const TICK_MS = 16;
@@ -111,7 +111,7 @@ function warnOfSlowLoad(sent: SentJob, elapsedMs: number): void {
   const before = sent.runMs;
   sent.runMs += elapsedMs;
   if (before >= WARN_MS || sent.runMs < WARN_MS) return;
-  const { task } = sent.stream.plan.wire;
+  const { task } = sent.stream.plan.wire[sent.job.step + sent.signals[DEPTH]];
   const what = ('url' in task && task.url) || 'a task';
   warn(
     `A worker has been loading ${what} for ${WARN_MS / 1000} s. Check that its module's top level and setup finish.`,

@@ -3,7 +3,7 @@ import type { Client } from '../../core/plan/executor.js';
 import type { Job } from '../../core/plan/job.js';
 import type { Teardowns } from '../../core/plan/teardowns.js';
 import type { Request, RunReply } from '../../worker/run/protocol.js';
-import { CANCELLED, STATE, STOP } from '../../worker/run/signals.js';
+import { CANCELLED, STATE, STOP } from '../../core/plan/signals.js';
 import type { StreamPlan } from './stream-plan.js';
 import type { Platform, Thread } from './types.js';
 
@@ -57,8 +57,6 @@ export interface SentJob {
   readonly id: number;
   readonly job: Job;
   readonly stream: PoolStream;
-  /** The later stages that the worker may run on its results. */
-  readonly followers: readonly PoolStream[];
   readonly lane: Lane;
   readonly signals: Int32Array;
   /** False if `signals` do not follow every item. */
@@ -137,10 +135,7 @@ export class WorkerSlot {
   ) {
     this.thread = platform.spawn({
       died: (reason, cause) => void this.retire({ reason, cause }),
-      signalled: (job, cell, value) => {
-        const sent = this.jobs.get(job);
-        if (sent) sent.signals[cell] = value;
-      },
+      signalled: (job, cells) => this.jobs.get(job)?.signals.set(cells),
     });
   }
 
@@ -170,7 +165,7 @@ export class WorkerSlot {
 
   /** Sends what the thread lacks of the stream's plan and closure. */
   open(stream: PoolStream): void {
-    const { wire: plan, environment, closure } = stream.plan;
+    const { wire: steps, environment, closure, hasTeardown } = stream.plan;
     const isOpen = this.streams.has(stream);
     const tablesSent = isOpen ? this.tablesSent.get(stream) : 0;
     if (isOpen && tablesSent === closure?.ready.length) return;
@@ -184,14 +179,14 @@ export class WorkerSlot {
     clearTimeout(this.idleTimer);
     this.streams.add(stream);
     this.streamsServed++;
-    if (plan.teardown) this.owedTeardowns.add(stream);
+    if (hasTeardown) this.owedTeardowns.add(stream);
     const isNewer = environment !== undefined && environment.version > this.environmentVersion;
     if (isNewer) this.environmentVersion = environment.version;
     const { base } = this.platform;
     const request = {
       type: 'open',
       stream: stream.id,
-      plan,
+      steps,
       base,
       tables,
       environment: isNewer ? environment : undefined,

@@ -1,4 +1,5 @@
 import type { Backend } from '../../core/plan/executor.js';
+import type { TaskRef } from '../../core/plan/task.js';
 import { outsideZone } from '../../core/async-context.js';
 import { script } from '../../worker/bundled/web-script.js';
 import type { PoolLimits } from '../pool/types.js';
@@ -37,9 +38,11 @@ export function threadBackend(limits: PoolLimits): Backend {
     }
     return pool;
   };
+  const groupOf = (task: TaskRef): Backend => ('spawn' in task && task.spawn ? poolOf(task.spawn) : embedded);
   return {
-    open: (plan, client) =>
-      (typeof plan.task === 'object' && plan.task.spawn ? poolOf(plan.task.spawn) : embedded).open(plan, client),
+    groupOf,
+    sharesFiles: true,
+    open: (plan, client) => groupOf(plan.steps.at(-1)!.task).open(plan, client),
     shutDown: () => outsideZone(() => Promise.all([...pools].map((pool) => pool.shutDown())).then(() => undefined)),
   };
 }

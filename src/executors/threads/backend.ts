@@ -1,5 +1,5 @@
 import type { Backend, Client, Session } from '../../core/plan/executor.js';
-import type { Plan } from '../../core/plan/job.js';
+import type { Plan } from '../../core/plan/plan.js';
 import { applicationBase } from '../../platform/application.js';
 import { workerExecArgv } from '../../platform/exec-argv.js';
 import { Pool } from '../pool/pool.js';
@@ -31,7 +31,13 @@ export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, en
 }
 
 class NodePool extends Pool {
+  /** Only Node is known to let a thread use the file descriptors of another. */
+  readonly sharesFiles = !('Bun' in globalThis || 'Deno' in globalThis);
   private timeZone?: string;
+
+  groupOf(): unknown {
+    return this;
+  }
 
   /** A thread keeps the time zone in which it first worked with a date, so a new zone needs new threads. */
   override open(plan: Plan, client: Client): Session {
@@ -48,10 +54,7 @@ class NodePool extends Pool {
   /** The threads start while the tasks are being read. A closure takes long enough for several to do so. */
   protected override begin({ plan, concurrency }: PoolStream): void {
     this.startThreads(1);
-    const failure = plan.capture(() =>
-      this.startThreads(Math.min(this.limits.threads, concurrency, THREADS_STARTED_AHEAD)),
-    );
-    if (failure) throw failure.error;
+    plan.capture(() => this.startThreads(Math.min(this.limits.threads, concurrency, THREADS_STARTED_AHEAD)));
   }
 
   private startThreads(count: number): void {

@@ -33,7 +33,6 @@ export function webPool(limits: PoolLimits, start: () => unknown, remedy: string
       const session = pool.open(plan, client);
       clients.add(client);
       const { close } = session;
-      // The pool knows a follower by its session, so that has to stay the same object.
       session.close = (): void => {
         clients.delete(client);
         close();

@@ -1,5 +1,4 @@
 import type { RunReply } from '../../worker/run/protocol.js';
-import { IN_FOLLOWER, PROGRESS, STATE } from '../../worker/run/signals.js';
 import { DIED, READY, REPLY, TAG, type Call, type Report } from '../../worker/web/web-protocol.js';
 import type { Thread, ThreadEvents } from '../pool/types.js';
 
@@ -32,10 +31,7 @@ export function webThread(worker: Worker, events: ThreadEvents, unstarted: (reas
     } else if (report[0] === DIED) {
       events.died(report[1]);
     } else {
-      const [, job, state, progress, inFollower] = report;
-      events.signalled(job, STATE, state);
-      events.signalled(job, PROGRESS, progress);
-      events.signalled(job, IN_FOLLOWER, inFollower);
+      events.signalled(report[1], report[2]);
     }
   });
   worker.addEventListener('messageerror', () => events.died('sent a reply that cannot be read'));

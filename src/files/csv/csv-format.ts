@@ -1,7 +1,6 @@
-import type { BlockFormat, Preamble } from '../block-reader.js';
-import type { Block } from '../blocks.js';
+import type { BlockFormat, BlockReader, Body } from '../blocks/block-reader.js';
 import { isOneAsciiCharacter } from '../characters.js';
-import { cutBlocks, type CutRule } from '../cut-blocks.js';
+import type { CutRule } from '../blocks/cut-blocks.js';
 import { InputFault } from '../fault.js';
 import { prepend, type Chunks } from '../input/chunks.js';
 import type { TextInput } from '../input/text-input.js';
@@ -15,11 +14,15 @@ export function csvFormat(encoding: string, options: HeadOptions): BlockFormat {
   return {
     encoding,
     needsStrings: options.delimiter !== undefined && !isOneAsciiCharacter(options.delimiter),
-    readBlocks: (input, preamble) => readCsvBlocks(input, preamble, options),
+    readHead: (input, reader) => readCsvHead(input, reader, options),
   };
 }
 
-async function* readCsvBlocks(input: TextInput, preamble: Preamble, options: HeadOptions): AsyncGenerator<Block[]> {
+async function* readCsvHead(
+  input: TextInput,
+  reader: Pick<BlockReader, 'skippedLines'>,
+  options: HeadOptions,
+): AsyncGenerator<never[], Body> {
   const { decoding } = input;
   const { maxLineLength } = options;
   const head = new Head(options, decoding);
@@ -36,14 +39,14 @@ async function* readCsvBlocks(input: TextInput, preamble: Preamble, options: Hea
     if (!layout) yield [];
   }
   if ('fault' in layout) {
-    preamble.skippedLines = head.skippedLines + layout.lines;
+    reader.skippedLines = head.skippedLines + layout.lines;
     throw failure ? failure.error : new InputFault(layout.fault);
   }
 
   const { delimiter, columns } = layout;
   const alreadyRead = head.release(layout.lines);
-  preamble.skippedLines = head.skippedLines;
-  preamble.settings = { decoding, maxLineLength, delimiter, columns } satisfies CsvSettings;
+  reader.skippedLines = head.skippedLines;
+  const settings = { decoding, maxLineLength, delimiter, columns } satisfies CsvSettings;
   const chunks = prepend(alreadyRead, failure ? failWith(failure.error) : input.chunks);
   const rule: CutRule = {
     findCut: makeRowEndFinder(delimiter),
@@ -51,7 +54,7 @@ async function* readCsvBlocks(input: TextInput, preamble: Preamble, options: Hea
     maxUncutLength: maxLineLength,
     describeTooLong: () => describeLongRow(maxLineLength),
   };
-  yield* cutBlocks({ chunks, decoding }, rule, head.awaitsLf);
+  return { chunks, settings, rule, beginsAfterCr: head.awaitsLf };
 }
 
 async function* failWith(error: unknown): Chunks {

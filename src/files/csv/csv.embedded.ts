@@ -1,1 +1,1 @@
-export { makeCsvParser as makeParser } from './csv-parser.js';
+export { readCsv as readBlock } from './csv-parser.js';

@@ -2,7 +2,7 @@ import { CR, isOneAsciiCharacter, LF } from '../characters.js';
 import { makeBlockDecoder } from '../encodings/block-decoder.js';
 import type { Decoded, Decoding } from '../encodings/decoding.js';
 import { afterLastLineEnd, codeAt, joinChunks, partOf, type Chunk } from '../input/chunks.js';
-import { UnfinishedLine } from '../unfinished-line.js';
+import { UnfinishedLine } from '../blocks/unfinished-line.js';
 import { describeLongRow } from './csv-parser.js';
 import type { Header } from './delimiter.js';
 import { findLayout, MAX_SAMPLE_LENGTH, type Layout, type LayoutFault } from './layout.js';

@@ -1,5 +1,5 @@
 import { CR, LF, QUOTE } from '../characters.js';
-import type { CutRule } from '../cut-blocks.js';
+import type { CutRule } from '../blocks/cut-blocks.js';
 import { afterLastLineEnd, codeAt, indexOfCode, lastIndexOfCode, partOf, type Chunk } from '../input/chunks.js';
 
 /**

@@ -1,5 +1,5 @@
-import type { Block } from '../blocks.js';
 import { REPLACEMENT_CHARACTER } from '../characters.js';
+import type { Chunk } from '../input/chunks.js';
 import {
   CUT_CHARACTER,
   describeBadBytes,
@@ -15,7 +15,7 @@ const REPLACEMENT_BYTES = [0xef, 0xbf, 0xbd];
 const MAX_UTF8_CHARACTER_BYTES = 4;
 
 /** Decodes whole blocks of UTF-8 or of a single-byte encoding. A block that is text already stays as it is. */
-export function makeBlockDecoder(decoding: Decoding): (block: Block) => Decoded {
+export function makeBlockDecoder(decoding: Decoding): (block: Chunk) => Decoded {
   const decodeBytes = decoding.byteTable ? makeTableDecoder(decoding.byteTable, decoding) : makeUtf8Decoder(decoding);
   return (block) => {
     if (typeof block === 'string') return { text: block };

@@ -1,1 +1,1 @@
-export { makeJsonParser as makeParser } from './json-parser.js';
+export { readJsonLines as readBlock } from './json-parser.js';

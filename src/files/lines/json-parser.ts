@@ -1,27 +1,41 @@
-import type { BlockParser, ParsedBlock } from '../blocks.js';
+import type { Rows } from '../../steps/read.js';
+import type { Sink } from '../../steps/step.js';
+import { readingBlocks } from '../blocks/read-block.js';
 import { SPACE } from '../characters.js';
-import { makeLineParser } from './line-parser.js';
+import { LineReader, type LineSettings } from './line-reader.js';
 
-/** The parser of `pullJsonLines`. `JSON.parse` copies its strings, so no value keeps its block in memory. */
-export function makeJsonParser(settings: unknown): BlockParser {
-  const parseLines = makeLineParser(settings, false);
-  return (block): ParsedBlock => {
-    const parsed = parseLines(block);
-    const lines = parsed.values as string[];
-    const values: unknown[] = [];
-    let index = 0;
-    try {
-      for (; index < lines.length; index++) {
-        if (!isBlank(lines[index])) values.push(JSON.parse(lines[index]));
+/** Reads the blocks of `pullJsonLines`. */
+export const readJsonLines = /* @__PURE__ */ readingBlocks(
+  (settings: LineSettings) => (decoded) => new JsonLines(decoded, settings),
+);
+
+/** `JSON.parse` copies its strings, so no value keeps its block in memory. */
+class JsonLines extends LineReader implements Rows {
+  count = 0;
+
+  pushTo(sink: Sink): boolean {
+    for (let line; (line = this.readLine()) !== undefined;) {
+      if (isBlank(line)) continue;
+      let value;
+      try {
+        value = JSON.parse(line);
+      } catch (error) {
+        this.lines--;
+        this.stop(describeBadLine(error as Error));
+        break;
       }
-    } catch (error) {
-      const remedy = 'Each line must hold one whole value. To skip bad lines, use pullLines and parse them in a task.';
-      return { values, lines: index, fault: `it is not JSON (${(error as Error).message}). ${remedy}` };
+      this.count++;
+      if (!sink.push(value)) return false;
     }
-    return { values, lines: parsed.lines, fault: parsed.fault };
-  };
+    return true;
+  }
 }
 
 function isBlank(line: string): boolean {
   return line === '' || (line.charCodeAt(0) <= SPACE && line.trim() === '');
+}
+
+function describeBadLine({ message }: Error): string {
+  const remedy = 'Each line must hold one whole value. To skip bad lines, use pullLines and parse them in a task.';
+  return `it is not JSON (${message}). ${remedy}`;
 }

@@ -1,9 +1,9 @@
-import type { BlockFormat } from '../block-reader.js';
+import type { BlockFormat } from '../blocks/block-reader.js';
 import { isOneAsciiCharacter } from '../characters.js';
-import { cutBlocks, type CutRule } from '../cut-blocks.js';
+import type { CutRule } from '../blocks/cut-blocks.js';
 import { describeLongLine } from '../fault.js';
 import { afterLastLineEnd, lastIndexOfCode } from '../input/chunks.js';
-import type { LineSettings } from './line-parser.js';
+import type { LineSettings } from './line-reader.js';
 
 /** How `pullLines` and `pullJsonLines` cut their input. */
 export function lineFormat(encoding: string, maxLineLength: number, separator?: string): BlockFormat {
@@ -11,16 +11,17 @@ export function lineFormat(encoding: string, maxLineLength: number, separator?: 
     encoding,
     separator,
     needsStrings: separator !== undefined && !isOneAsciiCharacter(separator),
-    readBlocks(input, preamble) {
-      preamble.settings = { decoding: input.decoding, maxLineLength, separator } satisfies LineSettings;
-      return cutBlocks(input, {
+    readHead: ({ chunks, decoding }) => ({
+      chunks,
+      settings: { decoding, maxLineLength, separator } satisfies LineSettings,
+      rule: {
         findCut: makeCutFinder(separator),
         hasCrlf: separator === undefined,
         // All of a separator but its last character may have been read after a line of the greatest length.
         maxUncutLength: maxLineLength + (separator === undefined ? 0 : separator.length - 1),
         describeTooLong: () => describeLongLine(maxLineLength),
-      });
-    },
+      },
+    }),
   };
 }
 

@@ -1,1 +1,1 @@
-export { makeLineParser as makeParser } from './line-parser.js';
+export { readLines as readBlock } from './line-parser.js';

@@ -1,7 +1,7 @@
 import { open, type FileHandle } from 'node:fs/promises';
 import type { ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
-import { ReusedBuffers } from '../reused-buffers.js';
+import { ReusedBuffers } from '../blocks/reused-buffers.js';
 
 const BUFFER_BYTES = 1024 * 1024;
 /** More than one read of a pipe gives, so only a regular file fills what is left of a buffer. */

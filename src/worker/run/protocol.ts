@@ -1,21 +1,14 @@
 import type { Packed } from '../../codec/pack.js';
 import type { PackedThrown } from '../../codec/thrown.js';
-import type { Fusion, FusedSegment, KernelName, Outcome } from '../../core/plan/job.js';
+import type { Job, Outcome, Segment } from '../../core/plan/job.js';
+import type { PlanStep } from '../../core/plan/plan.js';
 import type { TaskSource } from '../../core/plan/task-source.js';
 
 // What a pool and its workers say to each other. Every request gets exactly one reply, which is what a piscina task is.
 
-export interface WirePlan {
-  kernel: KernelName;
-  /** For the `parse` kernel, its `source` is the parser's script. */
-  task: TaskSource;
-  setup?: TaskSource;
-  teardown?: TaskSource;
+export interface WireStep extends Omit<PlanStep<TaskSource>, 'context' | 'operands'> {
   /** The context, then the operands. */
-  data: Packed;
-  outputCapacity: number;
-  recovers: boolean;
-  abortable?: boolean;
+  readonly data: Packed;
 }
 
 /** What a task sees of the calling thread's process. A later one has a higher `version`. */
@@ -29,7 +22,7 @@ export interface Environment {
 export interface OpenRequest {
   type: 'open';
   stream: number;
-  plan: WirePlan;
+  steps: readonly WireStep[];
   /** Where an inline task finds the application's packages. */
   base: string;
   /** Of its closure, so far. Absent if it has no closure. */
@@ -45,7 +38,7 @@ export interface TablesRequest {
   tables?: readonly unknown[];
 }
 
-export interface RunRequest {
+export interface RunRequest extends Pick<Job, 'step' | 'handBackAt' | 'endsAt' | 'skip' | 'deadly'> {
   type: 'run';
   stream: number;
   job: number;
@@ -56,15 +49,12 @@ export interface RunRequest {
   start: number;
   stride: number;
   count: number;
-  skip: number;
   budgetMs: number;
   budgetBytes: number;
   /** Absent in place, and where the job goes on from the paused job `cursor`. */
   items?: Packed;
   indexes?: Packed;
   cursor?: number;
-  /** The followers are given by their streams. */
-  fusion?: Omit<Fusion, 'followers'> & { followers: number[] };
   /** The job's signals. Without shared memory: whether to report every item, or only the job's start. */
   signals: Int32Array | boolean;
 }
@@ -110,16 +100,15 @@ export interface WireFailure {
   fatal?: boolean;
 }
 
-export type WireSegment = FusedSegment<Packed, WireFailure>;
+export type WireSegment = Segment<Packed, WireFailure>;
 
 /** The answer to a `run`. A `finish` answers with one too, whose only segment, if it has one, holds its error. */
-export interface RunReply extends Pick<Outcome, 'ms' | 'waitedMs' | 'peakBytes' | 'declined'> {
+export interface RunReply extends Pick<Outcome, 'ms' | 'waitedMs' | 'skip' | 'declined'> {
   segments: WireSegment[];
-  paused?: boolean;
   abandoned?: boolean;
   warning?: string;
-  /** For the job's stream and each follower: true if the worker needs no `finish` to check its closure. */
-  checked?: boolean[];
+  /** True if the worker needs a `finish` in order to check all of the stream's closure. */
+  needsCheck?: boolean;
 }
 
 /** A reply, with the buffers to transfer. The reply to a job that was recalled has no `value`. */

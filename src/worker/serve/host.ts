@@ -1,11 +1,14 @@
 import type { BuiltClosure } from '../../core/plan/closure.js';
 import type { TaskLoader } from '../../core/plan/loaded-task.js';
+import type { BuiltInRef, TaskFunction } from '../../core/plan/task.js';
 import type { Environment, RunRequest } from '../run/protocol.js';
-import type { Signals } from '../run/signals.js';
+import type { Signals } from '../../core/plan/signals.js';
 
 /** What differs between a Node worker and a Web Worker. */
 export interface Host {
   readonly load: TaskLoader;
+  /** Throws where the task cannot be had. */
+  loadBuiltIn(task: BuiltInRef): TaskFunction;
   /** `base` and `onFault` are as for `load`. */
   openClosure?(tables: readonly unknown[], base: string, onFault: (error: unknown) => void): BuiltClosure;
   /** Calls `work` after the messages that have arrived. */

@@ -1,4 +1,4 @@
-import { whenReady } from '../run/awaiting.js';
+import { whenReady } from '../../core/awaiting.js';
 import { oneATurn } from '../run/one-a-turn.js';
 import type { Reply, Request } from '../run/protocol.js';
 import type { Host } from './host.js';
@@ -11,7 +11,7 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
   const lanes = new Lanes(host.defer);
   const startAtOnce = oneATurn(host.defer);
   const forget = (id: number): void => {
-    streams.get(id)?.stage.release();
+    streams.get(id)?.plan.release();
     streams.delete(id);
   };
 
@@ -19,7 +19,7 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
     const stream = streams.get(request.stream);
     if (request.type === 'open') {
       if (request.environment) host.applyEnvironment?.(request.environment);
-      streams.set(request.stream, new ServedStream(host, request, (id) => streams.get(id)));
+      streams.set(request.stream, new ServedStream(host, request));
     } else if (stream && request.type === 'run') {
       const work = (done: () => void): void =>
         stream.runJob(request, (reply) => {
@@ -27,10 +27,9 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
           respond(reply);
         });
       // Where other streams have jobs too, one that ran at once could overtake one that has waited.
-      const isAlone = streams.size === 1 + (request.fusion?.followers.length ?? 0);
-      return lanes.add(request.lane, work, isAlone ? startAtOnce : host.defer);
+      return lanes.add(request.lane, work, streams.size === 1 ? startAtOnce : host.defer);
     } else if (stream && request.type === 'finish') {
-      const isLast = stream.stage.closed;
+      const isLast = stream.plan.closed;
       return void stream.finish().then((reply) => {
         if (isLast) forget(request.stream);
         respond(reply);

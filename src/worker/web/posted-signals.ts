@@ -4,7 +4,8 @@ import {
   CALLING,
   DONE,
   GO_ON,
-  IN_FOLLOWER,
+  DEPTH,
+  ORDINAL,
   LOADING,
   PROGRESS,
   QUEUED,
@@ -12,7 +13,7 @@ import {
   STOP,
   YIELD,
   type Signals,
-} from '../run/signals.js';
+} from '../../core/plan/signals.js';
 
 /** The calling thread cannot ask a job to yield, so each does so by itself, at least this often. */
 const TURN_MS = 30;
@@ -22,7 +23,7 @@ const TURN_MS = 30;
  * Any other reports only when it takes the thread and when it has let go, which costs nothing for each item.
  */
 export function postedSignals(
-  post: (job: number, state: number, progress: number, inFollower: number) => void,
+  post: (job: number, cells: number[]) => void,
   defer: (work: () => void) => void,
 ): (request: RunRequest) => Signals {
   /** Reports on the job that was last known to hold the thread. */
@@ -34,10 +35,16 @@ export function postedSignals(
   return ({ job, budgetMs, signals: exact }) => {
     let state = QUEUED;
     let progress = 0;
+    let ordinal = 0;
+    let reportedDepth = 0;
     let yieldAt = 0;
-    const report = (): void => post(job, state, progress, signals[IN_FOLLOWER]);
+    const report = (): void => post(job, [state, progress, GO_ON, (reportedDepth = signals[DEPTH]), ordinal]);
     const signals: Signals = {
-      [IN_FOLLOWER]: 0,
+      [DEPTH]: 0,
+      set [ORDINAL](next: number) {
+        ordinal = next;
+        if (exact && signals[DEPTH] + reportedDepth > 0) report();
+      },
       get [STATE](): number {
         return state;
       },

@@ -17,5 +17,5 @@ export type Call = [tag: typeof TAG, id: number, request: Request];
 export type Report =
   | [kind: typeof READY]
   | [kind: typeof REPLY, id: number, reply: RunReply | undefined]
-  | [kind: typeof SIGNAL, job: number, state: number, progress: number, inFollower: number]
+  | [kind: typeof SIGNAL, job: number, cells: number[]]
   | [kind: typeof DIED, reason: string];

@@ -1,10 +1,19 @@
+import type { BuiltInRef, TaskFunction } from '../../core/plan/task.js';
 import { postedSignals } from './posted-signals.js';
 import type { Host } from '../serve/host.js';
 import { createServer } from '../serve/server.js';
 import { DIED, READY, REPLY, SIGNAL, TAG, type Call, type Report } from './web-protocol.js';
 
+/** By name. A parser keeps its machine code from stream to stream. */
+const builtIns: Record<string, TaskFunction> = {};
+
+/** `script` is the library's own text. Throws where compiling text is forbidden. */
+function loadBuiltIn({ builtIn, script }: BuiltInRef): TaskFunction {
+  return (builtIns[builtIn] ??= new Function('module', `${script};return module.exports.readBlock`)({}));
+}
+
 /** Answers the pool that started this Web Worker. */
-export function serveWeb(host: Omit<Host, 'defer' | 'signalsFor'>): void {
+export function serveWeb(host: Omit<Host, 'defer' | 'signalsFor' | 'loadBuiltIn'>): void {
   // A task may replace the globals.
   const { postMessage, close } = self;
   const post = (report: Report, transfer?: ArrayBuffer[]): void => postMessage([TAG, report], { transfer });
@@ -17,6 +26,7 @@ export function serveWeb(host: Omit<Host, 'defer' | 'signalsFor'>): void {
 
   const serve = createServer({
     ...host,
+    loadBuiltIn,
     defer,
     signalsFor: postedSignals((...signal) => post([SIGNAL, ...signal]), defer),
   });

@@ -1,24 +1,27 @@
+import type { Splitting } from '../../plan/chain.js';
 import type { Session } from '../../plan/executor.js';
-import { newJob, subJob, type Job, type KernelName } from '../../plan/job.js';
+import { newJob, subJob, type Job } from '../../plan/job.js';
+import type { PlanStep } from '../../plan/plan.js';
 import { Slicer, type Supply } from '../../ranges/slicer.js';
-import type { FusionPolicy } from '../fusion/fusion-policy.js';
-import type { Holdings } from '../holdings.js';
+import { isBefore, type Holdings } from '../holdings.js';
 import type { Input, InputRequest } from '../input.js';
 import type { Output } from '../results/output.js';
 import type { Settings } from '../settings.js';
 import { OrderedJobs, type JobQueue } from './job-queue.js';
+import { JobSizes } from './job-sizes.js';
 import { PartitionedJobs } from './partitioned-jobs.js';
-import { SliceSize } from './slice-size.js';
 
 /** A job is sent to wait behind another only if it should take no more than this many times the target. */
 const SEND_AHEAD_FACTOR = 4;
 /** A slice of `rangeAuto` is handed back once it has run for this many times the target. */
 const BUDGET_FACTOR = 2;
 const MAX_PAUSED_JOBS_PER_WORKER = 2;
+const SAMPLED_ITEMS = 8;
 
-/** The rest of the stage, as the dispatcher needs it. */
-export interface StageMembers {
-  readonly kernel: KernelName;
+/** The rest of the engine, as the dispatcher needs it. */
+export interface EngineMembers {
+  readonly steps: readonly PlanStep[];
+  readonly splitting?: Splitting;
   readonly settings: Settings;
   readonly session: Session;
   readonly input: Input;
@@ -26,7 +29,6 @@ export interface StageMembers {
   readonly supply: Supply<unknown>;
   readonly held: Holdings;
   readonly output: Output;
-  readonly fusion: FusionPolicy;
   /** Asks for another call of `sendNext`, with `flush`. */
   wake(): void;
   failAt(index: number, error: unknown): void;
@@ -36,22 +38,20 @@ export interface StageMembers {
 export class Dispatcher {
   readonly slicer: Slicer<unknown>;
   readonly queue: JobQueue;
-  readonly sliceSize: SliceSize;
+  readonly sizes: JobSizes;
   /** The items in the latest job. */
   lastSize = 0;
   private readonly auto: boolean;
-  /** What `rangeAuto` aims for now: a job's time, a job's items, and how many items to chop at once. */
-  private targetMs = 0;
-  private jobSize = 1;
+  /** How many items `rangeAuto` chops at once. */
   private chopSize = 1;
   private flushScheduled = false;
 
-  constructor(private readonly stage: StageMembers) {
-    const { settings, supply, held, wake, failAt } = stage;
+  constructor(private readonly engine: EngineMembers) {
+    const { steps, settings, splitting, supply, held, wake, failAt } = engine;
     const { policy, partitionBy } = settings;
     const { concurrency } = this;
     this.auto = policy.kind === 'auto';
-    this.sliceSize = new SliceSize(settings);
+    this.sizes = new JobSizes(steps, settings, splitting);
     this.queue = partitionBy ? new PartitionedJobs(concurrency, partitionBy, held, failAt) : new OrderedJobs();
     this.slicer = new Slicer(
       supply,
@@ -63,31 +63,34 @@ export class Dispatcher {
   }
 
   get concurrency(): number {
-    return this.stage.settings.concurrency ?? this.stage.session.threads;
+    return this.engine.settings.concurrency ?? this.engine.session.threads;
   }
 
   get hasIdleWorker(): boolean {
-    return this.stage.held.runningJobs < this.concurrency;
+    return this.engine.held.runningJobs < this.concurrency;
   }
 
   /**
    * Sends one job, or returns false if none should go now. With `flush`, an idle worker may have a part-filled slice.
    */
   sendNext(flush: boolean): boolean {
-    const { queue, auto, sliceSize } = this;
-    const { session, held, fusion, kernel } = this.stage;
-    this.updateSizes();
+    const { queue, sizes, concurrency } = this;
+    const { session, held, steps, settings } = this.engine;
+    const firstSize = this.updateChopSize();
     while (!queue.next) if (!this.chopNext(flush)) return false;
     // A partition has one job at a time, so a short one would leave its worker waiting for a whole round trip.
-    if (this.stage.settings.partitionBy && queue.next.count < this.jobSize / 2) this.chopNext(flush);
-    const most = auto ? this.jobSize : Infinity;
-    if (!this.maySend(queue.next, most)) return false;
+    if (settings.partitionBy && queue.next.count < firstSize / 2) this.chopNext(flush);
+    const { next } = queue;
+    const { step } = next;
+    const auto = this.auto || step > 0;
+    const most = step > 0 ? wholeItems(this.sizeAt(step, next.itemBytes, queue.items)) : firstSize;
+    if (!this.maySend(next, most)) return false;
 
     const job = queue.take(most);
-    job.budgetMs = auto ? BUDGET_FACTOR * this.targetMs : Infinity;
-    job.budgetBytes = auto || kernel === 'flatMap' ? sliceSize.maxBytes(this.concurrency) : Infinity;
-    job.fusion = fusion.forJob(job);
-    this.lastSize = job.count;
+    job.budgetMs = auto ? BUDGET_FACTOR * this.targetMsAt(step) : Infinity;
+    job.budgetBytes = auto || steps.some(({ type }) => type.expands) ? sizes.steps[0].maxBytes(concurrency) : Infinity;
+    job.handBackAt = job.diedAt ?? sizes.dearDepthOf(job);
+    if (step === 0) this.lastSize = job.count;
     held.runningJobs++;
     session.submit(job);
     return true;
@@ -95,74 +98,85 @@ export class Dispatcher {
 
   /** Queues the items of a job that came back unfinished. If it `overran`, they are spread over all workers. */
   requeue(job: Job, overran: boolean): void {
+    const isSplit = job.step === 0 && this.engine.splitting;
     if (!overran || job.count === 0) return this.queue.add(job);
-    const piece = this.sliceSize.restart(job.count, this.concurrency);
+    const piece = isSplit ? 1 : this.sizes.steps[job.step].restart(job.count, this.concurrency);
     for (let end = job.count; end > 0; end -= piece) {
       this.queue.add(subJob(job, Math.max(0, end - piece), Math.min(piece, end)));
     }
   }
 
-  /** Takes the next `count` indexes for items that came already done, and returns the first. */
-  skipIndexes(count: number): number {
-    const { length } = this.stage.supply;
-    // The items that wait came earlier, so they get their indexes first.
-    if (length > 0) this.chop(length);
-    this.stage.held.items += count;
-    return (this.slicer.start += count) - count;
-  }
-
   /** What is wanted of the source, given that `ready` items could be chopped now. */
   inputRequest(ready: number): InputRequest {
     const { auto, slicer, concurrency, chopSize, hasIdleWorker } = this;
-    const { held, settings, fusion } = this.stage;
+    const { held, settings } = this.engine;
     const congested = this.isCongested();
     const couldFlush = auto && hasIdleWorker && ready > 0 && ready < chopSize;
     if (couldFlush && !congested && held.items < settings.capacity) this.scheduleFlush();
     const autoNotifyAt = hasIdleWorker && ready === 0 ? 1 : chopSize;
     return {
       concurrency,
-      // Items that come already done never wait to be chopped, so only congestion holds them back.
-      hasEnough: ready >= (auto ? chopSize : 1) || (congested && fusion.follows),
+      hasEnough: ready >= (auto ? chopSize : 1),
       starved: slicer.cutRule.wholeInput || (!auto && held.items === 0 && ready === 0),
       notifyAt: auto ? autoNotifyAt : slicer.need,
-      notifyAtBytes: auto ? this.sliceSize.maxBytes(concurrency) : Infinity,
+      notifyAtBytes: auto ? this.sizes.steps[0].maxBytes(concurrency) : Infinity,
     };
   }
 
-  private updateSizes(): void {
-    const { sliceSize, queue, concurrency } = this;
-    const { session, input, supply, settings, fusion } = this.stage;
-    this.targetMs = sliceSize.targetMs(concurrency, fusion.leads, session.targetMs);
-    if (!this.auto) return;
+  /** Returns the most items that a job of the first step should have now. */
+  private updateChopSize(): number {
+    if (!this.auto) return Infinity;
+    const { queue } = this;
+    const { input, supply, settings, splitting } = this.engine;
     const left = input.ending ? supply.length + queue.items : Infinity;
-    const itemBytes = queue.next?.itemBytes ?? input.waiting.bytes / (supply.length || 1);
-    this.jobSize = sliceSize.size(concurrency, this.targetMs, itemBytes, left);
+    const queued = queue.next?.step === 0 ? queue.next : undefined;
+    let size: number;
+    if (splitting) {
+      // Sizes differ, so a few items stand for all.
+      const sample = Array.from({ length: Math.min(supply.length, SAMPLED_ITEMS) }, (_, k) => supply.at(k));
+      const sampleSize = sample.reduce((sum: number, item) => sum + splitting.sizeOf(item), 0);
+      const bytes = sample.length > 0 ? splitting.weigh(sample[0]) / splitting.sizeOf(sample[0]) : 0;
+      splitting.wantedSize = this.sizeAt(0, bytes, Infinity);
+      size = queued?.count ?? wholeItems(Math.round((splitting.wantedSize * sample.length) / sampleSize) || 1);
+    } else {
+      size = wholeItems(this.sizeAt(0, queued?.itemBytes ?? input.waiting.bytes / (supply.length || 1), left));
+    }
     // Under partitionBy, what is chopped is dealt out to all workers.
-    this.chopSize = settings.partitionBy ? this.jobSize * concurrency : this.jobSize;
+    this.chopSize = settings.partitionBy ? size * this.concurrency : size;
+    return size;
   }
 
-  private maySend({ start, count, cursor }: NonNullable<JobQueue['next']>, most: number): boolean {
-    const { held, output } = this.stage;
-    if (start > held.firstFailure) return false;
+  private sizeAt(step: number, itemBytes: number, left: number): number {
+    return this.sizes.steps[step].size(this.concurrency, this.targetMsAt(step), itemBytes, left);
+  }
+
+  private targetMsAt(step: number): number {
+    return this.sizes.steps[step].targetMs(this.concurrency, this.engine.session.targetMs);
+  }
+
+  private maySend(job: NonNullable<JobQueue['next']>, most: number): boolean {
+    const { held, output } = this.engine;
+    if (held.firstFailure && !isBefore(job, held.firstFailure)) return false;
     // The job whose turn it is must always run: all that fills the pipe is waiting for it.
-    if (start > output.turn && this.isCongested()) return false;
-    return cursor === undefined ? this.hasPlaceFor(Math.min(count, most)) : this.hasIdleWorker;
+    if (!output.waitsFor(job) && this.isCongested()) return false;
+    if (job.cursor !== undefined) return this.hasIdleWorker;
+    return this.hasPlaceFor(job.step, this.sizes.sizeOf(job, Math.min(job.count, most)));
   }
 
-  /** Whether a job of `count` items could run now, or is short enough to wait at a worker behind another. */
-  private hasPlaceFor(count: number): boolean {
-    const { held, session, settings } = this.stage;
+  /** Whether a job of this size could run now, or is short enough to wait at a worker behind another. */
+  private hasPlaceFor(step: number, size: number): boolean {
+    const { held, session, settings } = this.engine;
     if (this.hasIdleWorker) return true;
     if (settings.partitionBy || held.runningJobs >= this.concurrency * session.depth) return false;
-    return this.sliceSize.estimateMs(count) <= SEND_AHEAD_FACTOR * this.targetMs;
+    return this.sizes.steps[step].estimateMs(size) <= SEND_AHEAD_FACTOR * this.targetMsAt(step);
   }
 
   /** Moves the next slice or round to the queue, if it is ready and could be sent. */
   private chopNext(flush: boolean): boolean {
     const { slicer, auto, hasIdleWorker } = this;
-    const { held, settings, input } = this.stage;
-    const ready = held.firstFailure === Infinity ? slicer.peek() : 0;
-    if (ready === 0 || !this.hasPlaceFor(ready) || this.isCongested()) return false;
+    const { held, settings, input, splitting } = this.engine;
+    const ready = held.firstFailure ? 0 : slicer.peek();
+    if (ready === 0 || !this.hasPlaceFor(0, splitting?.wantedSize ?? ready) || this.isCongested()) return false;
     const partFilled = auto && ready < this.chopSize && !input.ending;
     if (partFilled && !(hasIdleWorker && flush)) return false;
 
@@ -176,11 +190,12 @@ export class Dispatcher {
   }
 
   private chop(count: number): void {
-    const { input, held, kernel } = this.stage;
+    const { input, held, steps, splitting } = this.engine;
     const bytesBefore = input.waiting.bytes;
     const slices = this.slicer.chop(count);
-    const itemBytes = Math.ceil((bytesBefore - input.waiting.bytes) / count);
-    const whole = !this.auto && kernel === 'reduce';
+    const splitBytes = splitting && slices[0].items.reduce((sum: number, item) => sum + splitting.weigh(item), 0);
+    const itemBytes = Math.ceil((splitBytes ?? bytesBefore - input.waiting.bytes) / count);
+    const whole = !this.auto && steps[0].type.folds === true;
     held.items += count;
     held.bytes += count * itemBytes;
     for (const { seqnum, start, stride, count, items } of slices.reverse()) {
@@ -191,7 +206,7 @@ export class Dispatcher {
   /** True if more results could only pile up. */
   private isCongested(): boolean {
     const { concurrency } = this;
-    const { output, settings, held } = this.stage;
+    const { output, settings, held } = this.engine;
     const tooManyResults = output.values >= settings.capacity && !this.slicer.cutRule.wholeInput;
     const tooHeavy = held.bytes >= settings.capacityBytes && held.runningJobs + output.parts >= concurrency;
     const tooManyPaused = held.pausedJobs >= MAX_PAUSED_JOBS_PER_WORKER * concurrency;
@@ -205,7 +220,11 @@ export class Dispatcher {
     this.flushScheduled = true;
     void Promise.resolve().then(() => {
       this.flushScheduled = false;
-      this.stage.wake();
+      this.engine.wake();
     });
   }
+}
+
+function wholeItems(size: number): number {
+  return Math.max(1, Math.floor(size));
 }

@@ -1,11 +1,12 @@
 import { subJob, type Job } from '../../plan/job.js';
+import { isBefore } from '../holdings.js';
 
 /** The jobs that are chopped but not yet sent. */
 export interface JobQueue {
   /** The items in all of them. */
   readonly items: number;
   /** The job to send next, if one may be sent. It stays in the queue. */
-  readonly next: Pick<Job, 'start' | 'count' | 'itemBytes' | 'cursor'> | undefined;
+  readonly next: Pick<Job, 'step' | 'start' | 'count' | 'items' | 'offset' | 'itemBytes' | 'cursor'> | undefined;
   /** Removes that job, or its first `most` items. */
   take(most: number): Job;
   /** Adds a new slice, or what a worker has handed back, paused in or lost. */
@@ -14,9 +15,9 @@ export interface JobQueue {
   settled?(job: Job, paused: boolean): void;
 }
 
-/** Gives the job with the lowest index first. */
+/** Gives the job whose results come earliest first. */
 export class OrderedJobs implements JobQueue {
-  /** Highest index first, so that the next job is the cheap one to remove. */
+  /** Latest first, so that the next job is the cheap one to remove. */
   private readonly jobs: Job[] = [];
   items = 0;
 
@@ -27,7 +28,7 @@ export class OrderedJobs implements JobQueue {
   add(job: Job): void {
     if (job.count === 0) return;
     let place = this.jobs.length;
-    while (place > 0 && this.jobs[place - 1].start < job.start) place--;
+    while (place > 0 && isBefore(this.jobs[place - 1], job)) place--;
     this.jobs.splice(place, 0, job);
     this.items += job.count;
   }

@@ -41,7 +41,7 @@ export class PartitionedJobs implements JobQueue {
     const partition = this.partitions[this.earliestFree()];
     if (!partition) return undefined;
     const { returned, items, start } = partition;
-    return returned.next ?? { start, count: items.length, itemBytes: weigh(items.at(0)) };
+    return returned.next ?? newJob(start, [], { count: items.length, itemBytes: weigh(items.at(0)) });
   }
 
   take(most: number): Job {

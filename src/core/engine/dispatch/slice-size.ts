@@ -3,8 +3,6 @@ import type { Settings } from '../settings.js';
 /** A young stream gets short slices, for early results. An old one gets long ones, which cost less to send. */
 const FIRST_TARGET_MS = 2;
 const LAST_TARGET_MS = 50;
-/** Fused stages hold a whole slice's values between them, so their slices stay shorter. */
-const LAST_FUSED_TARGET_MS = 20;
 /** The target is this many times the work that each worker has done. */
 const TARGET_GROWTH = 4;
 /** Below this time, or this share of the target, cutting a slice smaller costs more than the wait that it saves. */
@@ -47,10 +45,17 @@ export class SliceSize {
   /** The calling thread's time since the last measurement. */
   private newCallingMs = 0;
   private ceiling = 1;
-  /** All the time that workers have spent on the stream. */
-  workMs = 0;
+  private most = Infinity;
+  /** All the time that workers have spent on these slices. */
+  private workMs = 0;
 
   constructor(private readonly settings: Settings) {}
+
+  /** Sets the size of the first slice, and of the largest. */
+  limit(first: number, most: number): void {
+    this.ceiling = first;
+    this.most = most;
+  }
 
   record({ items, ms, bytes, outputShare }: Measurement): void {
     this.workMs += ms;
@@ -82,10 +87,10 @@ export class SliceSize {
     return this.items > 0 ? (this.ms / this.items) * count : Infinity;
   }
 
-  targetMs(concurrency: number, fused: boolean, executorMs = 0): number {
+  targetMs(concurrency: number, executorMs = 0): number {
     const { policy } = this.settings;
     const grown = Math.max(FIRST_TARGET_MS, (this.workMs / concurrency) * TARGET_GROWTH);
-    const capped = Math.min(grown, fused ? LAST_FUSED_TARGET_MS : LAST_TARGET_MS);
+    const capped = Math.min(grown, LAST_TARGET_MS);
     return (policy.kind === 'auto' ? policy.targetMs : undefined) ?? Math.max(capped, executorMs);
   }
 
@@ -94,18 +99,18 @@ export class SliceSize {
     return Math.min(MAX_SLICE_BYTES, this.settings.capacityBytes / (2 * slicesHeld(concurrency)));
   }
 
-  /** The size for items that weigh `itemBytes` each, of which `left` remain where that is known. */
+  /** The size, not rounded, for items that weigh `itemBytes` each, of which `left` remain where that is known. */
   size(concurrency: number, targetMs: number, itemBytes: number, left: number): number {
     const { policy, capacity } = this.settings;
     const resultBytes = this.items > 0 ? this.bytes / this.items : 0;
-    const size = Math.min(
+    return Math.min(
       this.ceiling,
+      this.most,
       capacity / slicesHeld(concurrency),
       (policy.kind === 'auto' && policy.max) || Infinity,
       this.maxBytes(concurrency) / Math.max(itemBytes, resultBytes),
       this.items > 0 ? this.sizeByMeasurements(concurrency, targetMs, left) : Infinity,
     );
-    return Math.max(1, Math.floor(size));
   }
 
   private sizeByMeasurements(concurrency: number, targetMs: number, left: number): number {

@@ -1,68 +1,46 @@
 import type { Subscriber } from 'rxjs';
 import { findDemand, type Demand } from '../../demand/demand.js';
-import { countFused, indexAt, isInterleaved, type FusedSegment, type Job, type Segment } from '../../plan/job.js';
-import { ReorderBuffer } from '../../pipe/reorder-buffer.js';
-import { Ring } from '../../pipe/ring.js';
-
-/** A segment that waits for its turn. */
-export interface Part {
-  /** A job that begins with the segment's first item. */
-  readonly job: Job;
-  segment: Segment;
-  /** The weight that it holds, of items and of results. */
-  readonly bytes: number;
-  /** For a paused item: what to run once these values are out. */
-  readonly continuation?: Job;
-}
+import type { Stage } from '../../plan/chain.js';
+import { failsAt, indexAt, isInterleaved, itemsFinishedBy, newJob, type Job } from '../../plan/job.js';
+import type { Place } from '../holdings.js';
+import type { Part } from './part.js';
+import { recoverItem } from './recover.js';
+import { Turns, type Entry } from './turns.js';
 
 export interface OutputEvents {
-  /** A part's turn has come. */
-  reached(part: Part): void;
-  /** Gives the next stage the results that a worker has already made for it. */
-  passOn(segments: FusedSegment[]): void;
-  /** The values to emit in place of a part's failed item. Throws to end the stream. */
-  recover(part: Part): ArrayLike<unknown>;
-  /** All of a part is out. */
+  /** There is a job to run: of values that have further steps to go through, or of an item that had paused. */
+  queue(job: Job): void;
+  /** All of a part's values are emitted, or are in a job. */
   released(part: Part): void;
+  /** An item has failed, and the stream will end with its error. */
+  failed(place: Place): void;
 }
 
-/** A part, with how much of it is out. */
-interface Entry {
-  readonly part: Part;
-  reached: boolean;
-  valuesOut: number;
-  itemsOut: number;
-}
-
-/** Where a stage's results wait for their turn and for demand. It is the only place that emits them. */
+/**
+ * Where results wait for their turn and for demand. It is the only place that emits them. A part takes its turn at each
+ * step, which gives every step the indexes and the order that it would have as a separate stage.
+ */
 export class Output {
   /** The demand of the next stage. */
   readonly demand: Demand;
+  readonly steps: Turns[];
   /** How many values wait, and how many have been emitted. */
   values = 0;
   emitted = 0;
-  /** The parts of an ordered stream, each under the index of its next item. */
-  private readonly byIndex = new ReorderBuffer<Entry>();
-  /** The parts of an unordered stream. */
-  private readonly byArrival = new Ring<Entry>();
   /** True if the last emission stopped for want of demand. */
   private blocked = false;
 
   constructor(
     private readonly subscriber: Subscriber<unknown>,
-    private readonly ordered: boolean,
+    private readonly stages: readonly Stage[],
     private readonly events: OutputEvents,
   ) {
     this.demand = findDemand(subscriber);
-  }
-
-  /** The index of the item whose results are next. It stays 0 where order does not matter. */
-  get turn(): number {
-    return this.byIndex.turn;
+    this.steps = stages.map(({ settings }) => new Turns(settings.ordered));
   }
 
   get parts(): number {
-    return this.byIndex.size + this.byArrival.length;
+    return this.steps.reduce((sum, { size }) => sum + size, 0);
   }
 
   /** True if the consumer is behind. `demand` alone would miss one that has just made room for a single value. */
@@ -70,47 +48,86 @@ export class Output {
     return this.blocked || !this.demand.open;
   }
 
+  /** True if nothing more can be emitted until the item at this place has run. */
+  waitsFor({ step, start }: Place): boolean {
+    return start <= this.steps[step].turn && this.isEmptyAfter(step);
+  }
+
+  /** How many values have left a step. */
+  passedBy(step: number): number {
+    return this.steps[step + 1]?.received ?? this.emitted;
+  }
+
   put(part: Part): void {
-    const entry = { part, reached: false, valuesOut: 0, itemsOut: 0 };
-    this.values += part.segment.values.length + countFused(part.segment);
-    if (this.ordered) this.byIndex.put(part.job.start, entry);
-    else this.byArrival.push(entry);
+    this.values += part.segment.values.length;
+    this.enter(part.job.step, part.job.start, part);
   }
 
   /** Emits what is in turn, for as long as there is demand. Throws the error that ends the stream. Never re-entered. */
   drain(): void {
-    for (let entry; (entry = this.entryInTurn());) {
-      const { part } = entry;
-      const { count, values, ends, failure } = part.segment;
-      if (!entry.reached) this.events.reached(part);
-      entry.reached = true;
-
-      // Between two items of an interleaved part come those of other parts, so it goes out an item at a time.
-      const itemByItem = this.ordered && count > 1 && isInterleaved(part.job);
-      const itemEnd = ends?.[entry.itemsOut] ?? Math.min(entry.itemsOut + 1, values.length);
-      this.blocked = !(this.passOnFused(part.segment) && this.emit(entry, itemByItem ? itemEnd : values.length));
-      if (this.blocked) return;
-
-      if (failure) this.replaceFailure(entry);
-      else this.advance(entry, itemByItem ? 1 : count);
-    }
+    const { steps } = this;
+    steps.forEach((turns, step) => {
+      for (let entry; (entry = turns.inTurn) && this.takeTurn(step, entry););
+    });
+    // A step's error comes after the results of all that it has passed on.
+    for (const [step, { failure }] of steps.entries()) if (failure && this.isEmptyAfter(step)) throw failure.error;
   }
 
-  private entryInTurn(): Entry | undefined {
-    return this.byArrival.length > 0 ? this.byArrival.at(0) : this.byIndex.peek();
+  private isEmptyAfter(step: number): boolean {
+    return this.steps.every(
+      ({ size, received, finished, failure }, later) =>
+        later <= step || (size === 0 && received === finished && !failure),
+    );
+  }
+
+  private enter(step: number, start: number, part: Part): void {
+    this.steps[step].put(start, { part, start, valuesOut: 0, itemsOut: 0 });
   }
 
   /** False if it has to wait for demand. */
-  private passOnFused(segment: Segment): boolean {
-    const { fused } = segment;
-    if (!fused) return true;
-    if (!this.demand.open) return false;
-    const count = countFused(segment);
-    this.values -= count;
-    this.emitted += count;
-    segment.fused = undefined;
-    this.events.passOn(fused);
+  private takeTurn(step: number, entry: Entry): boolean {
+    const turns = this.steps[step];
+    const { part } = entry;
+    const { job, segment, continuation } = part;
+    const depth = step - job.step;
+    const count = itemsFinishedBy(segment, depth);
+    const isLast = step === this.steps.length - 1;
+    const endsHere = isLast || segment.nextDepth === depth + 1 || failsAt(segment, depth);
+    if (step === 0 && !isLast) this.stages[0].kind.reached?.(job, segment);
+
+    // Between two items of an interleaved part come those of other parts, so it goes out an item at a time.
+    const itemByItem = turns.ordered && count > 1 && isInterleaved(job);
+    const { values, ends } = segment;
+    const end = itemByItem ? (ends?.[entry.itemsOut] ?? Math.min(entry.itemsOut + 1, values.length)) : values.length;
+    if (isLast && !this.emit(entry, end)) return false;
+    if (!isLast && endsHere) this.queueValues(step + 1, entry);
+    if (failsAt(segment, depth)) return this.replaceFailure(step, entry);
+
+    const items = itemByItem ? 1 : count;
+    turns.advance(items);
+    entry.itemsOut += items;
+    if (entry.itemsOut < count) turns.put(indexAt(job, entry.itemsOut), entry);
+    else if (endsHere) this.events.released(part);
+    else this.enter(step + 1, this.takeIndexes(step + 1, itemsFinishedBy(segment, depth + 1)), part);
+    if (continuation && depth === 0) this.events.queue(continuation);
     return true;
+  }
+
+  /** Returns the first of a step's next `count` indexes. */
+  private takeIndexes(step: number, count: number): number {
+    const turns = this.steps[step];
+    if (count > 0) turns.lastSize = count;
+    return (turns.received += count) - count;
+  }
+
+  private queueValues(step: number, { part: { job, segment, bytes } }: Entry): void {
+    const { values } = segment;
+    if (values.length === 0) return;
+    const itemBytes = Math.floor(bytes / values.length);
+    this.values -= values.length;
+    // The job has them now, so the part must not offer their array for use again.
+    segment.values = [];
+    this.events.queue(newJob(this.takeIndexes(step, values.length), values, { seqnum: job.seqnum, step, itemBytes }));
   }
 
   /** False if it had to stop before `end`. */
@@ -125,23 +142,23 @@ export class Output {
     }
     this.values -= k - entry.valuesOut;
     entry.valuesOut = k;
-    return k === end && !subscriber.closed;
+    this.blocked = k < end || subscriber.closed;
+    return !this.blocked;
   }
 
-  private replaceFailure(entry: Entry): void {
-    const values = this.events.recover(entry.part);
-    entry.part.segment = { count: 1, values };
-    entry.valuesOut = 0;
-    this.values += values.length;
-  }
-
-  /** `items` more of the entry's items are out. */
-  private advance(entry: Entry, items: number): void {
-    const { part } = entry;
-    if (this.ordered) this.byIndex.advance(items);
-    else this.byArrival.shift();
-    entry.itemsOut += items;
-    if (entry.itemsOut < part.segment.count) this.byIndex.put(indexAt(part.job, entry.itemsOut), entry);
-    else this.events.released(part);
+  /** Puts what `recover` gives in the place of a failed item. False if the step fails instead. */
+  private replaceFailure(step: number, entry: Entry): boolean {
+    const { part, start } = entry;
+    try {
+      const values = recoverItem(this.stages[step], part, start, this.passedBy(step));
+      entry.part = { ...part, job: { ...part.job, step }, segment: { count: 1, values, nextDepth: 1 } };
+      entry.valuesOut = 0;
+      this.values += values.length;
+      return true;
+    } catch (error) {
+      this.steps[step].failure = { error };
+      this.events.failed({ step, start });
+      return false;
+    }
   }
 }

@@ -11,7 +11,7 @@ export class TimeSplit {
   private activity: Activity = 'source';
   private since = this.began;
   /** What the workers have reported, and the time spent on `workers` up to their last report. */
-  private workMs = 0;
+  workMs = 0;
   private waitedMs = 0;
   private workersMsAtLastOutcome = 0;
 

@@ -1,13 +1,16 @@
 import type { RedisOptions } from 'ioredis';
 import { ParallelError } from '../../../codec/parallel-error.js';
 import type { Backend, Client, Session } from '../../../core/plan/executor.js';
-import type { Follower, Plan } from '../../../core/plan/job.js';
+import type { Job } from '../../../core/plan/job.js';
+import type { Plan } from '../../../core/plan/plan.js';
+import type { TaskRef } from '../../../core/plan/task.js';
+import type { Block } from '../../../files/blocks/block.js';
 import { warn } from '../../../core/warn.js';
 import { cores } from '../../../platform/cores.js';
 import { isCommandRefused, isFromReplica, remedyForRefusal, remedyIfLasting } from '../redis/errors.js';
 import { loadPeers } from '../redis/peers.js';
 import type { Keys } from '../common/keys.js';
-import { streamIdOf } from '../common/protocol.js';
+import { moduleName, streamIdOf } from '../common/protocol.js';
 import { HEARTBEAT_MS } from '../common/timing.js';
 import { OutageTimer } from './outage-timer.js';
 import { QueueClient } from './queue-client.js';
@@ -33,7 +36,6 @@ interface Connected {
 /** The client's side of a cluster. It is connected while it has streams, and watches Redis and the workers for them. */
 export class ClusterBackend implements Backend {
   private readonly streams = new Map<string, RemoteStream>();
-  private readonly streamsBySession = new WeakMap<Follower, RemoteStream>();
   private connected?: Connected;
   private heartbeat?: ReturnType<typeof setInterval>;
   private idleTimer?: ReturnType<typeof setTimeout>;
@@ -47,15 +49,22 @@ export class ClusterBackend implements Backend {
     private readonly concurrency?: number,
   ) {}
 
+  /** A worker serves one module. */
+  groupOf(task: TaskRef): unknown {
+    return 'url' in task && task.url ? moduleName(task.url) : undefined;
+  }
+
   open(plan: Plan, client: Client): Session {
-    const stream = new RemoteStream(plan, client, (follower) => this.streamsBySession.get(follower));
-    this.streams.set(stream.id, stream);
-    if (this.connected) this.resume(this.connected);
-    else void this.connect();
+    // A file source's step is stored with its parser's settings, which come with its first block.
+    const steps = plan.steps.map((step) => ('builtIn' in step.task ? undefined : new RemoteStream(plan, step, client)));
+    for (const stream of steps) if (stream) this.add(stream);
+    const openSource = ({ items, offset }: Job): RemoteStream => {
+      const context: unknown = JSON.parse((items[offset] as Block).settings);
+      return this.add(new RemoteStream(plan, { ...plan.steps[0], context }, client));
+    };
     const threads = (): number => this.concurrency ?? Math.max(1, this.threads);
     const targetMs = (): number => sliceTargetMs(this.connected?.queue.roundTripMs ?? 0);
-    const session: Session = {
-      fusionGroup: this,
+    return {
       get threads(): number {
         return threads();
       },
@@ -64,20 +73,24 @@ export class ClusterBackend implements Backend {
       },
       // Any job in the queue may be running, so under a given concurrency none is sent ahead.
       depth: (client.concurrency ?? this.concurrency) === undefined ? 2 : 1,
-      submit: (job) => stream.submit(job),
+      submit: (job) => (steps[job.step] ??= openSource(job)).submit(job, steps as RemoteStream[]),
       close: () => {
-        this.streams.delete(stream.id);
-        stream.close();
+        for (const stream of steps) if (stream && this.streams.delete(stream.id)) stream.close();
         void this.idleIfUnused();
       },
     };
-    this.streamsBySession.set(session, stream);
-    return session;
   }
 
   async shutDown(): Promise<void> {
     await this.connected?.queue.whenCleanedUp();
     this.disconnect();
+  }
+
+  private add(stream: RemoteStream): RemoteStream {
+    this.streams.set(stream.id, stream);
+    if (this.connected) this.resume(this.connected);
+    else void this.connect();
+    return stream;
   }
 
   private async connect(): Promise<void> {

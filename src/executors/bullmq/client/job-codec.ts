@@ -1,13 +1,16 @@
-import { unpack, type Packed } from '../../../codec/pack.js';
+import type { Packed } from '../../../codec/pack.js';
 import type { ParallelError } from '../../../codec/parallel-error.js';
 import { recordCodec } from '../../../codec/records/records.js';
 import { unpackThrown } from '../../../codec/thrown.js';
-import { writingKernel, type Container } from '../../../core/engine/containers.js';
+import { writingStage, type Container } from '../../../steps/containers.js';
 import { itemsFinishedBy, subJob } from '../../../core/plan/job.js';
-import type { FusedSegment, Job, Outcome, Plan, Segment } from '../../../core/plan/job.js';
+import type { Job, Outcome, Segment } from '../../../core/plan/job.js';
+import type { PlanStep } from '../../../core/plan/plan.js';
+import type { Block } from '../../../files/blocks/block.js';
+import { flatten } from '../common/nested-segments.js';
 import { warn } from '../../../core/warn.js';
-import { encodeItems } from '../../wire.js';
-import type { Result, StoredFusion, StoredSegment, StoredSlice } from '../common/protocol.js';
+import { decodeOutcome, encodeItems } from '../../wire.js';
+import { NEWEST_VERSION, type Result, type StoredFusion, type StoredSlice } from '../common/protocol.js';
 import { findProcessBound, hasObjectWithoutPrototype, refusingCodec, toBytes } from '../common/values.js';
 import { NO_PROTOTYPE_FEATURE } from './plan-encoding.js';
 
@@ -26,9 +29,9 @@ export class JobCodec {
   /** The index of the last item that killed a worker process. */
   private deadlyIndex = -1;
 
-  constructor({ kernel, operands }: Plan) {
-    const [input, output] = operands as Container<unknown>[];
-    if (kernel === 'inPlace') this.inPlace = { input, output };
+  constructor(private readonly step: PlanStep) {
+    const [input, output] = step.operands as Container<unknown>[];
+    if (step.type.writesInPlace) this.inPlace = { input, output };
   }
 
   /** Gives an outcome instead if the job's first item cannot be sent. */
@@ -54,21 +57,13 @@ export class JobCodec {
   }
 
   decode(job: Job, result: Result): Outcome {
-    const { ms, waitedMs, peakBytes, declined, lost } = result;
-    const began = performance.now();
-    const segments = result.segments.map(unpackSegment);
-    const outcome: Outcome = {
-      segments: this.inPlace ? writeResults(job, segments, this.inPlace.output) : segments,
-      ms,
-      waitedMs,
-      peakBytes,
-      declined,
-      unpackMs: performance.now() - began,
-      bytes: weightOf(segments),
-    };
+    const { ms, waitedMs, declined, lost, workerVersion = 0 } = result;
+    const flat = workerVersion < NEWEST_VERSION ? flatten(result.segments) : result.segments;
+    const outcome: Outcome = { ...decodeOutcome(flat, ms, recordCodec), waitedMs, declined };
+    if (this.inPlace) outcome.segments = writeResults(job, outcome.segments, this.inPlace.output);
     job.suspect = result.suspect;
     if (lost) {
-      outcome.lost = { at: lost.at, error: unpackThrown(lost.thrown) as ParallelError, inFollower: lost.inFollower };
+      outcome.lost = { at: lost.at, error: unpackThrown(lost.thrown) as ParallelError, depth: lost.inFollower ? 1 : 0 };
       if (result.deadly) this.deadlyIndex = job.start + lost.at * job.stride;
     }
     warnIfPrototypesMayBeGained(result);
@@ -77,35 +72,16 @@ export class JobCodec {
 
   private withItems(job: Job): Job {
     const input = this.inPlace?.input;
-    if (!input) return job;
-    const items = Array.from({ length: job.count }, (_, position) => input[job.start + position * job.stride]);
+    if (!input && !('builtIn' in this.step.task)) return job;
+    const itemAt = (position: number): unknown =>
+      input ? input[job.start + position * job.stride] : (job.items[job.offset + position] as Block).data;
+    const items = Array.from({ length: job.count }, (_, position) => itemAt(position));
     return { ...job, offset: 0, items };
   }
 }
 
-function unpackSegment(stored: StoredSegment): FusedSegment {
-  const { count, values, ends, failure, lines, item, itemIsIndex, valuesAreIndexes } = stored;
-  const fused = stored.fused?.map(unpackSegment);
-  return {
-    count,
-    values: unpack(values, recordCodec),
-    ends,
-    failure: failure && { error: unpackThrown(failure.thrown), fatal: failure.fatal },
-    lines,
-    fused,
-    item: item && unpack(item, recordCodec),
-    itemIsIndex,
-    valuesAreIndexes,
-    bytes: values.bytes + weightOf(fused ?? []),
-  };
-}
-
-function weightOf(segments: FusedSegment[]): number {
-  return segments.reduce((sum, { bytes = 0 }) => sum + bytes, 0);
-}
-
 function writeResults(job: Job, segments: Segment[], output: Container<unknown>): Segment[] {
-  const writer = writingKernel(output);
+  const writer = writingStage(output);
   let done = 0;
   return segments.flatMap((segment) => {
     const written = segment.count > 0 ? writer.collect?.(subJob(job, done, segment.count), segment) : undefined;

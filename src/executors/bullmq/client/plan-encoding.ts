@@ -1,7 +1,7 @@
 import { pack, type Packed } from '../../../codec/pack.js';
 import { ParallelError } from '../../../codec/parallel-error.js';
-import type { Plan } from '../../../core/plan/job.js';
-import type { ModuleRef, TaskRef } from '../../../core/plan/task.js';
+import type { Plan, PlanStep, StepType } from '../../../core/plan/plan.js';
+import type { BuiltInRef, ModuleRef, TaskRef } from '../../../core/plan/task.js';
 import { moduleName, type StoredPlan } from '../common/protocol.js';
 import { findProcessBound, hasObjectWithoutPrototype, processBoundError, toBytes } from '../common/values.js';
 
@@ -17,30 +17,42 @@ export interface EncodedPlan {
   readonly newFeature?: string;
 }
 
-/** Throws for a plan that a cluster cannot run. A transform in place goes as a map of copies. */
-export function encodePlan(plan: Plan): EncodedPlan {
-  const { kernel, parser, recovers, timeout, abortable } = plan;
+/** A transform in place goes as a map of copies. */
+const KERNELS: Readonly<Record<StepType['name'], StoredPlan['kernel']>> = {
+  map: 'map',
+  filter: 'filter',
+  flatMap: 'flatMap',
+  reduce: 'reduce',
+  inPlace: 'map',
+  read: 'parse',
+};
+
+/** Throws for a step that a cluster cannot run. */
+export function encodeStep(plan: Plan, step: PlanStep): EncodedPlan {
+  const { type, recovers, ordered, abortable } = step;
   if (plan.partitioned) {
     throw cannotRun(
       'partitionBy, because any worker may take any slice, so state cannot be kept by key',
       'Run this stage on a threadPool',
     );
   }
-  const task = parser ? undefined : checkModuleTask('task', plan.task);
+  const task = 'builtIn' in step.task ? undefined : checkModuleTask('task', step.task);
   const module = task && moduleName(task.url);
-  const setup = plan.setup && exportOfModule('setup', plan.setup, module);
-  const teardown = plan.teardown && exportOfModule('teardown', plan.teardown, module);
-  const data = packData(plan);
+  const setup = step.setup && exportOfModule('setup', step.setup, module);
+  const teardown = step.teardown && exportOfModule('teardown', step.teardown, module);
+  const data = packData(step);
   const stored: StoredPlan = {
-    kernel: kernel === 'inPlace' ? 'map' : kernel,
+    kernel: KERNELS[type.name],
     data,
     recovers,
-    timeout,
+    ordered,
+    timeout: plan.timeout,
     setup,
     teardown,
     abortable,
   };
-  return { bytes: toBytes(stored), module, export: (task ?? parser)?.name ?? '', newFeature: newFeatureOf(stored) };
+  const name = task ? task.name : (step.task as BuiltInRef).builtIn;
+  return { bytes: toBytes(stored), module, export: name, newFeature: newFeatureOf(stored) };
 }
 
 function newFeatureOf(plan: StoredPlan): string | undefined {
@@ -52,7 +64,7 @@ function newFeatureOf(plan: StoredPlan): string | undefined {
 }
 
 function checkModuleTask(role: string, task: TaskRef): ModuleRef {
-  if (typeof task !== 'function' && task.url !== '') return task;
+  if ('url' in task && task.url !== '') return task;
   throw cannotRun(
     `an inline ${role}, because workers take no code from the queue`,
     'Export it from a module, pass it as workerModule(url).name, and start the workers with that module',
@@ -72,8 +84,8 @@ function cannotRun(what: string, remedy: string): ParallelError {
   return new ParallelError('ERR_TASK_LOAD', `bullmqExecutor cannot run ${what}. ${remedy}.`);
 }
 
-function packData({ kernel, context, operands }: Plan): Packed {
-  const values = kernel === 'reduce' ? [context, ...operands] : [context];
+function packData({ type, context, operands }: PlanStep): Packed {
+  const values = type.folds ? [context, ...operands] : [context];
   let data: Packed;
   try {
     data = pack(values, 0, values.length, []);
@@ -83,7 +95,6 @@ function packData({ kernel, context, operands }: Plan): Packed {
     throw new ParallelError('ERR_NOT_CLONEABLE', `The ${culprit} cannot be copied. ${message}`);
   }
   const className = findProcessBound(data);
-  if (className)
-    throw processBoundError(className, kernel === 'reduce' ? 'the context or the identity' : 'the context');
+  if (className) throw processBoundError(className, type.folds ? 'the context or the identity' : 'the context');
   return data;
 }

@@ -2,16 +2,18 @@ import { randomUUID } from 'node:crypto';
 import { ParallelError } from '../../../codec/parallel-error.js';
 import { unpackThrown } from '../../../codec/thrown.js';
 import type { Client } from '../../../core/plan/executor.js';
-import type { Follower, Job, Outcome, Plan } from '../../../core/plan/job.js';
+import type { Job, Outcome } from '../../../core/plan/job.js';
+import { keepsIndexes, type Plan, type PlanStep } from '../../../core/plan/plan.js';
 import { failedOutcome } from '../../wire.js';
 import { execute, storeField } from '../redis/commands.js';
 import { isCommandRefused, remedyForRefusal } from '../redis/errors.js';
 import { PLAN_FIELD } from '../common/keys.js';
-import { FIRST_VERSION, jobIdOf, NEWEST_VERSION, type Reply, type Ticket } from '../common/protocol.js';
+import { FIRST_VERSION, jobIdOf, NEWEST_VERSION, SECOND_VERSION } from '../common/protocol.js';
+import type { Reply, Result, StoredFollower, StoredFusion, Ticket } from '../common/protocol.js';
 import { LEASE_MS } from '../common/timing.js';
 import { JobCodec, type EncodedSlice } from './job-codec.js';
 import { LossTracker } from './loss-tracker.js';
-import { encodePlan, type EncodedPlan } from './plan-encoding.js';
+import { encodeStep, type EncodedPlan } from './plan-encoding.js';
 import type { QueueClient } from './queue-client.js';
 
 /** A job that has no reply yet. Its bytes are kept, because Redis may lose them. */
@@ -19,8 +21,8 @@ interface PendingJob {
   readonly id: string;
   readonly job: Job;
   readonly slice: EncodedSlice;
-  /** The later stages that go with it. */
-  readonly followers: readonly RemoteStream[];
+  /** All the steps of its plan. */
+  readonly steps: readonly RemoteStream[];
   readonly losses: LossTracker;
   /** Set while it is on its way to Redis. */
   sending?: Promise<void>;
@@ -28,7 +30,7 @@ interface PendingJob {
   error?: unknown;
 }
 
-/** One stream, as its client keeps it in Redis. The first reply to a job settles it, and any other is dropped. */
+/** One step, as its client keeps it in Redis. The first reply to a job settles it, and any other is dropped. */
 export class RemoteStream {
   readonly id = randomUUID();
   private readonly plan: EncodedPlan;
@@ -39,15 +41,16 @@ export class RemoteStream {
   /** Set while the plan is on its way to Redis. */
   private sendingPlan?: Promise<void>;
   private isClosed = false;
+  /** Set once a worker of an earlier release has died twice in a later step, where it cannot say at which item. */
+  private runsAlone = false;
 
-  /** `streamOf` gives the stream behind another session of the same executor. */
   constructor(
     plan: Plan,
+    private readonly step: PlanStep,
     readonly client: Client,
-    private readonly streamOf: (session: Follower) => RemoteStream | undefined,
   ) {
-    this.plan = encodePlan(plan);
-    this.codec = new JobCodec(plan);
+    this.plan = encodeStep(plan, step);
+    this.codec = new JobCodec(step);
   }
 
   get hasPendingJobs(): boolean {
@@ -62,12 +65,12 @@ export class RemoteStream {
     for (const pending of this.pending.values()) this.send(queue, pending);
   }
 
-  submit(job: Job): void {
-    const followers = this.followersOf(job);
-    const slice = this.encode(job, followers);
+  /** `steps` are all those of its plan. */
+  submit(job: Job, steps: readonly RemoteStream[]): void {
+    const slice = this.encode(job, steps);
     if ('segments' in slice) return this.client.settle(job, slice);
     const id = jobIdOf(this.id, this.jobsSubmitted++);
-    const pending: PendingJob = { id, job, slice, followers, losses: new LossTracker() };
+    const pending: PendingJob = { id, job, slice, steps, losses: new LossTracker() };
     this.pending.set(pending.id, pending);
     if (this.queue) this.send(this.queue, pending);
   }
@@ -81,7 +84,7 @@ export class RemoteStream {
     } else if ('failure' in reply) {
       this.client.fail(unpackThrown(reply.failure));
     } else {
-      this.client.settle(pending.job, this.codec.decode(pending.job, reply));
+      this.client.settle(pending.job, this.decode(pending.job, reply));
     }
   }
 
@@ -123,26 +126,31 @@ export class RemoteStream {
     queue.cleanUp(Promise.all([removeHash(), this.sendingPlan, ...removals]).then(removeHash));
   }
 
-  /** A worker serves one module, so only the followers up to the first of another can go with a job. */
-  private followersOf({ fusion }: Job): RemoteStream[] {
-    const followers: RemoteStream[] = [];
-    for (const session of fusion?.followers ?? []) {
-      const follower = this.streamOf(session);
-      if (!follower || follower.plan.module !== (this.moduleOf(followers) ?? follower.plan.module)) break;
-      followers.push(follower);
-    }
-    return followers;
+  private fusionOf({ step, handBackAt }: Job, steps: readonly RemoteStream[]): StoredFusion | undefined {
+    if (steps.length === 1 || this.runsAlone) return undefined;
+    const stored = steps.map(({ id, plan }): StoredFollower => ({ stream: id, export: plan.export }));
+    const indexed = steps.slice(step, -1).findIndex((each) => !keepsIndexes(each.step));
+    const followers = stored.slice(step + 1);
+    const leaders = stored.slice(0, step);
+    return {
+      followers,
+      leaders,
+      indexed: indexed < 0 ? followers.length : indexed,
+      eager: handBackAt !== 1,
+      handBackAt,
+    };
   }
 
-  private moduleOf(followers: readonly RemoteStream[]): string | undefined {
-    return this.plan.module ?? followers[0]?.plan.module;
+  private decode(job: Job, result: Result): Outcome {
+    const outcome = this.codec.decode(job, result);
+    const cannotBlame = outcome.lost?.depth && job.diedAt && (result.workerVersion ?? 0) < NEWEST_VERSION;
+    this.runsAlone ||= Boolean(cannotBlame);
+    return cannotBlame ? { ...outcome, lost: undefined } : outcome;
   }
 
-  private encode(job: Job, streams: RemoteStream[]): EncodedSlice | Outcome {
-    const followers = streams.map(({ id, plan }) => ({ stream: id, export: plan.export }));
-    const fusion = job.fusion && { followers, indexed: job.fusion.indexed, eager: job.fusion.eager };
+  private encode(job: Job, steps: readonly RemoteStream[]): EncodedSlice | Outcome {
     try {
-      return this.codec.encode(job, fusion);
+      return this.codec.encode(job, this.fusionOf(job, steps));
     } catch (error) {
       return failedOutcome(error, job.count > 1);
     }
@@ -155,7 +163,7 @@ export class RemoteStream {
     const feature = this.plan.newFeature ?? slice.newFeature;
     const isWorkerTooOld = feature !== undefined && refusal.includes('format version');
     const reason = isWorkerTooOld
-      ? `The stream has ${feature}, which needs format version ${NEWEST_VERSION}, and the worker runs an earlier ` +
+      ? `The stream has ${feature}, which needs format version ${SECOND_VERSION}, and the worker runs an earlier ` +
         'release of rxjs-parallel. Upgrade the workers.'
       : refusal;
     this.client.fail(new ParallelError('ERR_TASK_LOAD', `A worker refused the job. ${reason}`));
@@ -177,17 +185,17 @@ export class RemoteStream {
 
   /** The ticket goes last, so that a worker that takes it finds the plans and the slice. */
   private async uploadAndEnqueue(queue: QueueClient, pending: PendingJob): Promise<void> {
-    const { slice, followers } = pending;
+    const { slice, steps } = pending;
     // This also keeps the write out of `submit`, where its fixed cost would be charged to the items and shrink slices.
-    await Promise.all([this, ...followers].map(({ sendingPlan }) => sendingPlan));
+    await Promise.all(steps.map(({ sendingPlan }) => sendingPlan));
     await this.upload(queue, 'a slice', pending.id, slice.bytes);
     if (this.isClosed) return;
     const ticket: Ticket = {
-      version: (this.plan.newFeature ?? slice.newFeature) ? NEWEST_VERSION : FIRST_VERSION,
+      version: (this.plan.newFeature ?? slice.newFeature) ? SECOND_VERSION : FIRST_VERSION,
       clientVersion: NEWEST_VERSION,
       client: queue.id,
       stream: this.id,
-      module: this.moduleOf(followers) ?? '',
+      module: steps.at(-1)!.plan.module!,
       export: this.plan.export,
     };
     await queue.addJob(pending.id, ticket).catch((error: unknown) => {

@@ -1,9 +1,11 @@
 import type { Packed } from '../../../codec/pack.js';
 import type { PackedThrown } from '../../../codec/thrown.js';
-import type { Fusion, Job, KernelName } from '../../../core/plan/job.js';
+import type { Job, Segment } from '../../../core/plan/job.js';
+import type { NestedSegment } from './nested-segments.js';
 
 // What clients and workers keep in Redis. BullMQ's jobs are JSON, which is slow for bytes, so each carries only a
-// ticket. A stream's plan and slices are the fields of one hash, and replies go to one list for each client.
+// ticket. Each step of a plan is a *stream* here, whose settings and slices are the fields of one hash.
+// Replies go to one list for each client.
 //
 // Machines of different releases read each other's messages, so no field may be renamed. A new field is optional. If
 // the result would be wrong where it is ignored, a job that has it takes a new version, which older workers refuse.
@@ -11,7 +13,9 @@ import type { Fusion, Job, KernelName } from '../../../core/plan/job.js';
 
 export const FIRST_VERSION = 1;
 /** It adds `setup`, `teardown`, `abortable`, the `parse` kernel, and objects with no prototype. */
-export const NEWEST_VERSION = 2;
+export const SECOND_VERSION = 2;
+/** Its jobs are those of the second. Only its replies differ: their segments are flat. */
+export const NEWEST_VERSION = 3;
 
 /** The data of a BullMQ job. The job's id is the field of the stream's hash that holds its slice. */
 export interface Ticket {
@@ -27,10 +31,12 @@ export interface Ticket {
 }
 
 export interface StoredPlan {
-  kernel: Exclude<KernelName, 'inPlace'>;
+  kernel: 'map' | 'filter' | 'flatMap' | 'reduce' | 'parse';
   /** The context, then the operands. */
   data: Packed;
   recovers: boolean;
+  /** Absent from a client before the third version. */
+  ordered?: boolean;
   timeout?: number;
   /** The names of exports of the ticket's module. */
   setup?: string;
@@ -38,11 +44,17 @@ export interface StoredPlan {
   abortable?: boolean;
 }
 
-/** A later stage, whose task is in the ticket's module. */
+/** Another step of the job's plan, whose task is in the ticket's module. */
 export type StoredFollower = Pick<Ticket, 'stream' | 'export'>;
 
-export interface StoredFusion extends Pick<Fusion, 'indexed' | 'eager'> {
+export interface StoredFusion extends Pick<Job, 'handBackAt'> {
+  /** The steps after the job's own, and those before it. A worker that leaves any out is still right. */
   followers: StoredFollower[];
+  leaders?: StoredFollower[];
+  /** How many followers, from the first, number their items as the job does. */
+  indexed: number;
+  /** If false, the first follower runs only on results that could not be sent back. */
+  eager: boolean;
 }
 
 export interface StoredSlice extends Pick<Job, 'start' | 'stride' | 'count' | 'budgetMs' | 'budgetBytes' | 'whole'> {
@@ -54,24 +66,15 @@ export interface StoredSlice extends Pick<Job, 'start' | 'stride' | 'count' | 'b
   fusion?: StoredFusion;
 }
 
-/** A `Segment` or a `FusedSegment`. None is ever of a paused item. */
-export interface StoredSegment {
-  count: number;
-  values: Packed;
-  ends?: ArrayLike<number>;
-  failure?: { thrown: PackedThrown; fatal?: boolean };
-  lines?: number;
-  fused?: StoredSegment[];
-  item?: Packed;
-  itemIsIndex?: boolean;
-  valuesAreIndexes?: boolean;
-}
+type StoredFailure = { thrown: PackedThrown; fatal?: boolean };
+
+/** Flat in a reply from the third version to the third, and otherwise nested. No job ends in a paused item. */
+export type StoredSegment = Segment<Packed, StoredFailure> & NestedSegment<Packed, StoredFailure>;
 
 export interface Result {
   segments: StoredSegment[];
   ms: number;
   waitedMs?: number;
-  peakBytes?: number;
   declined?: boolean;
   lost?: { at: number; thrown: PackedThrown; inFollower?: boolean };
   suspect: boolean;

@@ -1,16 +1,16 @@
 import { ParallelError } from '../../../codec/parallel-error.js';
-import { packThrown } from '../../../codec/thrown.js';
+import { packThrown, unpackThrown, type PackedThrown } from '../../../codec/thrown.js';
 import type { Executor } from '../../../core/plan/executor.js';
-import type { Job } from '../../../core/plan/job.js';
+import type { Job, Outcome } from '../../../core/plan/job.js';
 import { isId, NEWEST_VERSION } from '../common/protocol.js';
-import type { Reply, Result, StoredFollower, Ticket } from '../common/protocol.js';
+import type { Reply, Result, StoredFollower, StoredFusion, Ticket } from '../common/protocol.js';
 import { hasObjectWithoutPrototype, portableThrown, toBytes } from '../common/values.js';
-import { JobRefusal, readPlan, readSlice, readTicket } from './job-input.js';
+import { jobAt, JobRefusal, readSlice, readStep, readTicket, type StoredStep } from './job-input.js';
 import type { JobAddress, JobStore } from './job-store.js';
 import { LocalStream, STREAM_ENDED } from './local-stream.js';
 import { ReadWriteLock } from './read-write-lock.js';
 import { packResult } from './result-packing.js';
-import { runSingly, runSlice, withFollowers } from './slice-run.js';
+import { runSingly, runSlice, withOwnStepAlone } from './slice-run.js';
 import { StreamCache, type AcquiredStream } from './stream-cache.js';
 
 /** One lost worker is taken for an accident. After this many, the slice is searched for an item that kills them. */
@@ -87,54 +87,60 @@ export class JobHandler {
   private async run(address: JobAddress, ticket: Ticket, stalls: number): Promise<Result> {
     const { bytes, position } = await this.store.readSlice(address);
     if (!bytes) throw STREAM_ENDED;
-    const { job, fusion, hasKilledProcess } = readSlice(bytes);
-    if (isPositionIn(job, position)) return processLostAt(position);
+    const { job: slice, fusion, hasKilledProcess } = readSlice(bytes);
+    if (isPositionIn(slice, position)) return processLostAt(position);
     if (stalls >= MAX_STALLS) throw processLostError(`each of the ${stalls} times that one slice was taken`);
 
     const mustSearch = hasKilledProcess || stalls >= SEARCH_AFTER_STALLS;
-    const leader = await this.acquire(ticket);
-    // A search runs the stage alone, so that a later stage's item is never blamed on this one.
-    const followers = fusion && !mustSearch ? await this.acquireFollowers(fusion.followers) : [];
-    const { stream } = leader;
-    const stages = [leader, ...followers].map((each) => each.stream);
+    const { stream, step, release } = await this.acquirePlan(ticket, fusion);
+    const isNested = (ticket.clientVersion ?? 0) < NEWEST_VERSION;
     try {
+      const job = { ...jobAt(slice, stream.plan.steps, step), handBackAt: isNested ? Infinity : fusion?.handBackAt };
+      const runAndPack = async (run: (job: Job) => Promise<Outcome>, each: Job): Promise<Result> =>
+        packResult(stream, each, await run(each), isNested);
+      const runWhole = (each: Job): Promise<Result> => runAndPack(() => runSlice(stream, each), each);
+      // A search runs the step alone, so that a later step's item is never blamed on this one.
       const result = mustSearch
-        ? await this.lock.exclusive(() => this.search(address, stream, job))
+        ? await this.lock.exclusive(() =>
+            runAndPack((each) => this.search(address, stream, each), withOwnStepAlone(job)),
+          )
         : await this.lock.shared(async () => {
-            const fusedJob = withFollowers(job, stages, fusion);
-            return packResult(stream, fusedJob, await runSlice(stages, fusedJob));
+            const alone = isNested && fusion?.eager === false ? await runWhole(withOwnStepAlone(job)) : undefined;
+            return alone && !holdsUnsentValue(alone) ? alone : runWhole(job);
           });
       if (ticket.clientVersion === undefined) this.logIfPrototypesAreGained(stream, result);
       return result;
     } finally {
-      for (const { release } of [leader, ...followers]) release();
+      release();
     }
   }
 
   /** Notes each item in Redis before it runs, so that if one kills this process, the next worker knows which. */
-  private async search(address: JobAddress, stream: LocalStream, job: Job): Promise<Result> {
+  private async search(address: JobAddress, stream: LocalStream, job: Job): Promise<Outcome> {
     const outcome = await runSingly(stream, job, (position) => this.store.notePosition(address, position));
     await this.store.clearPosition(address);
-    return packResult(stream, job, job.whole ? await runSlice([stream], job) : outcome);
+    return job.whole ? runSlice(stream, job) : outcome;
   }
 
-  private acquire({ stream: id, export: name }: StoredFollower): Promise<AcquiredStream> {
-    return this.streams.acquire(id, async () => {
+  /** Where another step cannot be opened, the job's own runs alone. That other step's jobs then say what is wrong. */
+  private async acquirePlan(own: StoredFollower, fusion?: StoredFusion): Promise<AcquiredStream & { step: number }> {
+    const { leaders = [], followers = [], indexed = 0 } = fusion ?? {};
+    const whole = fusion && (await this.acquire([...leaders, own, ...followers], indexed).catch(() => undefined));
+    return whole ? { ...whole, step: leaders.length } : { ...(await this.acquire([own], 0)), step: 0 };
+  }
+
+  private acquire(stored: StoredFollower[], indexed: number): Promise<AcquiredStream> {
+    const { url, concurrency } = this.options;
+    const read = async ({ stream: id, export: name }: StoredFollower, place: number): Promise<StoredStep> => {
       const bytes = await this.store.readPlan(id);
       if (!bytes) throw STREAM_ENDED;
-      return new LocalStream(this.pool, readPlan(bytes, this.options.url, name), this.options.concurrency);
+      return readStep(bytes, url, name, place < indexed);
+    };
+    const ids = stored.map(({ stream }) => stream);
+    return this.streams.acquire(ids, async () => {
+      const steps = await Promise.all(stored.map(read));
+      return new LocalStream(this.pool, { steps, timeout: steps[0].timeout }, concurrency);
     });
-  }
-
-  /** Stops at the first that cannot be opened. That stage gets ordinary items, and its own jobs say what is wrong. */
-  private async acquireFollowers(followers: StoredFollower[]): Promise<AcquiredStream[]> {
-    const acquired: AcquiredStream[] = [];
-    for (const follower of followers) {
-      const next = await this.acquire(follower).catch(() => undefined);
-      if (!next) break;
-      acquired.push(next);
-    }
-    return acquired;
   }
 
   /** Such results have always reached a client of the first version with a prototype, so they are not refused. */
@@ -146,6 +152,11 @@ export class JobHandler {
         'Upgrade the client.',
     );
   }
+}
+
+function holdsUnsentValue({ segments }: Result): boolean {
+  const codeOf = (thrown: PackedThrown): unknown => (Object(unpackThrown(thrown)) as ParallelError).code;
+  return segments.some(({ failure }) => failure && codeOf(failure.thrown) === 'ERR_NOT_CLONEABLE');
 }
 
 function isPositionIn(job: Job, position: number | undefined): position is number {

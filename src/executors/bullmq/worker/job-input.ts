@@ -1,14 +1,14 @@
 import { unpack } from '../../../codec/pack.js';
 import { recordCodec } from '../../../codec/records/records.js';
 import { expected } from '../../../core/check.js';
-import { newJob, type Job, type Plan } from '../../../core/plan/job.js';
-import type { ModuleRef } from '../../../core/plan/task.js';
-import type { BlockSource } from '../../../files/blocks.js';
-import { script as csvScript } from '../../../files/bundled/csv-script.js';
-import { script as jsonLinesScript } from '../../../files/bundled/json-lines-script.js';
-import { script as linesScript } from '../../../files/bundled/lines-script.js';
+import { newJob, type Job } from '../../../core/plan/job.js';
+import type { PlanStep, StepType } from '../../../core/plan/plan.js';
+import type { BuiltInRef, ModuleRef } from '../../../core/plan/task.js';
+import type { Block } from '../../../files/blocks/block.js';
+import { BLOCK_READERS } from '../../../files/formats.js';
+import { FILTER, FLAT_MAP, MAP, READ, REDUCE } from '../../../steps/types.js';
 import { messageOf } from '../redis/errors.js';
-import { moduleName, type StoredFusion, type Ticket } from '../common/protocol.js';
+import { moduleName, type StoredFusion, type StoredPlan, type Ticket } from '../common/protocol.js';
 import { fromBytes } from '../common/values.js';
 import { checkPlan, checkSlice, checkTicket } from './message-checks.js';
 import { OUTPUTS_PER_PART } from './slice-run.js';
@@ -16,12 +16,15 @@ import { OUTPUTS_PER_PART } from './slice-run.js';
 // Turns what a client has stored into what a pool runs. `url` is the worker's own module, and the only one it runs.
 
 const LONGEST_QUOTED_NAME = 80;
-/** The worker's own copy of each source's parser, so that a job has only to name one. */
-const PARSER_SCRIPTS: Readonly<Record<BlockSource['caller'], string>> = {
-  pullLines: linesScript,
-  pullJsonLines: jsonLinesScript,
-  pullCsv: csvScript,
+const STEP_TYPES: Readonly<Record<StoredPlan['kernel'], StepType>> = {
+  map: MAP,
+  filter: FILTER,
+  flatMap: FLAT_MAP,
+  reduce: REDUCE,
+  parse: READ,
 };
+
+export type StoredStep = PlanStep & { timeout?: number };
 
 export interface SliceInput {
   readonly job: Job;
@@ -40,9 +43,19 @@ export function readTicket(data: unknown, url: string): Ticket {
   throw new JobRefusal(`It serves the module "${served}", not ${asked}. Give each module a queue of its own.`);
 }
 
-export function readPlan(bytes: Buffer, url: string, name: string): Plan {
+/** `isOrdered` is for a client that does not say. */
+export function readStep(bytes: Buffer, url: string, name: string, isOrdered: boolean): StoredStep {
   return refuseIfUnreadable(() => {
-    const { kernel, data, recovers, timeout, setup, teardown, abortable } = checkPlan(fromBytes(bytes));
+    const {
+      kernel,
+      data,
+      recovers,
+      ordered = isOrdered,
+      timeout,
+      setup,
+      teardown,
+      abortable,
+    } = checkPlan(fromBytes(bytes));
     const values = unpack(data);
     const length = kernel === 'reduce' ? 2 : 1;
     if (values.length !== length) throw expected("the plan's data", `${length} values`, values.length);
@@ -50,9 +63,9 @@ export function readPlan(bytes: Buffer, url: string, name: string): Plan {
     const exported = (exportName: string | undefined): ModuleRef | undefined =>
       exportName === undefined ? undefined : { url, name: exportName };
     return {
-      kernel,
-      task: { url, name },
-      parser: kernel === 'parse' ? parserNamed(name) : undefined,
+      type: STEP_TYPES[kernel],
+      task: kernel === 'parse' ? parserNamed(name) : { url, name },
+      ordered,
       context,
       operands,
       outputCapacity: kernel === 'parse' ? Infinity : OUTPUTS_PER_PART,
@@ -76,9 +89,22 @@ export function readSlice(bytes: Buffer): SliceInput {
   });
 }
 
-function parserNamed(name: string): Plan['parser'] {
-  if (Object.hasOwn(PARSER_SCRIPTS, name)) return { name, script: PARSER_SCRIPTS[name as BlockSource['caller']] };
-  throw expected("the job's source", `one of ${Object.keys(PARSER_SCRIPTS).join(', ')}`, name);
+/** The job as it enters at `step`. Of a file, a client sends bytes, and the parser's settings as the context. */
+export function jobAt(job: Job, steps: readonly PlanStep[], step: number): Job {
+  const { task, context } = steps[step];
+  if (!('builtIn' in task)) return { ...job, step };
+  const settings = JSON.stringify(context);
+  const blockOf = (data: unknown): Block => {
+    // Nothing from the queue may name a file of this machine's.
+    if (typeof data === 'string' || data instanceof Uint8Array) return { settings, data };
+    throw expected("a file's block", 'bytes or text', data);
+  };
+  return { ...job, step, items: refuseIfUnreadable(() => Array.from(job.items, blockOf)) };
+}
+
+function parserNamed(name: string): BuiltInRef {
+  if (Object.hasOwn(BLOCK_READERS, name)) return { builtIn: name };
+  throw expected("the job's source", `one of ${Object.keys(BLOCK_READERS).join(', ')}`, name);
 }
 
 function refuseIfUnreadable<T>(read: () => T): T {

@@ -1,5 +1,6 @@
-import { openSession, type Executor, type Session } from '../../../core/plan/executor.js';
-import type { Job, Outcome, Plan } from '../../../core/plan/job.js';
+import { backendOf, type Executor, type Session } from '../../../core/plan/executor.js';
+import type { Job, Outcome } from '../../../core/plan/job.js';
+import type { Plan, PlanStep } from '../../../core/plan/plan.js';
 
 interface Waiter {
   resolve(outcome: Outcome): void;
@@ -9,11 +10,11 @@ interface Waiter {
 /** What the jobs of a stream reject with once its client has left. */
 export const STREAM_ENDED = /* @__PURE__ */ Symbol('stream ended');
 
-/** A client's stream, as a session on a worker's own pool. */
+/** A client's plan, as a session on a worker's own pool. */
 export class LocalStream {
   /** Set when it should serve no more slices: it has failed, or holds a generator that will never finish. */
   isSpent = false;
-  readonly session: Session;
+  private readonly session: Session;
   private readonly waiters = new Map<Job, Waiter>();
   private ended?: { error: unknown };
 
@@ -26,7 +27,7 @@ export class LocalStream {
       this.waiters.get(job)?.resolve(outcome);
       this.waiters.delete(job);
     };
-    this.session = openSession(pool, plan, {
+    this.session = backendOf(pool).open(plan, {
       concurrency,
       settle,
       fail: (error) => this.close(error),
@@ -36,7 +37,12 @@ export class LocalStream {
 
   /** True if opening it again would run `setup` or `teardown` a second time. */
   get hasState(): boolean {
-    return this.plan.setup !== undefined || this.plan.teardown !== undefined;
+    return this.plan.steps.some(({ setup, teardown }) => setup ?? teardown);
+  }
+
+  /** The steps that a job may run. */
+  stepsOf({ step, endsAt = Infinity }: Job): PlanStep[] {
+    return this.plan.steps.slice(step, step + endsAt);
   }
 
   run(job: Job): Promise<Outcome> {

@@ -1,5 +1,5 @@
 import { checkBoolean, checkInteger, checkMs, expected } from '../../../core/check.js';
-import { FIRST_VERSION, isId, NEWEST_VERSION } from '../common/protocol.js';
+import { FIRST_VERSION, isId, SECOND_VERSION } from '../common/protocol.js';
 import type { StoredFusion, StoredPlan, StoredSlice, Ticket } from '../common/protocol.js';
 
 // Each of these throws for a message that does not have its type, and names the field.
@@ -8,8 +8,8 @@ const KERNELS = ['map', 'filter', 'flatMap', 'reduce', 'parse'];
 
 export function checkTicket(data: unknown): Ticket {
   const ticket = Object(data) as Ticket;
-  if (ticket.version !== FIRST_VERSION && ticket.version !== NEWEST_VERSION) {
-    throw expected("the job's format version", `${FIRST_VERSION} or ${NEWEST_VERSION}`, ticket.version);
+  if (ticket.version !== FIRST_VERSION && ticket.version !== SECOND_VERSION) {
+    throw expected("the job's format version", `${FIRST_VERSION} or ${SECOND_VERSION}`, ticket.version);
   }
   checkName("the job's module", ticket.module);
   checkName("the job's export", ticket.export);
@@ -21,6 +21,7 @@ export function checkPlan(data: unknown): StoredPlan {
   if (!KERNELS.includes(plan.kernel)) throw expected("the plan's kernel", `one of ${KERNELS.join(', ')}`, plan.kernel);
   checkPacked("the plan's data", plan.data);
   checkBoolean("the plan's recovers", plan.recovers);
+  checkBoolean("the plan's ordered", plan.ordered ?? false);
   checkBoolean("the plan's abortable", plan.abortable ?? false);
   if (plan.timeout !== undefined) checkMs("the plan's timeout", plan.timeout);
   if (plan.setup !== undefined) checkName("the plan's setup", plan.setup);
@@ -40,11 +41,13 @@ export function checkSlice(data: unknown): StoredSlice {
   return slice;
 }
 
-function checkFusion({ followers, indexed, eager }: StoredFusion): void {
+function checkFusion({ followers, leaders = [], indexed, eager, handBackAt = 1 }: StoredFusion): void {
   checkInteger("the fusion's indexed", indexed, 0);
   checkBoolean("the fusion's eager", eager);
   if (!Array.isArray(followers)) throw expected("the fusion's followers", 'an array', followers);
-  for (const follower of followers) {
+  if (!Array.isArray(leaders)) throw expected("the fusion's leaders", 'an array', leaders);
+  checkInteger("the fusion's handBackAt", handBackAt);
+  for (const follower of [...leaders, ...followers]) {
     if (!isId(follower?.stream)) throw expected("a follower's stream", 'an id', follower?.stream);
     checkName("a follower's export", follower.export);
   }

@@ -2,7 +2,8 @@ import { LEASE_MS } from '../common/timing.js';
 import type { LocalStream } from './local-stream.js';
 
 interface Entry {
-  readonly id: string;
+  /** Of its steps. */
+  readonly ids: readonly string[];
   readonly opening: Promise<LocalStream>;
   /** Set once it has opened. */
   stream?: LocalStream;
@@ -19,9 +20,10 @@ export interface AcquiredStream {
 export class StreamCache {
   private readonly entries = new Set<Entry>();
 
-  /** Gives the stream `id`, which `open` opens if need be. It stays open at least until `release`, unless it ends. */
-  async acquire(id: string, open: () => Promise<LocalStream>): Promise<AcquiredStream> {
-    const entry = [...this.entries].find((each) => each.id === id && !each.stream?.isSpent) ?? this.add(id, open());
+  /** Gives the plan of these steps, which `open` opens if need be. It stays open until `release`, unless it ends. */
+  async acquire(ids: readonly string[], open: () => Promise<LocalStream>): Promise<AcquiredStream> {
+    const isUsable = (each: Entry): boolean => each.ids.join() === ids.join() && !each.stream?.isSpent;
+    const entry = [...this.entries].find(isUsable) ?? this.add(ids, open());
     const release = (): void => {
       entry.lastUsedAt = performance.now();
       entry.runningSlices--;
@@ -41,7 +43,7 @@ export class StreamCache {
   /** Stops the streams that have ended, and closes those with no state that have long sent nothing. */
   async closeEnded(isRunning: (id: string) => Promise<boolean>): Promise<void> {
     const checks = [...this.entries].map(async (entry) => {
-      const hasEnded = !(await isRunning(entry.id));
+      const hasEnded = !(await isRunning(entry.ids.at(-1)!));
       const isIdle = entry.runningSlices === 0 && performance.now() - entry.lastUsedAt > LEASE_MS;
       if (!entry.stream) return;
       if (hasEnded || (isIdle && !entry.stream.hasState)) this.remove(entry);
@@ -49,8 +51,8 @@ export class StreamCache {
     await Promise.all(checks);
   }
 
-  private add(id: string, opening: Promise<LocalStream>): Entry {
-    const entry: Entry = { id, opening, runningSlices: 0, lastUsedAt: 0 };
+  private add(ids: readonly string[], opening: Promise<LocalStream>): Entry {
+    const entry: Entry = { ids, opening, runningSlices: 0, lastUsedAt: 0 };
     this.entries.add(entry);
     return entry;
   }

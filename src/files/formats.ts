@@ -1,0 +1,11 @@
+import type { ReadBlock } from './blocks/read-block.js';
+import { readCsv } from './csv/csv-parser.js';
+import { readJsonLines } from './lines/json-parser.js';
+import { readLines } from './lines/line-parser.js';
+
+/** By the name under which a plan asks a Node worker for it. A cluster's jobs hold these names too. */
+export const BLOCK_READERS: Readonly<Record<string, ReadBlock>> = {
+  pullLines: readLines,
+  pullJsonLines: readJsonLines,
+  pullCsv: readCsv,
+};

@@ -1,0 +1,28 @@
+import { copyIdentity } from '../codec/identity.js';
+import type { Segment } from '../core/plan/job.js';
+import type { TaskFunction } from '../core/plan/task.js';
+import { callFold } from './call-task.js';
+import { Step } from './step.js';
+
+/** Folds the items of each segment from a copy of the identity, and gives that as the segment's one value. */
+export class ReduceStep extends Step {
+  private accumulator: unknown;
+  private hasItems = false;
+
+  override finish(segment: Segment): void {
+    if (this.hasItems) segment.values = [this.accumulator];
+    this.hasItems = false;
+  }
+
+  protected override call(task: TaskFunction, item: unknown): unknown {
+    const accumulator = this.hasItems ? this.accumulator : copyIdentity(this.loaded.given.operands[0]);
+    return callFold(task, accumulator, item, this.run.index, this.context);
+  }
+
+  protected accept(accumulator: unknown): boolean {
+    this.accumulator = accumulator;
+    this.hasItems = true;
+    this.finished++;
+    return this.mayGoOn();
+  }
+}

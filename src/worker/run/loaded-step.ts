@@ -1,0 +1,78 @@
+import { isThenable, whenReady } from '../../core/awaiting.js';
+import type { Failure } from '../../core/plan/job.js';
+import type { LoadedTask } from '../../core/plan/loaded-task.js';
+import type { PlanStep } from '../../core/plan/plan.js';
+import { preventInlining } from '../../steps/call-task.js';
+import type { LoadedStep } from '../../steps/step.js';
+
+/** Work that has begun, and has either ended or gives a promise that never rejects. */
+export type Pending = Promise<unknown> | undefined;
+
+/** One stream's step on one thread: its tasks, and its state from `setup`. */
+export class ThreadStep<T> implements LoadedStep {
+  ready: LoadedStep['ready'];
+  fault?: Failure;
+  /** The task, its `setup` and its `teardown`. */
+  tasks: (LoadedTask | undefined)[] = [];
+  /** Set while `setup` is under way. */
+  settingUp: Pending;
+  private tornDown = false;
+
+  /** Loads the tasks, the first time that it is called. */
+  readonly load = this.once(() => {
+    const { task, setup, teardown } = this.given;
+    const tasks = [task, setup, teardown].map((each) => each && this.loadTask(each));
+    return whenReady(tasks.some(isThenable) ? Promise.all(tasks) : tasks, (loaded) => {
+      this.tasks = loaded as LoadedTask[];
+    });
+  });
+
+  /** Runs `setup`, the first time that it is called. The tasks must have been loaded. */
+  readonly setUp = this.once(() => {
+    const [task, setup] = this.tasks.map((loaded) => loaded?.call);
+    if (!task) return undefined;
+    preventInlining();
+    const { context } = this.given;
+    const keep = (state: unknown): void => void (this.ready = { task, context: state });
+    return (this.settingUp = this.attempt(() => (setup ? whenReady(setup(context), keep) : keep(context))));
+  });
+
+  constructor(
+    readonly given: PlanStep<T>,
+    private readonly loadTask: (task: T) => LoadedTask | Promise<LoadedTask>,
+  ) {}
+
+  /** Runs `teardown`, if it has not run and there is state for it. Throws, or gives a promise that may reject. */
+  tearDown(): unknown {
+    const teardown = this.tasks[2]?.call;
+    if (this.tornDown || !teardown) return undefined;
+    this.tornDown = true;
+    const run = (): unknown => this.ready && teardown(this.ready.context);
+    return this.ready ? run() : this.settingUp?.then(run);
+  }
+
+  private attempt(work: () => unknown): Pending {
+    return attempt(work, (error) => (this.fault ??= { error, fatal: true }));
+  }
+
+  /** Gives a function that attempts `work` once, and returns a promise for as long as that is under way. */
+  private once(work: () => unknown): () => Pending {
+    let begun = false;
+    let pending: Pending;
+    return () => {
+      if (begun) return pending;
+      begun = true;
+      return (pending = this.attempt(work)?.then(() => (pending = undefined)));
+    };
+  }
+}
+
+/** Gives a failure of `work` to `onError`. */
+export function attempt(work: () => unknown, onError: (error: unknown) => unknown): Pending {
+  try {
+    const result = work();
+    return isThenable(result) ? Promise.resolve(result).catch(onError) : undefined;
+  } catch (error) {
+    return void onError(error);
+  }
+}
