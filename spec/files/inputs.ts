@@ -1,3 +1,6 @@
+import { inspect } from 'node:util';
+import type { ReadBlock } from '../../src/files/parsing/read-block.js';
+
 /** The data as a stream, in chunks of the given sizes, used in turn. */
 export async function* pieces(data: Buffer | string, sizes: number[] = [Infinity]): AsyncGenerator<Buffer | string> {
   for (let at = 0, k = 0; at < data.length; k++) yield data.slice(at, (at += sizes[k % sizes.length]));
@@ -15,3 +18,17 @@ export const inputError = (line: number, cause: string, itemIndex = line - 1): u
     itemIndex,
     message: expect.stringMatching(`line ${line}: .*${cause}`),
   });
+
+/** Text that differs wherever values do: in the order of keys, in a prototype, or in the sign of a zero. */
+export const exactly = (value: unknown): string =>
+  inspect(value, { depth: null, maxArrayLength: null, maxStringLength: null, compact: true, breakLength: Infinity });
+
+/** All that a parser makes of one block of UTF-8 or of text. It is stopped after every other row. */
+export function readAll(readBlock: ReadBlock, data: string | Uint8Array, settings: object) {
+  const all = { decoding: { encoding: 'utf-8', hasMark: false }, maxLineLength: 1e6, ...settings };
+  const rows = readBlock({ settings: JSON.stringify(all), data }, true);
+  const items: unknown[] = [];
+  while (!rows.pushTo({ push: (item) => items.push(item) % 2 === 1 }));
+  if (rows.count !== items.length) throw new Error(`${items.length} rows were counted as ${rows.count}`);
+  return { items, lines: rows.lines, hasFault: rows.fault !== undefined };
+}

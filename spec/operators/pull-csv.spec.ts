@@ -112,8 +112,8 @@ describe('pullCsv', () => {
     spy.mockRestore();
     expect(items.map(Object.entries)).toEqual([Object.entries(Object.fromEntries(names.map((name) => [name, name])))]);
     expect(Object.getPrototypeOf(items[0])).toBe(Object.prototype);
-    expect(code).toMatch('cells');
-    expect(code).not.toMatch(/__proto__|throw/);
+    expect(code).toMatch('throw');
+    expect(code.replace(/"(?:[^"\\]|\\.)*"/g, '')).not.toMatch(/__proto__|throw/);
   });
 
   it.each([

@@ -4,6 +4,11 @@ export const LF = 0x0a;
 export const CR = 0x0d;
 export const SPACE = 0x20;
 export const QUOTE = 0x22;
+export const COMMA = 0x2c;
+export const MINUS = 0x2d;
+export const POINT = 0x2e;
+export const ZERO = 0x30;
+export const BACKSLASH = 0x5c;
 export const LAST_ASCII = 0x7f;
 
 export const BYTE_ORDER_MARK = '\ufeff';

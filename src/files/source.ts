@@ -2,7 +2,7 @@ import { ParallelError } from '../codec/parallel-error.js';
 import type { BuiltInRef } from '../core/plan/task.js';
 import type { BlockReader } from './blocks/block-reader.js';
 import type { BlockWishes } from './blocks/block.js';
-import type { ReadBlock } from './blocks/read-block.js';
+import type { ReadBlock } from './parsing/read-block.js';
 import { InputFault } from './fault.js';
 
 /** What `pullLines`, `pullJsonLines` and `pullCsv` each consist of. */

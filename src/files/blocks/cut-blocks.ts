@@ -5,13 +5,15 @@ import { InputFault } from '../fault.js';
 import { codeAt, partOf, type Chunk, type Chunks } from '../input/chunks.js';
 import { UnfinishedLine } from './unfinished-line.js';
 
+/**
+ * The offset after the last line or row that ends in `window`, or 0 if none does. It is given all of the input from
+ * the start of a line or row, in order, in windows that are never empty.
+ */
+export type FindCut = (window: Chunk) => number;
+
 /** Where a format's blocks may end. */
 export interface CutRule {
-  /**
-   * The offset after the last line or row that ends in `window`, or 0 if none does.
-   * It is given the whole input, in order, in windows that are never empty.
-   */
-  findCut(window: Chunk): number;
+  findCut: FindCut;
   /** Whether CR and LF together are one line end. */
   readonly hasCrlf: boolean;
   /** The most characters that may be read with no place to cut. */

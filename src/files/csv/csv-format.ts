@@ -5,12 +5,20 @@ import { InputFault } from '../fault.js';
 import { prepend, type Chunks } from '../input/chunks.js';
 import type { TextInput } from '../input/text-input.js';
 import { describeLongRow, type CsvSettings } from './csv-parser.js';
-import { Head, type HeadOptions } from './head.js';
-import type { Layout, LayoutFault } from './layout.js';
+import { Head, type HeadOptions } from './head/head.js';
+import { findKeptColumns, type ColumnType } from './kept-columns.js';
+import type { Layout, LayoutFault } from './head/layout.js';
+import type { DecimalMark } from './number-cells.js';
 import { makeRowEndFinder } from './row-ends.js';
 
+export interface CsvOptions extends HeadOptions {
+  /** The entries of the option `columns`. */
+  wanted?: [name: string, type: ColumnType][];
+  decimal?: DecimalMark;
+}
+
 /** How `pullCsv` cuts its input. */
-export function csvFormat(encoding: string, options: HeadOptions): BlockFormat {
+export function csvFormat(encoding: string, options: CsvOptions): BlockFormat {
   return {
     encoding,
     needsStrings: options.delimiter !== undefined && !isOneAsciiCharacter(options.delimiter),
@@ -21,10 +29,10 @@ export function csvFormat(encoding: string, options: HeadOptions): BlockFormat {
 async function* readCsvHead(
   input: TextInput,
   reader: Pick<BlockReader, 'skippedLines'>,
-  options: HeadOptions,
+  options: CsvOptions,
 ): AsyncGenerator<never[], Body> {
   const { decoding } = input;
-  const { maxLineLength } = options;
+  const { maxLineLength, wanted, decimal } = options;
   const head = new Head(options, decoding);
   let layout: Layout | LayoutFault | undefined;
   let failure: { error: unknown } | undefined;
@@ -44,9 +52,15 @@ async function* readCsvHead(
   }
 
   const { delimiter, columns } = layout;
+  // An empty file has no columns, and lacks none.
+  const kept = wanted && columns?.length ? findKeptColumns(wanted, columns) : undefined;
+  if (typeof kept === 'string') {
+    reader.skippedLines = head.skippedLines + (layout.linesAboveHeader ?? 0);
+    throw new InputFault(kept);
+  }
   const alreadyRead = head.release(layout.lines);
   reader.skippedLines = head.skippedLines;
-  const settings = { decoding, maxLineLength, delimiter, columns } satisfies CsvSettings;
+  const settings = { decoding, maxLineLength, delimiter, columns, kept, decimal } satisfies CsvSettings;
   const chunks = prepend(alreadyRead, failure ? failWith(failure.error) : input.chunks);
   const rule: CutRule = {
     findCut: makeRowEndFinder(delimiter),

@@ -1,61 +1,108 @@
 import type { Rows } from '../../steps/read.js';
 import type { Sink } from '../../steps/step.js';
-import { readingBlocks, type Parser, type TextSettings } from '../blocks/read-block.js';
-import type { Decoded } from '../encodings/decoding.js';
+import { isOneAsciiCharacter } from '../characters.js';
+import type { ObjectBuilder } from '../parsing/object-builder.js';
+import { readingBlocks, type Parser, type Piece, type TextSettings } from '../parsing/read-block.js';
+import { suitsScanner } from '../parsing/scanner.js';
 import type { Column } from './columns.js';
-import { makeRowBuilder, type RowBuilder } from './row-builder.js';
+import type { KeptColumn } from './kept-columns.js';
+import { convertNumbers, type DecimalMark } from './number-cells.js';
+import { builderOf, makeRowBuilder } from './row-builder.js';
+import { makeRowEndFinder } from './row-ends.js';
 import { RowReader, UNCLOSED_QUOTE } from './row-reader.js';
+import { NUMBER, NUMBER_OR_NULL, RowScanner, SKIP, TEXT, type ScanPlan } from './row-scanner.js';
 
 export interface CsvSettings extends TextSettings {
   delimiter: string;
   /** With none, each row is an array. */
   columns?: Column[];
+  /** With these, a row has no others. */
+  kept?: KeptColumn[];
+  decimal?: DecimalMark;
 }
 
 /** Reads the blocks of `pullCsv`. */
 export const readCsv = /* @__PURE__ */ readingBlocks((settings: CsvSettings): Parser => {
-  const buildRow = settings.columns && makeRowBuilder(settings.columns);
-  return (decoded, itemsAreKept) => new CsvRows(decoded, settings, buildRow, itemsAreKept);
+  const { delimiter, columns, kept } = settings;
+  const build = kept ? builderOf(kept) : columns && makeRowBuilder(columns);
+  const plan = planScan(settings);
+  return {
+    makeCutFinder: () => makeRowEndFinder(delimiter),
+    parse: (piece) => new CsvRows(piece, settings, build, plan),
+  };
 });
 
+function planScan({ delimiter, columns, kept, decimal = '.', maxLineLength }: CsvSettings): ScanPlan | undefined {
+  // The scanner could take such a delimiter for a part of a number.
+  const isLikeNumber = kept !== undefined && /[\d-]/.test(delimiter);
+  if (!isOneAsciiCharacter(delimiter) || isLikeNumber || columns?.length === 0) return undefined;
+  const uses = columns?.map((): number => (kept ? SKIP : TEXT));
+  for (const { place, type } of kept ?? []) {
+    uses![place] = type === 'string' ? TEXT : type === 'number' ? NUMBER : NUMBER_OR_NULL;
+  }
+  return { uses, delimiter: delimiter.charCodeAt(0), decimalMark: decimal.charCodeAt(0), maxLineLength };
+}
+
+/** Has a scanner read the rows that it can, and a plain reader the others. */
 class CsvRows implements Rows {
   count = 0;
   lines = 0;
   fault: string | undefined = undefined;
   private readonly row: RowReader;
+  private readonly scanner: RowScanner | undefined;
 
   constructor(
-    private readonly decoded: Decoded,
+    private readonly piece: Piece,
     private readonly settings: CsvSettings,
-    private readonly buildRow: RowBuilder | undefined,
-    itemsAreKept: boolean,
+    private readonly build: ObjectBuilder | undefined,
+    plan: ScanPlan | undefined,
   ) {
-    this.row = new RowReader(decoded.text, settings.delimiter, itemsAreKept);
+    this.row = new RowReader(piece.text, settings.delimiter, piece.itemsAreKept);
+    this.scanner = plan && suitsScanner(piece) ? new RowScanner(piece, plan) : undefined;
   }
 
   pushTo(sink: Sink): boolean {
-    const { row, buildRow } = this;
-    const { cells } = row;
-    const width = this.settings.columns?.length ?? Infinity;
-    while (row.readRow()) {
-      this.fault = this.findFault(width);
-      this.lines = row.linesBefore;
-      if (this.fault !== undefined) return true;
-      if (row.filledWidth === 0 || (width > 1 && isLineOfSpaces(row))) continue;
-      for (let lacking = row.cellCount; buildRow && lacking < width; lacking++) cells[lacking] = '';
+    const { scanner, build } = this;
+    for (;;) {
+      let source: Pick<RowScanner, 'cells' | 'cellCount'> | undefined = scanner;
+      if (scanner?.readRow()) this.lines += scanner.rowLines;
+      else if ((source = this.readPlainly()) === undefined) return true;
+      const { cells, cellCount } = source!;
       this.count++;
-      if (!sink.push(buildRow ? buildRow(cells) : cells.slice(0, row.cellCount))) return false;
+      if (!sink.push(build ? build(cells, 0) : cells.slice(0, cellCount))) return false;
+    }
+  }
+
+  /** Reads the next row that is not blank, unless the rows have ended. */
+  private readPlainly(): RowReader | undefined {
+    const { row, scanner } = this;
+    const { columns, kept, decimal = '.' } = this.settings;
+    const width = columns?.length ?? Infinity;
+    // The scanner stays behind at a last row that has no line end.
+    if (scanner) row.position = Math.max(row.position, scanner.position);
+    row.linesRead = this.lines;
+    while (row.readRow()) {
+      this.lines = row.linesBefore;
+      this.fault = this.findFault(width);
+      if (this.fault !== undefined) return undefined;
+      if (row.filledWidth === 0 || (width > 1 && isLineOfSpaces(row))) continue;
+      for (let lacking = row.cellCount; columns && lacking < width; lacking++) row.cells[lacking] = '';
+      this.fault = kept && convertNumbers(row.cells, kept, decimal);
+      if (this.fault !== undefined) return undefined;
+      this.lines = row.linesRead;
+      scanner?.moveTo(row.position);
+      return row;
     }
     this.lines = row.linesRead;
-    this.fault = this.decoded.fault;
-    return true;
+    this.fault = this.piece.fault;
+    return undefined;
   }
 
   private findFault(width: number): string | undefined {
-    const { row, decoded } = this;
+    const { row, piece } = this;
     const { maxLineLength, delimiter } = this.settings;
-    const isCutByBadBytes = decoded.fault !== undefined && (row.fault === UNCLOSED_QUOTE || !row.hasLineEnd);
-    if (isCutByBadBytes) return decoded.fault;
+    const isCutByBadBytes = piece.fault !== undefined && (row.fault === UNCLOSED_QUOTE || !row.hasLineEnd);
+    if (isCutByBadBytes) return piece.fault;
     if (row.fault !== undefined) return row.fault;
     if (row.rowLength > maxLineLength) return describeLongRow(maxLineLength);
     return row.filledWidth > width ? describeWideRow(row.filledWidth, width, delimiter) : undefined;

@@ -1,5 +1,5 @@
 import { CR, LF, QUOTE } from '../characters.js';
-import type { CutRule } from '../blocks/cut-blocks.js';
+import type { FindCut } from '../blocks/cut-blocks.js';
 import { afterLastLineEnd, codeAt, indexOfCode, lastIndexOfCode, partOf, type Chunk } from '../input/chunks.js';
 
 /**
@@ -19,7 +19,7 @@ interface Scan {
 }
 
 /** Finds exactly where rows end, and in most windows looks at no more than the last few lines. */
-export function makeRowEndFinder(delimiter: string): CutRule['findCut'] {
+export function makeRowEndFinder(delimiter: string): FindCut {
   const delimiterCode = delimiter.charCodeAt(0);
   let meaning: QuoteMeaning = 'opens';
   return (window) => {

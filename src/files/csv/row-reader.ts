@@ -24,8 +24,9 @@ export class RowReader {
   linesRead = 0;
   /** Why the row cannot be read. Nothing may be read after it. */
   fault: string | undefined = undefined;
+  /** Where the next row begins. It may be moved on to a later row. */
+  position = 0;
 
-  private position = 0;
   // Each of these is the place where the character was last found, or the text's length. No stretch is searched twice.
   private nextDelimiter = -1;
   private nextLf = -1;

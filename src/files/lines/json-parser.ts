@@ -1,33 +1,64 @@
 import type { Rows } from '../../steps/read.js';
 import type { Sink } from '../../steps/step.js';
-import { readingBlocks } from '../blocks/read-block.js';
 import { SPACE } from '../characters.js';
+import { readingBlocks, type Parser, type Piece } from '../parsing/read-block.js';
+import { suitsScanner } from '../parsing/scanner.js';
+import { JsonScanner } from './json-scanner.js';
+import { Shapes } from './json-shapes.js';
+import { makeLineEndFinder } from './line-ends.js';
 import { LineReader, type LineSettings } from './line-reader.js';
 
 /** Reads the blocks of `pullJsonLines`. */
-export const readJsonLines = /* @__PURE__ */ readingBlocks(
-  (settings: LineSettings) => (decoded) => new JsonLines(decoded, settings),
-);
+export const readJsonLines = /* @__PURE__ */ readingBlocks((settings: LineSettings): Parser => {
+  const shapes = new Shapes();
+  return { makeCutFinder: makeLineEndFinder, parse: (piece) => new JsonLines(piece, settings, shapes) };
+});
 
-/** `JSON.parse` copies its strings, so no value keeps its block in memory. */
+/** Has a scanner read the lines that it can, and `JSON.parse` the others. */
 class JsonLines extends LineReader implements Rows {
   count = 0;
+  private readonly scanner: JsonScanner | undefined;
+
+  constructor(
+    piece: Piece,
+    settings: LineSettings,
+    private readonly shapes: Shapes,
+  ) {
+    super(piece, settings);
+    const scans = suitsScanner(piece) && shapes.isWorthScanning();
+    this.scanner = scans ? new JsonScanner(piece, shapes, settings.maxLineLength) : undefined;
+  }
 
   pushTo(sink: Sink): boolean {
-    for (let line; (line = this.readLine()) !== undefined;) {
-      if (isBlank(line)) continue;
-      let value;
-      try {
-        value = JSON.parse(line);
-      } catch (error) {
-        this.lines--;
-        this.stop(describeBadLine(error as Error));
-        break;
-      }
+    const { scanner } = this;
+    for (;;) {
+      let value = scanner?.readLine();
+      if (value !== undefined) this.lines++;
+      else if ((value = this.parseLine()) === undefined) break;
       this.count++;
       if (!sink.push(value)) return false;
     }
+    if (scanner) this.shapes.record(scanner.slowLength <= this.text.length / 2);
     return true;
+  }
+
+  /** The value of the next line that is not blank, if there is one. */
+  private parseLine(): unknown {
+    const { scanner } = this;
+    // The scanner stays behind at a last line that has no line end.
+    if (scanner) this.position = Math.max(this.position, scanner.position);
+    let line;
+    do line = this.readLine();
+    while (line !== undefined && isBlank(line));
+    if (line === undefined) return undefined;
+    if (scanner) scanner.slowLength += line.length;
+    scanner?.moveTo(this.position);
+    try {
+      return JSON.parse(line);
+    } catch (error) {
+      this.lines--;
+      return this.stop(describeBadLine(error as Error));
+    }
   }
 }
 

@@ -1,22 +1,22 @@
 import type { Rows } from '../../steps/read.js';
 import type { Sink } from '../../steps/step.js';
-import { readingBlocks } from '../blocks/read-block.js';
 import { copyText } from '../characters.js';
-import type { Decoded } from '../encodings/decoding.js';
+import { readingBlocks, type Piece } from '../parsing/read-block.js';
+import { makeLineEndFinder } from './line-ends.js';
 import { LineReader, type LineSettings } from './line-reader.js';
 
 /** Reads the blocks of `pullLines`. */
-export const readLines = /* @__PURE__ */ readingBlocks(
-  (settings: LineSettings) => (decoded, itemsAreKept) => new Lines(decoded, settings, itemsAreKept),
-);
+export const readLines = /* @__PURE__ */ readingBlocks((settings: LineSettings) => ({
+  makeCutFinder: () => makeLineEndFinder(settings.separator),
+  parse: (piece) => new Lines(piece, settings),
+}));
 
 class Lines extends LineReader implements Rows {
-  constructor(
-    decoded: Decoded,
-    settings: LineSettings,
-    private readonly itemsAreKept: boolean,
-  ) {
-    super(decoded, settings);
+  private readonly itemsAreKept: boolean;
+
+  constructor(piece: Piece, settings: LineSettings) {
+    super(piece, settings);
+    this.itemsAreKept = piece.itemsAreKept;
   }
 
   get count(): number {

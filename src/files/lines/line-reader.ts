@@ -1,4 +1,4 @@
-import type { TextSettings } from '../blocks/read-block.js';
+import type { TextSettings } from '../parsing/read-block.js';
 import type { Decoded } from '../encodings/decoding.js';
 import { describeLongLine } from '../fault.js';
 

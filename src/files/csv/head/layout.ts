@@ -1,5 +1,5 @@
-import { nameColumns, type Column } from './columns.js';
-import { describeLongRow } from './csv-parser.js';
+import { nameColumns, type Column } from '../columns.js';
+import { describeLongRow } from '../csv-parser.js';
 import { findBestSamples, findPlainSample, USUAL_DELIMITERS, type Header } from './delimiter.js';
 import { findDoubtfulTitleRow, hasSeveralColumns, isFull, readSample, type Sample } from './sample.js';
 
@@ -9,6 +9,7 @@ export interface Layout {
   columns?: Column[];
   /** `Infinity` where the text has no filled row. */
   lines: number;
+  linesAboveHeader?: number;
 }
 
 /** Why the file has no one layout, and how many lines of the sampled text come before the line to name. */
@@ -63,11 +64,12 @@ function layoutOf(sample: Sample, { header, skippedLines, maxLineLength }: Layou
   if (headerRow.rowLength > maxLineLength)
     return { fault: describeLongRow(maxLineLength), lines: headerRow.linesBefore };
   const doubtful = findDoubtfulTitleRow(sample);
-  if (!doubtful) return { delimiter, columns: nameColumns(headerRow.cells), lines: headerRow.linesRead };
-  const linesAbove = skippedLines + headerRow.linesBefore;
+  const { cells, linesRead: lines, linesBefore: linesAboveHeader } = headerRow;
+  if (!doubtful) return { delimiter, columns: nameColumns(cells), lines, linesAboveHeader };
+  const linesAbove = skippedLines + linesAboveHeader;
   return {
     fault:
-      `it has one cell, but line ${linesAbove + 1} has ${headerRow.cells.length}, so it may be a title or a header. ` +
+      `it has one cell, but line ${linesAbove + 1} has ${cells.length}, so it may be a title or a header. ` +
       `If the header is line ${linesAbove + 1}, pass skipLines: ${linesAbove}. If the file has one column, ` +
       `quote the cells that hold ${JSON.stringify(delimiter)}, or pass a delimiter that no cell holds.`,
     lines: doubtful.linesBefore,

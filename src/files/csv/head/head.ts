@@ -1,12 +1,12 @@
-import { CR, isOneAsciiCharacter, LF } from '../characters.js';
-import { makeBlockDecoder } from '../encodings/block-decoder.js';
-import type { Decoded, Decoding } from '../encodings/decoding.js';
-import { afterLastLineEnd, codeAt, joinChunks, partOf, type Chunk } from '../input/chunks.js';
-import { UnfinishedLine } from '../blocks/unfinished-line.js';
-import { describeLongRow } from './csv-parser.js';
+import { CR, isOneAsciiCharacter, LF } from '../../characters.js';
+import { makeBlockDecoder } from '../../encodings/block-decoder.js';
+import type { Decoded, Decoding } from '../../encodings/decoding.js';
+import { afterLastLineEnd, codeAt, joinChunks, partOf, type Chunk } from '../../input/chunks.js';
+import { UnfinishedLine } from '../../blocks/unfinished-line.js';
+import { describeLongRow } from '../csv-parser.js';
 import type { Header } from './delimiter.js';
 import { findLayout, MAX_SAMPLE_LENGTH, type Layout, type LayoutFault } from './layout.js';
-import { UNCLOSED_QUOTE } from './row-reader.js';
+import { UNCLOSED_QUOTE } from '../row-reader.js';
 
 export interface HeadOptions {
   delimiter?: string;

@@ -1,4 +1,4 @@
-import { RowReader, UNCLOSED_QUOTE } from './row-reader.js';
+import { RowReader, UNCLOSED_QUOTE } from '../row-reader.js';
 
 /** How many filled rows are looked at, at most, to find the delimiter and the header. */
 export const SAMPLE_ROWS = 20;

@@ -1,0 +1,52 @@
+import type { KeptColumn } from './kept-columns.js';
+
+export type DecimalMark = '.' | ',';
+
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+const INTEGER = /^[+-]?0*([1-9]\d*)(?:\.0*)?$/;
+const ZERO = /^[^1-9]*(?:e|$)/i;
+const MAX_SHOWN_LENGTH = 40;
+const AS_TEXT = "give the column the type 'string'";
+
+/** Puts numbers in place of the text in a row's number columns. Gives the fault if one holds anything else. */
+export function convertNumbers(cells: unknown[], kept: readonly KeptColumn[], mark: DecimalMark): string | undefined {
+  for (const { name, place, type } of kept) {
+    if (type === 'string') continue;
+    const cell = (cells[place] as string).trim();
+    const number = cell === '' && type === 'number?' ? null : toNumber(cell, mark);
+    if (typeof number === 'string') return `its cell in column ${JSON.stringify(name)} ${number}`;
+    cells[place] = number;
+  }
+  return undefined;
+}
+
+/** Gives the fault in place of a number that would be wrong. */
+function toNumber(cell: string, mark: DecimalMark): number | string {
+  if (cell === '') return "is empty. Give the column the type 'number?' to get null.";
+  const text = withPoint(cell, mark);
+  if (!DECIMAL.test(text)) {
+    const otherMark = mark === '.' ? ',' : '.';
+    const hasOtherMark = DECIMAL.test(withPoint(cell, otherMark));
+    const remedy = hasOtherMark
+      ? `If that is the decimal mark, pass decimal: '${otherMark}'; if not,`
+      : 'Correct it, or';
+    return `is ${show(cell)}, which is not a number. ${remedy} ${AS_TEXT}.`;
+  }
+  const number = Number(text);
+  const isLost = !Number.isFinite(number) || (number === 0 && !ZERO.test(text)) || losesDigits(text, Math.abs(number));
+  return isLost ? `is ${show(cell)}, which a number cannot hold. To keep its digits, ${AS_TEXT}.` : number;
+}
+
+/** Under a decimal comma a point is no part of a number, so a cell with one is made to fail. */
+function withPoint(cell: string, mark: DecimalMark): string {
+  return mark === '.' ? cell : cell.replace('.', ' ').replace(',', '.');
+}
+
+function losesDigits(text: string, size: number): boolean {
+  const digits = size > Number.MAX_SAFE_INTEGER ? INTEGER.exec(text)?.[1] : undefined;
+  return digits !== undefined && digits !== String(size) && BigInt(digits) !== BigInt(size);
+}
+
+function show(cell: string): string {
+  return JSON.stringify(cell.length > MAX_SHOWN_LENGTH ? `${cell.slice(0, MAX_SHOWN_LENGTH)}...` : cell);
+}
