@@ -6,6 +6,7 @@ import {
   parallelMap,
   parallelReduce,
   parallelTransform,
+  pullCsv,
   rangeStep,
   rangeWhen,
   workerModule,
@@ -351,3 +352,13 @@ export const filterWith = <T>(
   options: ParallelOptions<T, T>,
 ): OperatorFunction<T, T> => parallelFilter(task, options);
 export const runTask = <T, R>(task: Task<(value: T) => R>): OperatorFunction<T, Awaited<R>> => parallelMap(task);
+
+is<{ origin: string; delay: number; seats: number | null }>()(
+  pullCsv('flights.csv', { columns: { origin: 'string', delay: 'number', seats: 'number?' }, decimal: ',' }),
+);
+is<Record<string, string>>()(pullCsv('flights.csv', { delimiter: ';' }));
+is<{ origin: string }>()(pullCsv<{ origin: string }>('flights.csv'));
+// @ts-expect-error: there is no such type of column
+pullCsv('flights.csv', { columns: { date: 'date' } });
+// @ts-expect-error: columns need names
+pullCsv('flights.csv', { columns: { origin: 'string' }, header: false });

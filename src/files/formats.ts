@@ -1,4 +1,4 @@
-import type { ReadBlock } from './blocks/read-block.js';
+import type { ReadBlock } from './parsing/read-block.js';
 import { readCsv } from './csv/csv-parser.js';
 import { readJsonLines } from './lines/json-parser.js';
 import { readLines } from './lines/line-parser.js';
@@ -8,4 +8,6 @@ export const BLOCK_READERS: Readonly<Record<string, ReadBlock>> = {
   pullLines: readLines,
   pullJsonLines: readJsonLines,
   pullCsv: readCsv,
+  // A cluster's worker that predates `columns` would ignore them, so it has to decline such blocks.
+  pullCsvColumns: readCsv,
 };

@@ -2,6 +2,8 @@ import type { Observable } from 'rxjs';
 import { checkInteger, checkOptions, expected } from '../core/check.js';
 import { csvFormat } from '../files/csv/csv-format.js';
 import { readCsv } from '../files/csv/csv-parser.js';
+import { COLUMN_TYPES, type ColumnType } from '../files/csv/kept-columns.js';
+import type { DecimalMark } from '../files/csv/number-cells.js';
 import { csvScript } from '../files/scripts.js';
 import { checkTextOptions, pullText, TEXT_OPTION_NAMES, type TextOptions, type TextSource } from './text-source.js';
 
@@ -17,32 +19,60 @@ export interface PullCsvOptions extends TextOptions {
   skipLines?: number;
 }
 
+/** The options of `pullCsv` that choose and type its columns. */
+interface ColumnOptions<Columns> {
+  /**
+   * The only columns to keep, each with its type. A name matches exactly, or else in any letter case. Under `'number?'`
+   * an empty cell is `null`. A cell that is not a number, or that would lose digits as an integer, is `ERR_INPUT`.
+   */
+  columns: Columns;
+  /** The decimal mark of the number columns. Default `'.'`. */
+  decimal?: '.' | ',';
+}
+
+type AnyColumns = Readonly<Record<string, 'string' | 'number' | 'number?'>>;
+type Cells = { string: string; number: number; 'number?': number | null };
+type WithHeader = { header?: true | readonly string[] };
+
 /**
  * An object of strings for each row of a CSV file, keyed by the header, from the same sources as `pullLines`. With
  * `header: false`, each row is an array. Cells stay text, exactly as written, and rows with no filled cell are skipped.
+ * With `columns`, a row has only those, as text or as numbers, and its type follows from them.
  * A row that cannot be read gives the rows before it, then `ERR_INPUT` with the cause and the line where it begins.
  *
  * @example
- * pullCsv('trips.csv').pipe(parallelFilter((trip) => Number(trip.miles) > 100));
+ * const trips = pullCsv('trips.csv', { columns: { driver: 'string', miles: 'number' } });
+ * trips.pipe(parallelFilter((trip) => trip.miles > 100));
  */
+export function pullCsv<const Columns extends AnyColumns>(
+  source: TextSource,
+  options: PullCsvOptions & WithHeader & ColumnOptions<Columns>,
+): Observable<{ -readonly [Name in keyof Columns]: Cells[Columns[Name]] }>;
 export function pullCsv(source: TextSource, options: PullCsvOptions & { header: false }): Observable<string[]>;
 export function pullCsv<Row extends object = Record<string, string>>(
   source: TextSource,
-  options?: PullCsvOptions & { header?: true | readonly string[] },
+  options?: PullCsvOptions & WithHeader,
 ): Observable<Row>;
 export function pullCsv(source: TextSource, options?: PullCsvOptions): Observable<Record<string, string> | string[]>;
-export function pullCsv(source: TextSource, options?: PullCsvOptions): Observable<object> {
+export function pullCsv(
+  source: TextSource,
+  options?: PullCsvOptions & Partial<ColumnOptions<AnyColumns>>,
+): Observable<object> {
   const caller = 'pullCsv';
-  const given = checkOptions(caller, options, ['delimiter', 'header', 'skipLines', ...TEXT_OPTION_NAMES]);
+  const names = ['delimiter', 'header', 'skipLines', 'columns', 'decimal', ...TEXT_OPTION_NAMES];
+  const given = checkOptions(caller, options, names);
   const { encoding, maxLineLength } = checkTextOptions(caller, given);
-  const { delimiter, header = true, skipLines = 0 } = given;
+  const { delimiter, header = true, skipLines = 0, columns, decimal } = given;
   const format = csvFormat(encoding, {
     delimiter: checkDelimiter(delimiter),
     header: checkHeader(header),
     skipLines: checkInteger('pullCsv: skipLines', skipLines, 0),
     maxLineLength,
+    wanted: checkColumns(columns, header),
+    decimal: checkDecimal(decimal, columns),
   });
-  return pullText(source, format, { caller, readBlock: readCsv, task: { builtIn: caller, script: csvScript } });
+  const task = { builtIn: columns ? 'pullCsvColumns' : caller, script: csvScript };
+  return pullText(source, format, { caller, readBlock: readCsv, task });
 }
 
 function checkDelimiter(delimiter: unknown): string | undefined {
@@ -56,4 +86,30 @@ function checkHeader(header: unknown): boolean | string[] {
   const names: unknown[] = Array.isArray(header) ? [...header] : [];
   if (names.length > 0 && names.every((name) => typeof name === 'string')) return names;
   throw expected('pullCsv: header', 'true, false or an array of one or more names', header);
+}
+
+function checkColumns(columns: unknown, header: unknown): [string, ColumnType][] | undefined {
+  if (columns === undefined) return undefined;
+  const entries = typeof columns === 'object' && !Array.isArray(columns) ? Object.entries(columns ?? {}) : [];
+  if (entries.length === 0) throw expected('pullCsv: columns', "an object such as { name: 'string' }", columns);
+  if (header === false) throw expected('pullCsv: header', 'true or an array of names, since columns is given', header);
+  for (const [name, type] of entries) {
+    if (COLUMN_TYPES.includes(type)) continue;
+    const Kind = typeof type === 'string' ? RangeError : TypeError;
+    throw expected(
+      `pullCsv: the type of column ${JSON.stringify(name)}`,
+      "'string', 'number' or 'number?'",
+      type,
+      Kind,
+    );
+  }
+  return entries;
+}
+
+function checkDecimal(decimal: unknown, columns: unknown): DecimalMark | undefined {
+  if (decimal === undefined || decimal === '.') return undefined;
+  const Kind = typeof decimal === 'string' ? RangeError : TypeError;
+  if (decimal !== ',') throw expected('pullCsv: decimal', "'.' or ','", decimal, Kind);
+  if (columns === undefined) throw expected('pullCsv: columns', 'the columns that decimal is to apply to', columns);
+  return decimal;
 }
