@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { build, transform } from 'esbuild';
 import { minify } from 'terser';
 import ts from 'typescript';
+import loadWabt from 'wabt';
 import { shortNamesIn } from './short-names.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -30,15 +31,19 @@ const embeddedScripts = {
     bundler.onLoad({ filter: /-script\.js$/ }, ({ path }) => ({ contents: asModule(readFileSync(path, 'utf8')) })),
 };
 
+/** A bundle declares constants with `var`. V8 then loads them at each use, which slows a parser by a fifth. */
+const withConstants = (text) => text.replace(/^( *)var (?=[A-Z][A-Z_\d]+ = )/gm, '$1const ');
+
 async function bundle(entry, options) {
-  const { outputFiles } = await build({
-    entryPoints: [entry],
-    bundle: true,
-    write: false,
-    target: 'es2022',
-    ...options,
-  });
+  const target = 'es2022';
+  const { outputFiles } = await build({ entryPoints: [entry], bundle: true, write: false, target, ...options });
   return outputFiles[0].text;
+}
+
+/** For code with hot loops. It is minified only once it has its constants back. */
+async function bundleWithConstants(entry, options, minifying) {
+  const text = withConstants(await bundle(entry, { format: 'cjs', ...options }));
+  return (await transform(text, { format: 'cjs', target: 'es2022', ...minifying })).code;
 }
 
 /** The source files that a browser's bundle of these entries is made from. */
@@ -53,22 +58,35 @@ function embed(name, script, folder = BUNDLED) {
   writeFileSync(`${folder}/${name}.js`, `exports.script = ${JSON.stringify(script)};\n`);
 }
 
+const sourceFiles = (ending) => readdirSync('src', { recursive: true }).filter((name) => name.endsWith(ending));
+const bundledBy = (file) => join('src', file.split(sep)[0], 'bundled');
+
+/** Each `FOLDER/.../NAME.wat` becomes WebAssembly in base64, in `FOLDER/bundled/NAME-script.js`. */
+async function buildWebAssembly() {
+  const wabt = await loadWabt();
+  for (const file of sourceFiles('.wat')) {
+    const parsed = wabt.parseWat(file, readFileSync(join('src', file), 'utf8'));
+    parsed.validate();
+    embed(
+      `${basename(file, '.wat')}-script`,
+      Buffer.from(parsed.toBinary({}).buffer).toString('base64'),
+      bundledBy(file),
+    );
+  }
+}
+
 /** Each `FOLDER/.../NAME.embedded.ts` becomes the text of a CommonJS module, in `FOLDER/bundled/NAME-script.js`. */
 async function buildEmbeddedModules() {
-  for (const file of readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.embedded.ts'))) {
-    const options = { format: 'cjs', minify: true, platform: 'browser', external: ['node:*'] };
-    const folder = join('src', file.split(sep)[0], 'bundled');
-    embed(`${basename(file, '.embedded.ts')}-script`, await bundle(join('src', file), options), folder);
+  const options = { platform: 'browser', external: ['node:*'], plugins: [browserTwins] };
+  for (const file of sourceFiles('.embedded.ts')) {
+    const script = await bundleWithConstants(join('src', file), options, { minify: true });
+    embed(`${basename(file, '.embedded.ts')}-script`, script, bundledBy(file));
   }
 }
 
 async function buildWorkers() {
-  const script = await bundle('src/worker/node-main.ts', {
-    platform: 'node',
-    format: 'cjs',
-    minifyWhitespace: true,
-    lineLimit: 200,
-  });
+  const minifying = { minifyWhitespace: true, lineLimit: 200 };
+  const script = await bundleWithConstants('src/worker/node-main.ts', { platform: 'node' }, minifying);
   writeFileSync(`${BUNDLED}/node-worker.cjs`, script);
   embed('node-script', script);
   // Every page that uses a parallel operator carries this one. Terser takes a further twentieth off it.
@@ -106,7 +124,7 @@ async function emitForNode(folder, entries, format) {
   // In CommonJS, `import()` becomes `require`, which is all that jest can run.
   const supported = { 'dynamic-import': format === 'esm' };
   const { outputFiles } = await build({ ...options, format, supported, plugins: [embeddedScripts] });
-  for (const { path, text } of outputFiles) write(path, withClassNames(text));
+  for (const { path, text } of outputFiles) write(path, withClassNames(withConstants(text)));
   markFormat(folder, format === 'esm' ? 'module' : 'commonjs');
 }
 
@@ -155,6 +173,7 @@ function emitTypes(entries) {
   });
 }
 
+await buildWebAssembly();
 await buildEmbeddedModules();
 await buildWorkers();
 if (!process.argv.includes('--workers')) {

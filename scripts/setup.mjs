@@ -28,7 +28,7 @@ async function compileToOut(folder) {
 if (!existsSync('node_modules/.package-lock.json')) {
   execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { stdio: 'inherit' });
 }
-if (isOutOfDate('dist/esm/index.d.ts', ['scripts/build.mjs', ...filesIn('src', '.ts')])) {
+if (isOutOfDate('dist/esm/index.d.ts', ['scripts/build.mjs', ...filesIn('src', '.ts'), ...filesIn('src', '.wat')])) {
   execFileSync(process.execPath, ['scripts/build.mjs'], { stdio: 'inherit' });
 }
 await compileToOut('examples');

@@ -89,6 +89,37 @@ describe('pullCsv and pullJsonLines', () => {
     expect(JSON.parse(endings)).toEqual(Array(4).fill({ values: rows }));
   });
 
+  it('send the workers slices of a large File, and name the line of a fault', async () => {
+    const { page } = await open(site.url);
+    const result = await page.evaluate(async () => {
+      const rows = Array.from({ length: 200_000 }, (_, index) => `${index},"é\r\n€"\r\n`);
+      const file = new File(['n,note\r\n', rows.join(''), 'many,x\r\n'], 'a.csv');
+      const unreadHere = new Set<Blob>();
+      const { slice, arrayBuffer } = Blob.prototype;
+      Blob.prototype.slice = function (...bounds) {
+        const part = slice.apply(this, bounds);
+        return (unreadHere.add(part), part);
+      };
+      Blob.prototype.arrayBuffer = function () {
+        return (unreadHere.delete(this), arrayBuffer.call(this));
+      };
+      const source = kit.pullCsv(file, { columns: { n: 'number' } });
+      const { values, error } = await kit.ending(source.pipe(kit.parallelMap((row, index) => row.n - index)));
+      return {
+        count: values.length,
+        values: [...new Set(values)],
+        error,
+        sentShare: [...unreadHere].reduce((sum, { size }) => sum + size, 0) / file.size,
+      };
+    });
+    expect(result).toMatchObject({
+      count: 200_000,
+      values: [0],
+      error: { message: expect.stringMatching('line 400002') },
+    });
+    expect(result.sentShare).toBeGreaterThan(0.9);
+  });
+
   it('bundle the CSV parser only for those who import pullCsv', async () => {
     const bundle = async (name: string) => {
       const stdin = {

@@ -3,8 +3,10 @@ import fc from 'fast-check';
 import { nameColumns } from '../../src/files/csv/columns.js';
 import { readCsv } from '../../src/files/csv/csv-parser.js';
 import { COLUMN_TYPES } from '../../src/files/csv/kept-columns.js';
+import { MarkList } from '../../src/files/csv/marks.js';
 import { RowReader } from '../../src/files/csv/row-reader.js';
-import * as scanning from '../../src/files/parsing/scanner.js';
+import * as scanning from '../../src/files/parsing/read-block.js';
+import type { Rows } from '../../src/steps/read.js';
 import { exactly, readAll } from './inputs.js';
 
 const lineEnd = fc.constantFrom('\n', '\r\n', '\r');
@@ -55,6 +57,36 @@ describe('the scanner of CSV', () => {
       return scanned === plain;
     });
     fc.assert(property, { seed: 20, numRuns: 40_000 });
+  });
+
+  it('finds the same marks where WebAssembly is forbidden', () => {
+    const withWebAssembly = new MarkList();
+    const compile = jest.spyOn(WebAssembly, 'Module').mockImplementation(() => JSON.parse('refused'));
+    const without = new MarkList();
+    expect(compile).toHaveBeenCalled();
+    expect(withWebAssembly.marks.byteOffset).toBeGreaterThan(without.marks.byteOffset);
+    const texts = fc.string({ unit: fc.constantFrom(...'aa;,"\n\r\0é€😀\u012c\ud83d'), maxLength: 200, size: 'max' });
+    const property = fc.property(texts, (text) => {
+      const [fast, plain] = [withWebAssembly, without].map((list) => {
+        list.fill({}, { text, itemsAreKept: false }, ';'.charCodeAt(0));
+        return list.marks.subarray(0, list.marks.indexOf(0)).filter((mark) => mark >> 8 < text.length);
+      });
+      return fast.join() === plain.join();
+    });
+    fc.assert(property, { seed: 20, numRuns: 2000 });
+  });
+
+  it('keeps two blocks apart that are read in turns', () => {
+    const settings = JSON.stringify({ decoding: { encoding: 'utf-8' }, maxLineLength: 99, delimiter: ',' });
+    const blocks = ['a,b\nc,d\n', 'long,"x,y"\n,z\n'].map((data) => readCsv({ settings, data }, false) as Rows);
+    const items: unknown[] = [];
+    for (const rows of [...blocks, ...blocks]) rows.pushTo({ push: (row) => items.push(row) < 0 });
+    expect(items).toEqual([
+      ['a', 'b'],
+      ['long', 'x,y'],
+      ['c', 'd'],
+      ['', 'z'],
+    ]);
   });
 
   it('works out each number exactly as Number does', () => {

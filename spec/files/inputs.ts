@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import type { ReadBlock } from '../../src/files/parsing/read-block.js';
+import type { Rows } from '../../src/steps/read.js';
 
 /** The data as a stream, in chunks of the given sizes, used in turn. */
 export async function* pieces(data: Buffer | string, sizes: number[] = [Infinity]): AsyncGenerator<Buffer | string> {
@@ -26,7 +27,7 @@ export const exactly = (value: unknown): string =>
 /** All that a parser makes of one block of UTF-8 or of text. It is stopped after every other row. */
 export function readAll(readBlock: ReadBlock, data: string | Uint8Array, settings: object) {
   const all = { decoding: { encoding: 'utf-8', hasMark: false }, maxLineLength: 1e6, ...settings };
-  const rows = readBlock({ settings: JSON.stringify(all), data }, true);
+  const rows = readBlock({ settings: JSON.stringify(all), data }, true) as Rows;
   const items: unknown[] = [];
   while (!rows.pushTo({ push: (item) => items.push(item) % 2 === 1 }));
   if (rows.count !== items.length) throw new Error(`${items.length} rows were counted as ${rows.count}`);

@@ -1,14 +1,28 @@
 import fc from 'fast-check';
-import { readJsonLines } from '../../src/files/lines/json-parser.js';
-import { JsonScanner } from '../../src/files/lines/json-scanner.js';
-import { Shapes } from '../../src/files/lines/json-shapes.js';
+import { readJsonLines } from '../../src/files/json/json-parser.js';
+import { JsonScanner } from '../../src/files/json/json-scanner.js';
+import { Shapes } from '../../src/files/json/shapes.js';
 import { exactly, readAll } from './inputs.js';
 
 const space = fc.constantFrom('', '', '', '', ' ', '  ');
 const spaced = (text: fc.Arbitrary<string>) => fc.tuple(space, text, space).map((parts) => parts.join(''));
 const characters = [...'a :,{}[]é€😀\u2028\ufffd', ...String.raw`\" \\ \/ \n \u00e9 \ud83d`.split(' '), 'x'.repeat(13)];
 const string = fc.string({ unit: fc.constantFrom(...characters), maxLength: 3 }).map((text) => `"${text}"`);
-const keys = ['a', 'b', 'ab', '', '7', '0', 'é😀', '\\u0061', '__proto__', 'constructor', '\\"}; throw 1; //'];
+const keys = [
+  'a',
+  'b',
+  'ab',
+  '',
+  '7',
+  '0',
+  'é😀',
+  '\\u0061',
+  'a long key, with a middle',
+  'a long KEY, with a middle',
+  '__proto__',
+  'constructor',
+  '\\"}; throw 1; //',
+];
 const key = fc.constantFrom(...keys).map((text) => `"${text}"`);
 const digits = fc.stringMatching(/^\d{1,24}$/);
 const number = fc.oneof(

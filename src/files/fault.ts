@@ -17,3 +17,7 @@ export function earlyEndFault(cause: unknown): InputFault {
     cause,
   });
 }
+
+export function describeUnreadableBlob(error: unknown): string {
+  return `the file has been changed or moved since it was chosen (${String(error)}). Choose it again.`;
+}

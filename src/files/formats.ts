@@ -1,6 +1,6 @@
 import type { ReadBlock } from './parsing/read-block.js';
 import { readCsv } from './csv/csv-parser.js';
-import { readJsonLines } from './lines/json-parser.js';
+import { readJsonLines } from './json/json-parser.js';
 import { readLines } from './lines/line-parser.js';
 
 /** By the name under which a plan asks a Node worker for it. A cluster's jobs hold these names too. */

@@ -1,4 +1,5 @@
 import type { Batch, Reader } from '../core/demand/reader.js';
+import type { Rows } from '../steps/read.js';
 import type { Block } from './blocks/block.js';
 import { releaseBefore } from './blocks/reused-buffers.js';
 import { InputFault } from './fault.js';
@@ -22,7 +23,7 @@ export function openItemReader<T>(source: FileSource): Reader<T> {
   const parseBlock = (block: Block): T[] => {
     releaseBefore(block);
     const items: T[] = [];
-    const rows = source.readBlock(block, true);
+    const rows = source.readBlock(block, true) as Rows;
     rows.pushTo({ push: (item) => items.push(item as T) > 0 });
     parsedLines += rows.lines;
     parsedItems += items.length;

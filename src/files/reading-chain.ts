@@ -1,25 +1,26 @@
+import { whenReady } from '../core/awaiting.js';
 import { readOnDemand } from '../core/demand/read-on-demand.js';
+import { closeReader } from '../core/demand/reader.js';
 import { checkSettings, type Settings } from '../core/engine/settings.js';
-import type { Chain, Splitting, StageKind } from '../core/plan/chain.js';
+import type { Chain, StageKind } from '../core/plan/chain.js';
 import { backendOf, type Client, type Executor, type Session } from '../core/plan/executor.js';
 import type { Job, Outcome } from '../core/plan/job.js';
 import type { Plan } from '../core/plan/plan.js';
-import type { ParseFault } from '../steps/read.js';
+import type { ParseFault, Rows } from '../steps/read.js';
 import { READ } from '../steps/types.js';
 import type { BlockReader } from './blocks/block-reader.js';
-import { MAX_BLOCK_BYTES, type Block, type BlockWishes } from './blocks/block.js';
+import type { Block } from './blocks/block.js';
+import { BlockSplitting } from './blocks/block-splitting.js';
 import { releaseBefore } from './blocks/reused-buffers.js';
 import { InputFault } from './fault.js';
 import { explainFault, type FileSource } from './source.js';
 
-/** Dear rows are spread one by one, so a smaller block than this would gain nothing. */
-const MIN_BLOCK_BYTES = 512;
 /** Blocks are cut so that a job gives about half this many values. */
 const OUTPUT_CAPACITY = 16_384;
 
 /** A chain whose first step reads a source's blocks. `next` are the settings of the stage after it. */
 export function readingChain(source: FileSource, executor: Executor, next: Settings): Chain {
-  const splitting = new BlockSplitting();
+  const splitting = new BlockSplitting(backendOf(executor).sharesFiles);
   let reader: BlockReader | undefined;
   let lines = 0;
   const kind: StageKind = {
@@ -36,30 +37,28 @@ export function readingChain(source: FileSource, executor: Executor, next: Setti
   };
   const defaults = checkSettings(source.caller, undefined, []);
   const settings = { ...defaults, outputCapacity: OUTPUT_CAPACITY, concurrency: next.concurrency };
+  // Workers read their ranges after the last has been cut, so such a file stays open until the stream ends.
+  let isClosed = false;
+  const close = (): unknown => isClosed || ((isClosed = true), closeReader(reader));
   return {
-    source: readOnDemand(() => (reader = source.open(splitting))),
+    source: readOnDemand(() => {
+      reader = source.open(splitting);
+      return { read: reader.read, close: () => splitting.hasRanges || close() };
+    }),
     splitting,
     stages: [{ kind, task: source.task, settings }],
     settings,
     executor,
-    open: (plan, client) => openParsingHereIfDeclined(source, executor, plan, client),
+    open(plan, client) {
+      const session = openParsingHereIfDeclined(source, executor, plan, client);
+      const closeSession = session.close;
+      session.close = (): void => {
+        closeSession();
+        if (splitting.hasRanges) close();
+      };
+      return session;
+    },
   };
-}
-
-class BlockSplitting implements Splitting, BlockWishes {
-  wantedSize = 0;
-
-  get length(): number {
-    return Math.max(MIN_BLOCK_BYTES, Math.floor(Math.min(1, this.wantedSize) * MAX_BLOCK_BYTES));
-  }
-
-  sizeOf({ data }: Block): number {
-    return data.length / MAX_BLOCK_BYTES;
-  }
-
-  weigh({ data }: Block): number {
-    return data.length;
-  }
 }
 
 /** Workers decline blocks where they may not compile the parser, or are of a release that lacks it. */
@@ -71,16 +70,18 @@ function openParsingHereIfDeclined(source: FileSource, executor: Executor, plan:
   };
   const session = backendOf(executor).open(plan, { ...client, settle });
   const { submit } = session;
-  session.submit = (job): void =>
-    isDeclined && job.step === 0 ? client.settle(job, parseFirstBlock(source, job)) : submit(job);
+  session.submit = (job): void => {
+    if (!isDeclined || job.step > 0) return submit(job);
+    // One block at a time keeps the event loop turning.
+    const reading = source.readBlock(job.items[job.offset] as Block, true);
+    void whenReady(reading, (rows) => client.settle(job, outcomeOf(rows, job.itemBytes)));
+  };
   return session;
 }
 
-/** One block at a time keeps the event loop turning. */
-function parseFirstBlock({ readBlock }: FileSource, { items, offset, itemBytes: bytes }: Job): Outcome {
+function outcomeOf(rows: Rows, bytes: number): Outcome {
   const began = performance.now();
   const values: unknown[] = [];
-  const rows = readBlock(items[offset] as Block, true);
   rows.pushTo({ push: (value) => values.push(value) > 0 });
   const { lines, fault: parseFault } = rows;
   const failure = parseFault === undefined ? undefined : { error: { parseFault }, fatal: true };

@@ -1,6 +1,6 @@
 import type { Observable } from 'rxjs';
 import { checkOptions } from '../core/check.js';
-import { readJsonLines } from '../files/lines/json-parser.js';
+import { readJsonLines } from '../files/json/json-parser.js';
 import { lineFormat } from '../files/lines/line-format.js';
 import { jsonLinesScript } from '../files/scripts.js';
 import { checkTextOptions, pullText, TEXT_OPTION_NAMES, type TextOptions, type TextSource } from './text-source.js';

@@ -7,7 +7,7 @@ import { openBlockReader, type BlockFormat } from '../files/blocks/block-reader.
 import { streamSource, type ByteSource } from '../files/input/byte-source.js';
 import { openItemReader } from '../files/item-reader.js';
 import { gunzip } from '../files/input/gunzip.js';
-import { openLocation } from '../files/locations/location.js';
+import { openBlob, openLocation } from '../files/locations/location.js';
 import { readingChain } from '../files/reading-chain.js';
 import type { FileSource } from '../files/source.js';
 
@@ -60,7 +60,7 @@ function makeOpener(caller: string, source: LineSource): () => ByteSource {
   if (typeof source === 'object' && source !== null) {
     if ('getReader' in source || Symbol.asyncIterator in source) return () => streamSource(openReader(name, source));
     if ('stream' in source && typeof source.stream === 'function') {
-      return () => streamSource(openReader(name, source.stream()));
+      return () => openBlob(source) ?? streamSource(openReader(name, source.stream()));
     }
     if ('href' in source && typeof source.href === 'string') {
       if (/^(file|https?|blob|data):/.test(source.href)) return () => openLocation(caller, source);

@@ -154,7 +154,7 @@ export class Engine {
       const sendMs = time.switchTo('consumer');
       const { turn } = output.steps[0];
       output.drain();
-      dispatcher.sizes.recordCallingThread(sendMs + time.switchTo('consumer'));
+      dispatcher.sizes.recordCallingThread(sendMs, time.switchTo('consumer'));
       // The turn can move with no part released, perhaps to a job that was held back.
       if (output.steps[0].turn !== turn) this.advance();
     } catch (error) {

@@ -28,13 +28,20 @@ export interface Stage {
   readonly settings: Settings;
 }
 
-/** For a source that can cut its items to any size. Sizes are shares of its largest item. */
+/** For a source that can cut its items to any size. It has its own unit of size. */
 export interface Splitting {
-  /** The engine sets it to the size that one job should have. */
-  wantedSize: number;
+  /** The size that one job should have. */
+  readonly wantedSize: number;
+  /** True while its first jobs should run whole, to be measured, since it has plenty for every worker. */
+  readonly isOnTrial: boolean;
   sizeOf(item: unknown): number;
   /** What an item counts against `capacityBytes`. */
   weigh(item: unknown): number;
+  /**
+   * Sets `wantedSize`, and gives the number of waiting items that make it up. `sizeFor` is the engine's wish, given
+   * the weight of one unit, and `unitMs` how long that takes.
+   */
+  resize(waiting: Supply<unknown>, sizeFor: (bytes: number) => number, unitMs: number, concurrency: number): number;
 }
 
 /** The stages that one subscription runs as one plan, with their source. */

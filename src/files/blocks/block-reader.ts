@@ -1,6 +1,6 @@
 import type { Reader } from '../../core/demand/reader.js';
 import type { Block, BlockWishes } from './block.js';
-import { cutBlocks, type CutRule } from './cut-blocks.js';
+import { cutBlocks, type Uncut } from './cut-blocks.js';
 import type { ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
 import { findSignature } from '../input/signature.js';
@@ -13,13 +13,9 @@ export interface BlockReader extends Reader<Block> {
 }
 
 /** What follows the start of an input, with what a format has learnt from that. */
-export interface Body {
-  readonly chunks: Chunks;
+export interface Body extends Uncut {
   /** The parser's, as plain data. */
   readonly settings: object;
-  readonly rule: CutRule;
-  /** True if an LF at its start is the second half of a CRLF. */
-  readonly beginsAfterCr?: boolean;
 }
 
 /** How one text source cuts its input. */
@@ -46,7 +42,8 @@ export function openBlockReader(
       const head = format.readHead(input, reader);
       const body = 'rule' in head ? head : yield* head;
       const settings = JSON.stringify(body.settings);
-      for await (const cut of cutBlocks(body, input.decoding, wishes)) yield cut.map((data) => ({ settings, data }));
+      const file = wishes.ranges ? source.file : undefined;
+      for await (const cut of cutBlocks(body, input, wishes, file)) yield cut.map((data) => ({ settings, data }));
     } finally {
       // Each may hold a decompressor, which the generators after it do not always reach.
       await plainChunks.return();

@@ -1,41 +1,41 @@
-import type { Decoding } from '../encodings/decoding.js';
-import type { BlockWishes } from './block.js';
 import { CR, LF } from '../characters.js';
 import { InputFault } from '../fault.js';
+import type { SeekableFile } from '../input/byte-source.js';
 import { codeAt, partOf, type Chunk, type Chunks } from '../input/chunks.js';
+import type { TextInput } from '../input/text-input.js';
+import type { Block, BlockWishes } from './block.js';
+import { cutRanges } from './cut-ranges.js';
+import type { CutRule } from './cut-rule.js';
 import { UnfinishedLine } from './unfinished-line.js';
-
-/**
- * The offset after the last line or row that ends in `window`, or 0 if none does. It is given all of the input from
- * the start of a line or row, in order, in windows that are never empty.
- */
-export type FindCut = (window: Chunk) => number;
-
-/** Where a format's blocks may end. */
-export interface CutRule {
-  findCut: FindCut;
-  /** Whether CR and LF together are one line end. */
-  readonly hasCrlf: boolean;
-  /** The most characters that may be read with no place to cut. */
-  readonly maxUncutLength: number;
-  /** The fault when there are more. */
-  describeTooLong(): string;
-}
 
 /** A line that began in the last chunk has to be copied, so its block is given no more of this one than this. */
 const FIRST_WINDOW_LENGTH = 4096;
 const LARGE_CHUNK_LENGTH = 65_536;
 
-/** Gives, for each chunk, the blocks that it completes. A block holds the lines that end within one window. */
+/** What follows the start of an input. */
+export interface Uncut {
+  readonly chunks: Chunks;
+  readonly rule: CutRule;
+  /** True if an LF at its start is the second half of a CRLF. */
+  readonly beginsAfterCr?: boolean;
+}
+
+/**
+ * Gives, for each chunk, the blocks that it completes. A block holds the lines that end within one window. Where the
+ * chunks are those of `file`, it gives ranges of that for as long as it can.
+ */
 export async function* cutBlocks(
-  { chunks, rule, beginsAfterCr = false }: { chunks: Chunks; rule: CutRule; beginsAfterCr?: boolean },
-  decoding: Decoding,
+  { chunks, rule, beginsAfterCr = false }: Uncut,
+  input: TextInput,
   wishes: BlockWishes,
-): AsyncGenerator<Chunk[], void> {
-  const unfinished = new UnfinishedLine(decoding);
+  file?: SeekableFile,
+): AsyncGenerator<Block['data'][], void> {
+  let unfinished = new UnfinishedLine(input.decoding);
+  let findCut = rule.makeCutFinder();
   // A line that ends with CR is given at once, since a live source may send no more. Its LF is dropped when it comes.
   let wasCutAfterCr = beginsAfterCr;
   for await (const chunk of chunks) {
+    wishes.bytesLeft ??= file?.size() || Infinity;
     const blocks: Chunk[] = [];
     let blockStart = 0;
     for (let windowStart = 0, windowEnd; windowStart < chunk.length; windowStart = windowEnd) {
@@ -43,7 +43,7 @@ export async function* cutBlocks(
       windowEnd = windowStart + (joinsLargeChunk ? FIRST_WINDOW_LENGTH : wishes.length);
       if (wasCutAfterCr && codeAt(chunk, windowStart) === LF) blockStart++;
       const window = partOf(chunk, windowStart, windowEnd);
-      const cut = rule.findCut(window);
+      const cut = findCut(window);
       wasCutAfterCr = rule.hasCrlf && cut === window.length && codeAt(window, cut - 1) === CR;
       const blockEnd = windowStart + cut;
       if (cut === 0 || blockEnd === blockStart) continue;
@@ -54,6 +54,13 @@ export async function* cutBlocks(
     unfinished.add(partOf(chunk, blockStart));
     yield blocks;
     if (unfinished.isLongerThan(rule.maxUncutLength)) throw new InputFault(rule.describeTooLong());
+    if (!file?.position.isJustAfter(chunk) || blocks.length === 0 || wasCutAfterCr || !input.isChecked) continue;
+    const start = file.position.offset - unfinished.size;
+    const end = yield* cutRanges(file, start, rule, wishes);
+    if (end === start) continue;
+    file.position.moveTo(end);
+    unfinished = new UnfinishedLine(input.decoding);
+    findCut = rule.makeCutFinder();
   }
   if (!unfinished.isEmpty) yield [unfinished.take()];
 }

@@ -1,6 +1,6 @@
 import type { BlockFormat, BlockReader, Body } from '../blocks/block-reader.js';
 import { isOneAsciiCharacter } from '../characters.js';
-import type { CutRule } from '../blocks/cut-blocks.js';
+import type { CutRule } from '../blocks/cut-rule.js';
 import { InputFault } from '../fault.js';
 import { prepend, type Chunks } from '../input/chunks.js';
 import type { TextInput } from '../input/text-input.js';
@@ -9,7 +9,7 @@ import { Head, type HeadOptions } from './head/head.js';
 import { findKeptColumns, type ColumnType } from './kept-columns.js';
 import type { Layout, LayoutFault } from './head/layout.js';
 import type { DecimalMark } from './number-cells.js';
-import { makeRowEndFinder } from './row-ends.js';
+import { findCertainRowEnd, makeRowEndFinder } from './row-ends.js';
 
 export interface CsvOptions extends HeadOptions {
   /** The entries of the option `columns`. */
@@ -63,7 +63,8 @@ async function* readCsvHead(
   const settings = { decoding, maxLineLength, delimiter, columns, kept, decimal } satisfies CsvSettings;
   const chunks = prepend(alreadyRead, failure ? failWith(failure.error) : input.chunks);
   const rule: CutRule = {
-    findCut: makeRowEndFinder(delimiter),
+    makeCutFinder: () => makeRowEndFinder(delimiter),
+    findCutInTail: (window) => findCertainRowEnd(window, delimiter),
     hasCrlf: true,
     maxUncutLength: maxLineLength,
     describeTooLong: () => describeLongRow(maxLineLength),

@@ -1,16 +1,15 @@
 import type { Rows } from '../../steps/read.js';
 import type { Sink } from '../../steps/step.js';
 import { isOneAsciiCharacter } from '../characters.js';
-import type { ObjectBuilder } from '../parsing/object-builder.js';
-import { readingBlocks, type Parser, type Piece, type TextSettings } from '../parsing/read-block.js';
-import { suitsScanner } from '../parsing/scanner.js';
+import type { ObjectBuilder, Values } from '../parsing/object-builder.js';
+import { readingBlocks, suitsScanner, type Parser, type Piece, type TextSettings } from '../parsing/read-block.js';
 import type { Column } from './columns.js';
-import type { KeptColumn } from './kept-columns.js';
+import type { ColumnType, KeptColumn } from './kept-columns.js';
 import { convertNumbers, type DecimalMark } from './number-cells.js';
-import { builderOf, makeRowBuilder } from './row-builder.js';
+import { makeKeptBuilder, makeRowBuilder } from './row-builder.js';
 import { makeRowEndFinder } from './row-ends.js';
 import { RowReader, UNCLOSED_QUOTE } from './row-reader.js';
-import { NUMBER, NUMBER_OR_NULL, RowScanner, SKIP, TEXT, type ScanPlan } from './row-scanner.js';
+import { RowScanner, type ScanPlan } from './row-scanner.js';
 
 export interface CsvSettings extends TextSettings {
   delimiter: string;
@@ -24,7 +23,7 @@ export interface CsvSettings extends TextSettings {
 /** Reads the blocks of `pullCsv`. */
 export const readCsv = /* @__PURE__ */ readingBlocks((settings: CsvSettings): Parser => {
   const { delimiter, columns, kept } = settings;
-  const build = kept ? builderOf(kept) : columns && makeRowBuilder(columns);
+  const build = columns && (kept ? makeKeptBuilder(kept, columns.length) : makeRowBuilder(columns));
   const plan = planScan(settings);
   return {
     makeCutFinder: () => makeRowEndFinder(delimiter),
@@ -33,15 +32,15 @@ export const readCsv = /* @__PURE__ */ readingBlocks((settings: CsvSettings): Pa
 });
 
 function planScan({ delimiter, columns, kept, decimal = '.', maxLineLength }: CsvSettings): ScanPlan | undefined {
-  // The scanner could take such a delimiter for a part of a number.
-  const isLikeNumber = kept !== undefined && /[\d-]/.test(delimiter);
-  if (!isOneAsciiCharacter(delimiter) || isLikeNumber || columns?.length === 0) return undefined;
-  const uses = columns?.map((): number => (kept ? SKIP : TEXT));
-  for (const { place, type } of kept ?? []) {
-    uses![place] = type === 'string' ? TEXT : type === 'number' ? NUMBER : NUMBER_OR_NULL;
-  }
-  return { uses, delimiter: delimiter.charCodeAt(0), decimalMark: decimal.charCodeAt(0), maxLineLength };
+  if (!isOneAsciiCharacter(delimiter) || columns?.length === 0) return undefined;
+  const types = columns?.map((): ColumnType | undefined => (kept ? undefined : 'string'));
+  for (const { place, type } of kept ?? []) types![place] = type;
+  const numberColumns = (kept ?? []).filter(({ type }) => type !== 'string').map(({ place }) => place);
+  const codes = { delimiter: delimiter.charCodeAt(0), decimalMark: decimal.charCodeAt(0) };
+  return { types, numberColumns, ...codes, maxLineLength };
 }
+
+type Cells = Values & { readonly cellCount: number };
 
 /** Has a scanner read the rows that it can, and a plain reader the others. */
 class CsvRows implements Rows {
@@ -64,12 +63,11 @@ class CsvRows implements Rows {
   pushTo(sink: Sink): boolean {
     const { scanner, build } = this;
     for (;;) {
-      let source: Pick<RowScanner, 'cells' | 'cellCount'> | undefined = scanner;
+      let row: Cells | undefined = scanner;
       if (scanner?.readRow()) this.lines += scanner.rowLines;
-      else if ((source = this.readPlainly()) === undefined) return true;
-      const { cells, cellCount } = source!;
+      else if ((row = this.readPlainly()) === undefined) return true;
       this.count++;
-      if (!sink.push(build ? build(cells, 0) : cells.slice(0, cellCount))) return false;
+      if (!sink.push(build ? build(row!) : toArray(row!))) return false;
     }
   }
 
@@ -78,8 +76,7 @@ class CsvRows implements Rows {
     const { row, scanner } = this;
     const { columns, kept, decimal = '.' } = this.settings;
     const width = columns?.length ?? Infinity;
-    // The scanner stays behind at a last row that has no line end.
-    if (scanner) row.position = Math.max(row.position, scanner.position);
+    if (scanner) row.position = scanner.position;
     row.linesRead = this.lines;
     while (row.readRow()) {
       this.lines = row.linesBefore;
@@ -87,10 +84,10 @@ class CsvRows implements Rows {
       if (this.fault !== undefined) return undefined;
       if (row.filledWidth === 0 || (width > 1 && isLineOfSpaces(row))) continue;
       for (let lacking = row.cellCount; columns && lacking < width; lacking++) row.cells[lacking] = '';
-      this.fault = kept && convertNumbers(row.cells, kept, decimal);
+      this.fault = kept && convertNumbers(row.cells, width, kept, decimal);
       if (this.fault !== undefined) return undefined;
       this.lines = row.linesRead;
-      scanner?.moveTo(row.position);
+      if (scanner) scanner.position = row.position;
       return row;
     }
     this.lines = row.linesRead;
@@ -107,6 +104,12 @@ class CsvRows implements Rows {
     if (row.rowLength > maxLineLength) return describeLongRow(maxLineLength);
     return row.filledWidth > width ? describeWideRow(row.filledWidth, width, delimiter) : undefined;
   }
+}
+
+function toArray(row: Cells): unknown[] {
+  const cells = [];
+  for (let column = 0; column < row.cellCount; column++) cells.push(row.valueAt(column));
+  return cells;
 }
 
 /** People leave such lines by accident. Only in a file of one column could one be meant as a row. */

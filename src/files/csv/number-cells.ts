@@ -1,21 +1,44 @@
+import { MINUS, ZERO } from '../characters.js';
+import { decimalOf } from '../parsing/decimals.js';
 import type { KeptColumn } from './kept-columns.js';
 
 export type DecimalMark = '.' | ',';
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const INTEGER = /^[+-]?0*([1-9]\d*)(?:\.0*)?$/;
-const ZERO = /^[^1-9]*(?:e|$)/i;
+const ALL_ZEROS = /^[^1-9]*(?:e|$)/i;
 const MAX_SHOWN_LENGTH = 40;
 const AS_TEXT = "give the column the type 'string'";
 
-/** Puts numbers in place of the text in a row's number columns. Gives the fault if one holds anything else. */
-export function convertNumbers(cells: unknown[], kept: readonly KeptColumn[], mark: DecimalMark): string | undefined {
+/** The number in a cell such as -12.5, or NaN if it needs `convertNumbers`. `mark` is the decimal mark's code. */
+export function readShortNumber(text: string, start: number, end: number, mark: number): number {
+  const isNegative = text.charCodeAt(start) === MINUS;
+  const first = isNegative ? start + 1 : start;
+  let digits = first < end ? 0 : NaN;
+  let places = 0;
+  for (let at = first; at < end; at++) {
+    const code = text.charCodeAt(at);
+    if (code >= ZERO && code <= ZERO + 9) digits = digits * 10 + (code - ZERO);
+    else if (code === mark && places === 0 && at + 1 < end) places = end - at - 1;
+    else return NaN;
+  }
+  const size = decimalOf(digits, places);
+  return isNegative ? -size : size;
+}
+
+/** Adds a row's numbers to its `width` cells, in the same order. Gives the fault if a cell holds anything else. */
+export function convertNumbers(
+  cells: unknown[],
+  width: number,
+  kept: readonly KeptColumn[],
+  mark: DecimalMark,
+): string | undefined {
   for (const { name, place, type } of kept) {
     if (type === 'string') continue;
     const cell = (cells[place] as string).trim();
     const number = cell === '' && type === 'number?' ? null : toNumber(cell, mark);
     if (typeof number === 'string') return `its cell in column ${JSON.stringify(name)} ${number}`;
-    cells[place] = number;
+    cells[width + place] = number;
   }
   return undefined;
 }
@@ -33,7 +56,8 @@ function toNumber(cell: string, mark: DecimalMark): number | string {
     return `is ${show(cell)}, which is not a number. ${remedy} ${AS_TEXT}.`;
   }
   const number = Number(text);
-  const isLost = !Number.isFinite(number) || (number === 0 && !ZERO.test(text)) || losesDigits(text, Math.abs(number));
+  const isLost =
+    !Number.isFinite(number) || (number === 0 && !ALL_ZEROS.test(text)) || losesDigits(text, Math.abs(number));
   return isLost ? `is ${show(cell)}, which a number cannot hold. To keep its digits, ${AS_TEXT}.` : number;
 }
 

@@ -1,5 +1,5 @@
 import { CR, LF, QUOTE } from '../characters.js';
-import type { FindCut } from '../blocks/cut-blocks.js';
+import type { FindCut } from '../blocks/cut-rule.js';
 import { afterLastLineEnd, codeAt, indexOfCode, lastIndexOfCode, partOf, type Chunk } from '../input/chunks.js';
 
 /**
@@ -29,26 +29,24 @@ export function makeRowEndFinder(delimiter: string): FindCut {
   };
 }
 
+/** The offset after the last row end in a window that may begin anywhere, or 0 unless its quotes make that certain. */
+export function findCertainRowEnd(window: Chunk, delimiter: string): number {
+  return scanLastLines(window, delimiter.charCodeAt(0))?.cut ?? 0;
+}
+
 /**
  * A line begins either a row or the rest of a quoted cell. Where both readings of the last lines with quotes give the
  * same result, that result is certain, whatever came before.
  */
 function scanLastLines(window: Chunk, delimiterCode: number): Scan | undefined {
-  const lastQuote = lastIndexOfCode(window, QUOTE);
-  if (lastQuote < 0) return undefined;
-  // The line of the last quote may be unfinished, so the scan begins at the line with the last quote before it.
-  const lastLine = startOfLine(window, lastQuote);
-  const earlierQuote = lastIndexOfCode(partOf(window, 0, lastLine), QUOTE);
-  const from = earlierQuote < 0 ? 0 : startOfLine(window, earlierQuote);
+  // The last line may be unfinished, so the scan begins at the line with the last quote before it.
+  const quote = lastIndexOfCode(partOf(window, 0, afterLastLineEnd(window)), QUOTE);
+  const from = quote < 0 ? 0 : afterLastLineEnd(partOf(window, 0, quote));
   if (from === 0) return undefined;
   const outside = scanFrom(window, from, 'opens', delimiterCode);
   const inside = scanFrom(window, from, 'closes', delimiterCode);
   const isCertain = outside.cut > 0 && outside.cut === inside.cut && outside.meaning === inside.meaning;
   return isCertain ? outside : undefined;
-}
-
-function startOfLine(window: Chunk, offset: number): number {
-  return afterLastLineEnd(partOf(window, 0, offset));
 }
 
 /** Goes from quote to quote, given what a quote at `from` would mean. */

@@ -67,6 +67,10 @@ export class RowReader {
     return true;
   }
 
+  valueAt(column: number): unknown {
+    return this.cells[column];
+  }
+
   private readPlainCell(): string {
     const start = this.position;
     if (this.nextDelimiter < start) this.nextDelimiter = this.find(this.delimiter, start);

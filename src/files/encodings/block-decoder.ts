@@ -8,6 +8,7 @@ import {
   type Decoded,
   type Decoding,
 } from './decoding.js';
+import { strictUtf8Decoder } from './utf8.js';
 
 type ByteDecoder = (bytes: Uint8Array) => Decoded;
 
@@ -43,10 +44,10 @@ function makeTableDecoder(byteTable: string, decoding: Decoding): ByteDecoder {
 }
 
 function makeUtf8Decoder(decoding: Decoding): ByteDecoder {
-  const decoder = strictDecoder('utf-8');
+  const decode = strictUtf8Decoder();
   return (bytes) => {
     try {
-      return { text: decoder.decode(bytes) };
+      return { text: decode(bytes) };
     } catch {
       const { text, byteLength } = validUtf8Start(bytes);
       const cause = isStartOfCharacter(bytes.subarray(byteLength)) ? CUT_CHARACTER : INVALID_BYTE;

@@ -1,11 +1,26 @@
 import { describe } from '../../core/check.js';
 import type { Batch, Reader } from '../../core/demand/reader.js';
+import type { ByteRange } from '../blocks/block.js';
 import { earlyEndFault, InputFault } from '../fault.js';
 import { partsOf, type Chunk, type Chunks } from './chunks.js';
+import type { FilePosition } from './file-position.js';
+
+/** A source that can be read at any place, by workers too. */
+export interface SeekableFile {
+  /** Moving it makes the source's chunks go on from there. */
+  readonly position: FilePosition;
+  /** 0 if it turns out not to be such a file, as a pipe is not. */
+  size(): number;
+  /** At most one window. There are fewer bytes if the file has been cut short. They last until the next call. */
+  read(start: number, end: number): Uint8Array | Promise<Uint8Array>;
+  /** `lastBytes` are the last of the range. */
+  rangeOf(start: number, end: number, lastBytes: Uint8Array): ByteRange;
+}
 
 /** An open file, response or stream. */
 export interface ByteSource {
   readonly chunks: Chunks;
+  readonly file?: SeekableFile;
   /** Called once, and possibly while a chunk is awaited. */
   close(): unknown;
 }

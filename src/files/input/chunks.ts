@@ -49,13 +49,22 @@ export function* partsOf<C extends Chunk>(chunk: C, size: number): Generator<C> 
 export function joinChunks<C extends Chunk>(chunks: readonly C[]): C {
   if (chunks.length === 1) return chunks[0];
   if (typeof chunks[0] === 'string') return chunks.join('') as C;
-  const joined = new Uint8Array(chunks.reduce((length, chunk) => length + chunk.length, 0));
+  const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+  const views = chunks as readonly Uint8Array[];
+  if (views.every((view, k) => k === 0 || follows(view, views[k - 1]))) {
+    return new Uint8Array(views[0].buffer, views[0].byteOffset, length) as C;
+  }
+  const joined = new Uint8Array(length);
   let offset = 0;
   for (const chunk of chunks) {
     joined.set(chunk as Uint8Array, offset);
     offset += chunk.length;
   }
   return joined as C;
+}
+
+function follows(later: Uint8Array, earlier: Uint8Array): boolean {
+  return later.buffer === earlier.buffer && later.byteOffset === earlier.byteOffset + earlier.length;
 }
 
 /** Puts chunks that have been read back in front of the rest. */

@@ -10,6 +10,8 @@ import { findSignature } from './signature.js';
 export interface TextInput {
   chunks: Chunks;
   decoding: Decoding;
+  /** True once no check of the input's start needs to see further chunks. */
+  isChecked: boolean;
 }
 
 export interface TextInputOptions {
@@ -44,7 +46,9 @@ export async function openTextInput(input: Chunks, options: TextInputOptions): P
     ? asBytes(marked, mark?.bytes.length ?? 0, encoding)
     : withoutMark(decodeChunks(marked, decoding));
   const mayBeUnmarkedUtf16 = !mark && !encoding.startsWith('utf-16') && !options.separator?.includes('\0');
-  return { decoding, chunks: mayBeUnmarkedUtf16 ? refuseNulInFirstLine(chunks, options.separator) : chunks };
+  const text: TextInput = { decoding, chunks, isChecked: !mayBeUnmarkedUtf16 };
+  if (mayBeUnmarkedUtf16) text.chunks = refuseNulInFirstLine(chunks, options.separator, text);
+  return text;
 }
 
 /** The first chunk holds the whole mark. A string among the bytes is encoded, where that cannot change it. */
@@ -69,12 +73,11 @@ async function* withoutMark(texts: AsyncIterable<string>): Chunks {
 }
 
 /** UTF-16 with no mark is often valid UTF-8 too, but then has NULs in the first line that holds anything. */
-async function* refuseNulInFirstLine(chunks: Chunks, separator: string | undefined): Chunks {
+async function* refuseNulInFirstLine(chunks: Chunks, separator: string | undefined, input: TextInput): Chunks {
   const lineEnds = separator === undefined ? [LF, CR] : [separator.charCodeAt(0)];
   let hasLineBegun = false;
-  let hasLineEnded = false;
   for await (const chunk of chunks) {
-    for (let index = 0; !hasLineEnded && index < chunk.length; index++) {
+    for (let index = 0; !input.isChecked && index < chunk.length; index++) {
       const code = codeAt(chunk, index);
       if (code === NUL) {
         yield partOf(chunk, 0, index);
@@ -83,7 +86,7 @@ async function* refuseNulInFirstLine(chunks: Chunks, separator: string | undefin
             "For UTF-16, pass encoding: 'utf-16le' or 'utf-16be'.",
         );
       }
-      if (lineEnds.includes(code)) hasLineEnded = hasLineBegun;
+      if (lineEnds.includes(code)) input.isChecked = hasLineBegun;
       else hasLineBegun = true;
     }
     yield chunk;

@@ -1,4 +1,4 @@
-import type { FindCut } from '../blocks/cut-blocks.js';
+import type { FindCut } from '../blocks/cut-rule.js';
 import { afterLastLineEnd, lastIndexOfCode } from '../input/chunks.js';
 
 /** Finds where lines end: after `separator`, or else after LF, CRLF or CR. */

@@ -14,7 +14,8 @@ export function lineFormat(encoding: string, maxLineLength: number, separator?: 
       chunks,
       settings: { decoding, maxLineLength, separator } satisfies LineSettings,
       rule: {
-        findCut: makeLineEndFinder(separator),
+        makeCutFinder: () => makeLineEndFinder(separator),
+        findCutInTail: makeLineEndFinder(separator),
         hasCrlf: separator === undefined,
         // All of a separator but its last character may have been read after a line of the greatest length.
         maxUncutLength: maxLineLength + (separator === undefined ? 0 : separator.length - 1),

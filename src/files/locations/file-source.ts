@@ -1,50 +1,60 @@
 import { open, type FileHandle } from 'node:fs/promises';
+import { ReusedBuffers } from '../blocks/reused-buffers.js';
 import type { ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
-import { ReusedBuffers } from '../blocks/reused-buffers.js';
+import { FilePosition, MAX_CHUNK_BYTES } from '../input/file-position.js';
+import { seekableFile } from './seekable-file.js';
 
-const BUFFER_BYTES = 1024 * 1024;
 /** More than one read of a pipe gives, so only a regular file fills what is left of a buffer. */
 const MIN_READ_BYTES = 128 * 1024;
+/** On some systems such a file is read from where its descriptor stands, so its offsets are not known. */
+const DESCRIPTOR_PATH = /^\/dev\/(stdin$|fd\/)/;
 
 /** Reads a file in large chunks, one ahead of need. */
 export function fileSource(caller: string, path: string): ByteSource {
+  const position = new FilePosition();
+  const buffers = new ReusedBuffers(() => Buffer.allocUnsafeSlow(MAX_CHUNK_BYTES).buffer);
   let opening: Promise<FileHandle> | undefined;
+  let handle: FileHandle;
   let isClosed = false;
-  const buffers = new ReusedBuffers(() => Buffer.allocUnsafeSlow(BUFFER_BYTES).buffer);
   let free: Uint8Array = new Uint8Array();
 
-  async function readChunk(file: FileHandle): Promise<Uint8Array> {
+  async function readChunk(): Promise<Uint8Array> {
     if (free.length < MIN_READ_BYTES) free = new Uint8Array(buffers.take());
-    const { bytesRead } = await file.read(free, 0, free.length, null);
+    const length = Math.min(free.length, position.nextLength);
+    const { bytesRead } = await handle.read(free, 0, length, position.movedTo > 0 ? position.offset : null);
     const chunk = free.subarray(0, bytesRead);
     free = free.subarray(bytesRead);
     return chunk;
   }
 
   async function* readChunks(): Chunks {
-    opening = openFile(caller, path);
-    const file = await opening;
+    handle = await (opening = openFile(caller, path));
     let readAhead: Promise<Uint8Array> | undefined;
     while (!isClosed) {
-      const chunk = await (readAhead ?? readChunk(file));
+      const chunk = position.pass(await (readAhead ?? readChunk()));
       if (chunk.length === 0) return;
       // A pipe is not read ahead: a read that waits for data cannot be cancelled, and would keep the process alive.
       const hasFilledBuffer = free.length === 0;
-      readAhead = hasFilledBuffer && !isClosed ? readChunk(file) : undefined;
+      readAhead = hasFilledBuffer && !isClosed ? readChunk() : undefined;
       // Its failure is reported when it is awaited.
       readAhead?.catch(() => {});
+      const { offset } = position;
       yield chunk;
+      if (position.offset === offset) continue;
+      // What has been read ahead is from the wrong place now.
+      await readAhead;
+      readAhead = undefined;
     }
   }
 
   return {
     chunks: readChunks(),
+    file: DESCRIPTOR_PATH.test(path) ? undefined : seekableFile(() => handle, position),
     async close() {
       isClosed = true;
       // A failure to open has been reported by the first read.
-      const file = await opening?.catch(() => undefined);
-      await file?.close();
+      await (await opening?.catch(() => undefined))?.close();
     },
   };
 }

@@ -19,3 +19,6 @@ function hasOwnFetch(): boolean {
   const isRedirected = dispatcher !== undefined && /Proxy|Mock/.test(dispatcher.constructor.name);
   return isRedirected || (typeof fetch === 'function' && !String(fetch).includes('internal/deps/undici'));
 }
+
+/** Node cannot send a `Blob` that is backed by a file to a thread, so every one is read as a stream. */
+export const openBlob: (source: object) => ByteSource | undefined = () => undefined;

@@ -1,5 +1,9 @@
-/** Makes an object from the values that begin at `values[first]`. */
-export type ObjectBuilder = (values: readonly unknown[], first: number) => object;
+/** The values of the row or the object that a parser is on. */
+export interface Values {
+  valueAt(place: number): unknown;
+}
+
+export type ObjectBuilder = (values: Values) => object;
 
 /** A key of an object, and the place of its value. */
 export interface Field {
@@ -15,11 +19,11 @@ let compiledBuilders = 0;
  * Policy.
  */
 export function compileBuilder(fields: readonly Field[]): ObjectBuilder | undefined {
-  const entries = fields.map(({ name, place }) => `${quoteKey(String(name))}: values[first + ${Number(place)}]`);
+  const entries = fields.map(({ name, place }) => `${quoteKey(String(name))}: values.valueAt(${Number(place)})`);
   // Functions with the same text share what V8 has learnt about them, which may not suit another file's values.
   const body = `return { ${entries.join(', ')} }; // ${compiledBuilders++}`;
   try {
-    return new Function('values', 'first', body) as ObjectBuilder;
+    return new Function('values', body) as ObjectBuilder;
   } catch {
     return undefined;
   }
@@ -29,11 +33,11 @@ export function compileBuilder(fields: readonly Field[]): ObjectBuilder | undefi
 export function plainBuilder(fields: readonly Field[]): ObjectBuilder {
   // Assigning to such a name may make no property: `__proto__` has a setter, and the others may be frozen.
   if (fields.some(({ name }) => name in Object.prototype)) {
-    return (values, first) => Object.fromEntries(fields.map(({ name, place }) => [name, values[first + place]]));
+    return (values) => Object.fromEntries(fields.map(({ name, place }) => [name, values.valueAt(place)]));
   }
-  return (values, first) => {
+  return (values) => {
     const object: Record<string, unknown> = {};
-    for (const { name, place } of fields) object[name] = values[first + place];
+    for (const { name, place } of fields) object[name] = values.valueAt(place);
     return object;
   };
 }

@@ -1,18 +1,23 @@
+import { whenReady } from '../../core/awaiting.js';
 import type { Rows } from '../../steps/read.js';
 import type { Sink } from '../../steps/step.js';
-import type { Block } from '../blocks/block.js';
-import type { FindCut } from '../blocks/cut-blocks.js';
+import { isChunk, type Block, type RangeBytes } from '../blocks/block.js';
+import { readRange } from '../blocks/byte-range.js';
+import type { FindCut } from '../blocks/cut-rule.js';
 import { CR, LF } from '../characters.js';
 import { makeBlockDecoder } from '../encodings/block-decoder.js';
 import type { Decoded, Decoding } from '../encodings/decoding.js';
 import { codeAt, partOf, type Chunk } from '../input/chunks.js';
 
-/** It never throws for bad input. With `itemsAreKept`, an item may outlive its block, and must not keep it alive. */
-export type ReadBlock = (block: Block, itemsAreKept: boolean) => Rows;
+/**
+ * It never throws for bad input, and only a range may make it wait. With `itemsAreKept`, an item may outlive its
+ * block, and must not keep it alive.
+ */
+export type ReadBlock = (block: Block, itemsAreKept: boolean) => Rows | Promise<Rows>;
 
 /** Some whole lines or rows of a block. */
 export interface Piece extends Decoded {
-  /** The bytes that begin with `text`, if they are UTF-8. */
+  /** The bytes of `text`, if they are UTF-8. */
   readonly utf8?: Uint8Array;
   readonly itemsAreKept: boolean;
 }
@@ -33,7 +38,13 @@ export interface TextSettings {
  * A block is decoded and parsed in pieces of about this length. V8 puts a much longer string in pages of its own, and
  * getting those from the system costs several times as much as the decoding.
  */
-export const PIECE_LENGTH = 32 * 1024;
+const PIECE_LENGTH = 48 * 1024;
+/** A longer piece has a long line, which native searches read faster than a scanner. */
+export const MAX_SCANNED_LENGTH = 2 * PIECE_LENGTH;
+
+export function suitsScanner({ text, fault }: Piece): boolean {
+  return text.length <= MAX_SCANNED_LENGTH && fault === undefined;
+}
 
 /** A parser keeps its machine code from stream to stream, so those of this many files are kept. */
 const MAX_KEPT_PARSERS = 16;
@@ -58,14 +69,16 @@ export function readingBlocks<Settings extends TextSettings>(makeParser: (settin
         isUtf8: !decoding.byteTable,
       });
     }
-    return new BlockRows(known.get(json)!, data, itemsAreKept);
+    const reading = known.get(json)!;
+    if (isChunk(data)) return new BlockRows(reading, data, itemsAreKept);
+    return whenReady(readRange(data), (range) => new BlockRows(reading, range.bytes ?? '', itemsAreKept, range));
   };
 }
 
 /** The rows of one piece after another. */
 class BlockRows implements Rows {
   lines = 0;
-  fault: string | undefined = undefined;
+  fault: string | undefined;
   private piece: Rows | undefined = undefined;
   private earlierCount = 0;
   /** Where the next piece begins, and how much of the block the cut finder has seen. */
@@ -77,7 +90,9 @@ class BlockRows implements Rows {
     private readonly reading: Reading,
     private readonly data: Chunk,
     private readonly itemsAreKept: boolean,
+    private range?: RangeBytes,
   ) {
+    this.fault = range?.fault;
     this.findCut = reading.parser.makeCutFinder();
   }
 
@@ -94,6 +109,8 @@ class BlockRows implements Rows {
       this.fault = piece.fault;
       this.piece = undefined;
     }
+    this.range?.release?.();
+    this.range = undefined;
     return true;
   }
 

@@ -16,7 +16,6 @@ const SEND_AHEAD_FACTOR = 4;
 /** A slice of `rangeAuto` is handed back once it has run for this many times the target. */
 const BUDGET_FACTOR = 2;
 const MAX_PAUSED_JOBS_PER_WORKER = 2;
-const SAMPLED_ITEMS = 8;
 
 /** The rest of the engine, as the dispatcher needs it. */
 export interface EngineMembers {
@@ -109,11 +108,12 @@ export class Dispatcher {
   /** What is wanted of the source, given that `ready` items could be chopped now. */
   inputRequest(ready: number): InputRequest {
     const { auto, slicer, concurrency, chopSize, hasIdleWorker } = this;
-    const { held, settings } = this.engine;
+    const { held, settings, splitting } = this.engine;
     const congested = this.isCongested();
     const couldFlush = auto && hasIdleWorker && ready > 0 && ready < chopSize;
     if (couldFlush && !congested && held.items < settings.capacity) this.scheduleFlush();
-    const autoNotifyAt = hasIdleWorker && ready === 0 ? 1 : chopSize;
+    // The next item from a source that splits may have any size.
+    const autoNotifyAt = splitting || (hasIdleWorker && ready === 0) ? ready + 1 : chopSize;
     return {
       concurrency,
       hasEnough: ready >= (auto ? chopSize : 1),
@@ -132,12 +132,9 @@ export class Dispatcher {
     const queued = queue.next?.step === 0 ? queue.next : undefined;
     let size: number;
     if (splitting) {
-      // Sizes differ, so a few items stand for all.
-      const sample = Array.from({ length: Math.min(supply.length, SAMPLED_ITEMS) }, (_, k) => supply.at(k));
-      const sampleSize = sample.reduce((sum: number, item) => sum + splitting.sizeOf(item), 0);
-      const bytes = sample.length > 0 ? splitting.weigh(sample[0]) / splitting.sizeOf(sample[0]) : 0;
-      splitting.wantedSize = this.sizeAt(0, bytes, Infinity);
-      size = queued?.count ?? wholeItems(Math.round((splitting.wantedSize * sample.length) / sampleSize) || 1);
+      const sizeFor = (bytes: number): number => this.sizeAt(0, bytes, Infinity);
+      const count = splitting.resize(supply, sizeFor, this.sizes.steps[0].estimateMs(1), this.concurrency);
+      size = queued?.count ?? count;
     } else {
       size = wholeItems(this.sizeAt(0, queued?.itemBytes ?? input.waiting.bytes / (supply.length || 1), left));
     }

@@ -1,14 +1,11 @@
 import type { Splitting } from '../../plan/chain.js';
-import type { Job, Outcome } from '../../plan/job.js';
+import { itemsFinishedBy, type Job, type Outcome } from '../../plan/job.js';
 import { outputRoomOf, type PlanStep } from '../../plan/plan.js';
 import type { Settings } from '../settings.js';
 import { SliceSize } from './slice-size.js';
 
 /** Dearer values than this are worth spreading over the workers, at the cost of a further trip. */
 export const DEAR_ITEM_MS = 0.1;
-/** For a source that splits, in its largest items: the size of the first job, and the most that one may have. */
-const FIRST_SPLIT_SIZE = 1 / 64;
-const MAX_SPLIT_SIZE = 4;
 
 /** What has been measured of the jobs that enter at each step, and the sizes that follow from that. */
 export class JobSizes {
@@ -23,18 +20,25 @@ export class JobSizes {
     private readonly splitting?: Splitting,
   ) {
     // The range is about the first step's slices alone.
-    this.steps = plan.map((_, step) => new SliceSize(step > 0 ? { ...settings, policy: { kind: 'auto' } } : settings));
-    if (splitting) this.steps[0].limit(FIRST_SPLIT_SIZE, MAX_SPLIT_SIZE);
+    this.steps = plan.map(() => new SliceSize({ ...settings, policy: { kind: 'auto' } }));
+    // A source that splits begins with small items, which give the early results, so its slices may be long at once.
+    this.steps[0] = new SliceSize(settings, splitting && Infinity);
   }
 
   /** A job has finished `done` of its items, which gave `values`. */
-  record(job: Job, done: number, values: number, { ms, bytes }: Outcome): void {
+  record(job: Job, done: number, values: number, { segments, ms, bytes }: Outcome): void {
     const outputShare = values / outputRoomOf(this.plan.slice(job.step));
     this.steps[(this.latest = job.step)].record({ items: this.sizeOf(job, done), ms, bytes, outputShare });
+    // The whole job's time can show that a later step is cheap, with many more items than were ever handed back.
+    for (let step = job.step + 1; step < this.plan.length; step++) {
+      const items = segments.reduce((sum, segment) => sum + itemsFinishedBy(segment, step - job.step), 0);
+      if (ms < DEAR_ITEM_MS * items) this.steps[step].record({ items, ms, bytes, outputShare });
+    }
   }
 
-  recordCallingThread(ms: number): void {
-    this.steps[this.latest].recordCallingThread(ms);
+  /** A job from a source that splits costs much the same to send at any size. */
+  recordCallingThread(sendMs: number, emitMs: number): void {
+    this.steps[this.latest].recordCallingThread(this.splitting && this.latest === 0 ? emitMs : sendMs + emitMs);
   }
 
   /** The size of a job's first `count` items. */
@@ -50,8 +54,8 @@ export class JobSizes {
    * depth of the first step for which that may be so, because it is dear or has not been measured.
    */
   dearDepthOf({ step: first }: Job): number | undefined {
-    const { plan, steps } = this;
-    for (let step = first + 1; step < plan.length; step++) {
+    const { plan, steps, splitting } = this;
+    for (let step = first + (first === 0 && splitting?.isOnTrial ? 2 : 1); step < plan.length; step++) {
       if (plan[step - 1].type.expands && steps[step].estimateMs(1) > DEAR_ITEM_MS) return step - first;
     }
     return undefined;

@@ -45,17 +45,12 @@ export class SliceSize {
   /** The calling thread's time since the last measurement. */
   private newCallingMs = 0;
   private ceiling = 1;
-  private most = Infinity;
-  /** All the time that workers have spent on these slices. */
-  private workMs = 0;
 
-  constructor(private readonly settings: Settings) {}
-
-  /** Sets the size of the first slice, and of the largest. */
-  limit(first: number, most: number): void {
-    this.ceiling = first;
-    this.most = most;
-  }
+  /** `workMs` is all the time that workers have spent on these slices. */
+  constructor(
+    private readonly settings: Settings,
+    private workMs = 0,
+  ) {}
 
   record({ items, ms, bytes, outputShare }: Measurement): void {
     this.workMs += ms;
@@ -105,7 +100,6 @@ export class SliceSize {
     const resultBytes = this.items > 0 ? this.bytes / this.items : 0;
     return Math.min(
       this.ceiling,
-      this.most,
       capacity / slicesHeld(concurrency),
       (policy.kind === 'auto' && policy.max) || Infinity,
       this.maxBytes(concurrency) / Math.max(itemBytes, resultBytes),

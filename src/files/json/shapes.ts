@@ -1,4 +1,5 @@
 import { compileBuilder, plainBuilder, type Field, type ObjectBuilder } from '../parsing/object-builder.js';
+import type { BytePattern } from './words.js';
 
 /** A shape is compiled once this many objects have had it. */
 const USES_BEFORE_COMPILING = 32;
@@ -7,8 +8,6 @@ const MAX_KEYS_AT_ONE_PLACE = 24;
 const MAX_SHAPES = 4096;
 /** The longest pause, in pieces. */
 const MAX_PAUSE = 256;
-
-export const WORD_BYTES = 4;
 
 /** The keys that an object has had up to some point, with the text by which the last of them is recognised. */
 export class Shape {
@@ -24,10 +23,9 @@ export class Shape {
   constructor(
     readonly shorter?: Shape,
     readonly key = '',
-    /** The bytes from the brace or comma before the key to its colon. The last word may overlap the one before. */
-    readonly words: readonly number[] = [],
-    readonly byteLength = 0,
-    /** By how much that is more than the length in characters. */
+    /** The bytes from the brace or comma before the key to its colon. */
+    readonly pattern?: BytePattern,
+    /** By how much they are more than the characters. */
     readonly extraBytes = 0,
   ) {}
 

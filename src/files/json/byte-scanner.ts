@@ -1,26 +1,16 @@
-import { copyText, CR, LF, MINUS, ZERO } from '../characters.js';
+import { copyText, CR, LF } from '../characters.js';
 import { afterLastLineEnd } from '../input/chunks.js';
-import { PIECE_LENGTH, type Piece } from './read-block.js';
+import type { Piece } from '../parsing/read-block.js';
 
 /** As signed bytes: a character that begins with this byte or a higher one has three bytes, or four. */
 const FIRST_THREE_BYTE_LEAD = 0b1110_0000 - 256;
 const FIRST_FOUR_BYTE_LEAD = 0b1111_0000 - 256;
 
-/** The powers of ten that a double holds exactly. */
-const POWERS_OF_TEN = /* @__PURE__ */ Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
-
-/** A longer piece has a long line, which native searches read faster than a scanner. */
-const MAX_SCANNED_LENGTH = 2 * PIECE_LENGTH;
-
-export function suitsScanner({ text }: Piece): boolean {
-  return text.length <= MAX_SCANNED_LENGTH;
-}
-
 /**
  * Goes through a piece's UTF-8 bytes, which V8 reads three times as fast as a string's characters, and cuts values out
  * of its text. A scanner reads only what is usual and right. It leaves all else, and every fault, to a plain parser.
  */
-export class Scanner {
+export class ByteScanner {
   /** Signed, so that one comparison finds both control characters and those outside ASCII. */
   protected readonly bytes: Int8Array;
   protected readonly text: string;
@@ -71,30 +61,5 @@ export class Scanner {
   protected cut(start: number, end: number): string {
     const part = this.text.slice(start, end);
     return this.copiesText ? copyText(part) : part;
-  }
-
-  /**
-   * Passes a number such as -12.5, with digits on both sides of any `mark`. Gives NaN if there is none, and Infinity if
-   * it has too many digits to be worked out exactly here.
-   */
-  protected readDecimal(mark: number): number {
-    const { bytes } = this;
-    const isNegative = bytes[this.at] === MINUS;
-    const first = isNegative ? this.at + 1 : this.at;
-    let at = first;
-    let value = 0;
-    let digit;
-    for (; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) value = value * 10 + digit;
-    if (at === first) return NaN;
-    let places = 0;
-    if (bytes[at] === mark) {
-      for (at++; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++, places++) value = value * 10 + digit;
-      if (places === 0) return NaN;
-    }
-    this.at = at;
-    if (value > Number.MAX_SAFE_INTEGER || places >= POWERS_OF_TEN.length) return Infinity;
-    // Both numbers are exact, so their quotient is the nearest double.
-    if (places > 0) value /= POWERS_OF_TEN[places];
-    return isNegative ? -value : value;
   }
 }

@@ -1,12 +1,11 @@
 import type { Rows } from '../../steps/read.js';
 import type { Sink } from '../../steps/step.js';
 import { SPACE } from '../characters.js';
-import { readingBlocks, type Parser, type Piece } from '../parsing/read-block.js';
-import { suitsScanner } from '../parsing/scanner.js';
+import { readingBlocks, suitsScanner, type Parser, type Piece } from '../parsing/read-block.js';
 import { JsonScanner } from './json-scanner.js';
-import { Shapes } from './json-shapes.js';
-import { makeLineEndFinder } from './line-ends.js';
-import { LineReader, type LineSettings } from './line-reader.js';
+import { Shapes } from './shapes.js';
+import { makeLineEndFinder } from '../lines/line-ends.js';
+import { LineReader, type LineSettings } from '../lines/line-reader.js';
 
 /** Reads the blocks of `pullJsonLines`. */
 export const readJsonLines = /* @__PURE__ */ readingBlocks((settings: LineSettings): Parser => {

@@ -1,7 +1,10 @@
 import { BACKSLASH, COMMA, copyText, MINUS, POINT, QUOTE, SPACE, ZERO } from '../characters.js';
+import { decimalOf } from '../parsing/decimals.js';
+import type { Values } from '../parsing/object-builder.js';
 import type { Piece } from '../parsing/read-block.js';
-import { Scanner } from '../parsing/scanner.js';
-import { Shape, WORD_BYTES, type Shapes } from './json-shapes.js';
+import { ByteScanner } from './byte-scanner.js';
+import { Shape, type Shapes } from './shapes.js';
+import { BytePattern, findEndOfPlainText, viewWords, WORD_BYTES } from './words.js';
 
 const OPEN_BRACE = 0x7b;
 const CLOSE_BRACE = 0x7d;
@@ -26,10 +29,10 @@ const LONG_ARRAY_LENGTH = 32;
  * Reads lines of JSON by expecting the keys that earlier lines have had. Each method gives what `JSON.parse` would, or
  * `undefined` for what it leaves to that function.
  */
-export class JsonScanner extends Scanner {
+export class JsonScanner extends ByteScanner implements Values {
   /** How much of the text `JSON.parse` has had to read, or would have read faster. */
   slowLength = 0;
-  private readonly view: DataView;
+  private readonly view = viewWords(this.bytes);
   /** The values of the objects and arrays that are open are the first `valueCount` of these. */
   private readonly values: unknown[] = [undefined];
   private valueCount = 0;
@@ -40,7 +43,6 @@ export class JsonScanner extends Scanner {
     private readonly maxLineLength: number,
   ) {
     super(piece);
-    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
   }
 
   /** With `undefined`, it has not moved. */
@@ -58,11 +60,16 @@ export class JsonScanner extends Scanner {
     return undefined;
   }
 
+  /** Of the object that has just ended. */
+  valueAt(place: number): unknown {
+    return this.values[this.valueCount + place];
+  }
+
   /** `owner` is the shape whose last key has the value. */
   private readValue(owner: Shape, depth: number): unknown {
     const code = this.passSpaces();
     if (code === QUOTE) return this.readString();
-    if (code < COLON) return this.readNumber();
+    if (code < COLON) return this.readNumber(code);
     if (depth === MAX_DEPTH) return undefined;
     if (code === OPEN_BRACE) return this.readObject((owner.inner ??= new Shape()), depth + 1);
     return code === OPEN_BRACKET ? this.readArray(owner, depth + 1) : this.readWord();
@@ -85,15 +92,12 @@ export class JsonScanner extends Scanner {
       values[this.valueCount++] = value;
     }
     this.valueCount = first;
-    return (shape.build ?? this.shapes.builderOf(shape))(values, first);
+    return (shape.build ?? this.shapes.builderOf(shape))(this);
   }
 
-  private passKeyOf({ words, byteLength, extraBytes }: Shape): boolean {
-    const { view, at } = this;
-    const last = words.length - 1;
-    const end = at + byteLength;
-    if (end > this.bytes.length || view.getInt32(end - WORD_BYTES, true) !== words[last]) return false;
-    for (let k = 0; k < last; k++) if (view.getInt32(at + k * WORD_BYTES, true) !== words[k]) return false;
+  private passKeyOf({ pattern, extraBytes }: Shape): boolean {
+    const end = this.at + pattern!.length;
+    if (end > this.bytes.length || !pattern!.isAt(this.view, this.at)) return false;
     this.at = end;
     this.extraBytes += extraBytes;
     return true;
@@ -117,10 +121,8 @@ export class JsonScanner extends Scanner {
     if (key === undefined || this.passSpaces() !== COLON) return undefined;
     // Half of a surrogate pair has the same bytes as any other, which are those of the replacement character.
     if (/[\p{Surrogate}\ufffd]/u.test(this.text.slice(position, this.position))) return undefined;
-    const end = ++this.at;
-    const words = [];
-    for (let at = start; at < end; at += WORD_BYTES) words.push(view.getInt32(Math.min(at, end - WORD_BYTES), true));
-    return this.shapes.add(new Shape(shorter, copyText(key), words, end - start, this.extraBytes - extraBytes));
+    const pattern = new BytePattern(view, start, ++this.at);
+    return this.shapes.add(new Shape(shorter, copyText(key), pattern, this.extraBytes - extraBytes));
   }
 
   private readArray(owner: Shape, depth: number): unknown[] | undefined {
@@ -147,10 +149,8 @@ export class JsonScanner extends Scanner {
     const start = this.position + 1;
     let at = this.at + 1;
     let hasEscape = false;
-    for (let code; (code = bytes[at]) !== QUOTE;) {
-      if (code >= SPACE && code !== BACKSLASH) {
-        at++;
-      } else if (code < 0) {
+    for (let code; (code = bytes[(at = findEndOfPlainText(this.view, at))]) !== QUOTE;) {
+      if (code < 0) {
         at = this.passWideCharacter(at);
       } else if (code === BACKSLASH && bytes[at + 1] >= SPACE) {
         hasEscape = true;
@@ -165,13 +165,23 @@ export class JsonScanner extends Scanner {
     return hasEscape ? parseString(this.text.slice(start - 1, end + 1)) : this.cut(start, end);
   }
 
-  private readNumber(): number | undefined {
-    const { bytes, at, position: start } = this;
-    const value = this.readDecimal(POINT);
-    if (Number.isNaN(value)) return undefined;
-    const first = bytes[at] === MINUS ? at + 1 : at;
-    if (bytes[first] === ZERO && this.at > first + 1 && bytes[first + 1] !== POINT) return undefined;
-    return value === Infinity || (bytes[this.at] | LOWER_CASE_BIT) === LETTER_E ? this.readLongNumber(start) : value;
+  private readNumber(code: number): number | undefined {
+    const { bytes, at: start } = this;
+    const first = code === MINUS ? start + 1 : start;
+    let at = first;
+    let digits = 0;
+    let next;
+    for (; isDigit((next = bytes[at])); at++) digits = digits * 10 + (next - ZERO);
+    if (at === first || (at > first + 1 && bytes[first] === ZERO)) return undefined;
+    let places = 0;
+    if (next === POINT) {
+      for (at++; isDigit((next = bytes[at])); at++, places++) digits = digits * 10 + (next - ZERO);
+      if (places === 0) return undefined;
+    }
+    this.at = at;
+    const size = decimalOf(digits, places);
+    if (Number.isNaN(size) || (next | LOWER_CASE_BIT) === LETTER_E) return this.readLongNumber(start - this.extraBytes);
+    return code === MINUS ? -size : size;
   }
 
   /** Its digits have been passed, but not its exponent. */
@@ -186,7 +196,6 @@ export class JsonScanner extends Scanner {
     const isFalse = this.bytes[this.at] === LETTER_F;
     const start = isFalse ? this.at + 1 : this.at;
     this.at = start + WORD_BYTES;
-    if (this.at > this.bytes.length) return undefined;
     const word = this.view.getInt32(start);
     if (isFalse) return word === ALSE_WORD ? false : undefined;
     return word === TRUE_WORD ? true : word === NULL_WORD ? null : undefined;
@@ -198,6 +207,10 @@ export class JsonScanner extends Scanner {
     while (bytes[this.at] === SPACE) this.at++;
     return bytes[this.at];
   }
+}
+
+function isDigit(code: number): boolean {
+  return code >= ZERO && code <= ZERO + 9;
 }
 
 function parseString(quoted: string): string | undefined {

@@ -1,0 +1,71 @@
+import type { Splitting } from '../../core/plan/chain.js';
+import type { Supply } from '../../core/ranges/slicer.js';
+import { isChunk, MAX_BLOCK_BYTES, MAX_RANGE_BYTES, type Block, type BlockWishes } from './block.js';
+
+/** Dear rows are spread one by one, so a smaller block than this would gain nothing. */
+const MIN_BLOCK_BYTES = 512;
+/** A long job has several ranges, so that it can hand some back to an idle worker. */
+const MAX_RANGES_PER_JOB = 4;
+const FIRST_JOB_SIZE = 1 / 32;
+const MAX_JOB_SIZE = 16;
+/** How short the last jobs become. */
+const LAST_JOB_MS = 15;
+/** A file with this many first blocks for each worker needs no handing back to keep them all busy. */
+const PLENTY_PER_WORKER = 8;
+const SAMPLED_BLOCKS = 32;
+
+/** Stands between the engine, which sizes jobs, and the reader, which cuts bytes. Its unit is `MAX_BLOCK_BYTES`. */
+export class BlockSplitting implements Splitting, BlockWishes {
+  wantedSize = 0;
+  isOnTrial = false;
+  bytesLeft?: number;
+  hasRanges = false;
+  private hasPlenty?: boolean;
+
+  constructor(private readonly takesRanges = false) {}
+
+  get length(): number {
+    return this.bytesOf(Math.min(1, this.wantedSize));
+  }
+
+  get ranges(): BlockWishes['ranges'] {
+    if (!this.takesRanges) return undefined;
+    const count = Math.min(Math.ceil(this.wantedSize) || 1, MAX_RANGES_PER_JOB);
+    return { length: Math.min(this.bytesOf(this.wantedSize / count), MAX_RANGE_BYTES), count };
+  }
+
+  resize(waiting: Supply<unknown>, sizeFor: (bytes: number) => number, unitMs: number, concurrency: number): number {
+    const first = waiting.length > 0 ? (waiting.at(0) as Block) : undefined;
+    const share = (this.bytesLeft ?? Infinity) / MAX_BLOCK_BYTES / concurrency;
+    const isMeasured = unitMs < Infinity;
+    // Jobs shrink towards the end, so that the workers finish together.
+    const most = isMeasured ? Math.min(Math.max(share, LAST_JOB_MS / unitMs), MAX_JOB_SIZE) : FIRST_JOB_SIZE;
+    this.wantedSize = Math.min(sizeFor(first && isChunk(first.data) ? MAX_BLOCK_BYTES : 0), most);
+    // A job that hands its rows back behind one that does not would have to wait for it, so all first jobs are alike.
+    if (first) this.hasPlenty ??= share < Infinity && share >= PLENTY_PER_WORKER * FIRST_JOB_SIZE;
+    this.isOnTrial = this.hasPlenty === true && !isMeasured;
+    return this.countWanted(waiting);
+  }
+
+  sizeOf({ data }: Block): number {
+    return data.length / MAX_BLOCK_BYTES;
+  }
+
+  weigh({ data }: Block): number {
+    return isChunk(data) ? data.length : 0;
+  }
+
+  /** The blocks that are not looked at, or have yet to come, are taken to be like the others. */
+  private countWanted(waiting: Supply<unknown>): number {
+    let count = 0;
+    let size = 0;
+    while (count < Math.min(waiting.length, SAMPLED_BLOCKS) && size < this.wantedSize) {
+      size += this.sizeOf(waiting.at(count++) as Block);
+    }
+    return Math.round((count * this.wantedSize) / size) || 1;
+  }
+
+  private bytesOf(size: number): number {
+    return Math.max(MIN_BLOCK_BYTES, Math.floor(size * MAX_BLOCK_BYTES));
+  }
+}

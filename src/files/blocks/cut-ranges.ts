@@ -1,0 +1,71 @@
+import { CR } from '../characters.js';
+import type { SeekableFile } from '../input/byte-source.js';
+import { MAX_RANGE_BYTES, type BlockWishes, type ByteRange } from './block.js';
+import type { CutRule } from './cut-rule.js';
+
+/** A window of this size stays in the processor's cache. */
+export const MAX_WINDOW_BYTES = 256 * 1024;
+/** The end of a range is looked for in this many of its last bytes, until it is certain. */
+const TAIL_LENGTHS = [4096, 16_384, 65_536, MAX_WINDOW_BYTES];
+
+/**
+ * Cuts a file into ranges of whole lines or rows, from `start`, where one begins. No end is ever guessed. Returns where
+ * it has stopped: at what follows the file's last line end, or at a line that is longer than a range.
+ */
+export async function* cutRanges(
+  file: SeekableFile,
+  start: number,
+  rule: CutRule,
+  wishes: BlockWishes,
+): AsyncGenerator<ByteRange[], number> {
+  const size = file.size();
+  const ranges: ByteRange[] = [];
+  while (start < size) {
+    const end = Math.min(size, start + wishes.ranges!.length);
+    const range = (await cutByTail(file, start, end, rule)) ?? (await cutByScan(file, start, end, size, rule));
+    if (!range) break;
+    start += range.length;
+    wishes.hasRanges = true;
+    wishes.bytesLeft = size - start;
+    if (ranges.push(range) >= wishes.ranges!.count) yield ranges.splice(0);
+  }
+  yield ranges;
+  return start;
+}
+
+async function cutByTail(file: SeekableFile, start: number, end: number, rule: CutRule): Promise<ByteRange | void> {
+  for (const length of TAIL_LENGTHS) {
+    const from = end - length;
+    if (from - start < length) return;
+    const window = withoutLastCr(await file.read(from, end), rule);
+    const cut = rule.findCutInTail(window);
+    if (cut > 0) return file.rangeOf(start, from + cut, window.subarray(0, cut));
+  }
+}
+
+/** Looks at every byte up to `end`, and goes on if no line has ended by then. */
+async function cutByScan(
+  file: SeekableFile,
+  start: number,
+  end: number,
+  size: number,
+  rule: CutRule,
+): Promise<ByteRange | void> {
+  const findCut = rule.makeCutFinder();
+  const limit = Math.min(size, start + MAX_RANGE_BYTES);
+  const windowLength = Math.min(end - start, MAX_WINDOW_BYTES);
+  let range;
+  for (let from = start; from < (range ? end - 1 : limit);) {
+    const window = withoutLastCr(await file.read(from, Math.min(from + windowLength, range ? end : limit)), rule);
+    if (window.length === 0) break;
+    const cut = findCut(window);
+    if (cut > 0) range = file.rangeOf(start, from + cut, window.subarray(0, cut));
+    from += window.length;
+  }
+  return range;
+}
+
+/** It may be the first half of a CRLF. */
+function withoutLastCr(bytes: Uint8Array, { hasCrlf }: CutRule): Uint8Array {
+  return hasCrlf && bytes.at(-1) === CR ? bytes.subarray(0, -1) : bytes;
+}

@@ -1,0 +1,60 @@
+import { script } from '../bundled/find-marks-script.js';
+import { CR, LF, QUOTE } from '../characters.js';
+import { MAX_SCANNED_LENGTH, type Piece } from '../parsing/read-block.js';
+
+// A mark is a delimiter, a quote, an LF or a CR. Finding these is most of the work of reading CSV, so WebAssembly does
+// it where it may. A mark is listed as one number: its place in the text, above the eight bits of its code.
+
+export const CODE_BITS = 8;
+export const CODE_MASK = 0xff;
+
+/** A code unit takes up to three bytes. */
+const MAX_BYTES = 3 * MAX_SCANNED_LENGTH;
+/** For what the search reads and lists beyond the last byte. */
+const SPARE = 1024;
+const PAGE_BYTES = 65_536;
+
+/** The marks of one piece. A thread has one such list, which each scanner fills in its turn. */
+export class MarkList {
+  /** The first stands for a line end before the text. A 0 follows the last. */
+  readonly marks: Int32Array;
+  /** Whoever has last filled it. */
+  owner: object | undefined = undefined;
+  private readonly bytes?: Uint8Array;
+  private readonly listQuickly?: (length: number, delimiter: number, address: number) => void;
+
+  constructor() {
+    const length = MAX_SCANNED_LENGTH + SPARE;
+    const address = MAX_BYTES + SPARE;
+    try {
+      const initial = Math.ceil((address + length * Int32Array.BYTES_PER_ELEMENT) / PAGE_BYTES);
+      const memory = new WebAssembly.Memory({ initial });
+      const module = new WebAssembly.Module(Uint8Array.from(atob(script), (character) => character.charCodeAt(0)));
+      this.listQuickly = new WebAssembly.Instance(module, { scan: { memory } }).exports.listMarks as () => void;
+      this.bytes = new Uint8Array(memory.buffer, 0, MAX_BYTES);
+      this.marks = new Int32Array(memory.buffer, address, length);
+    } catch {
+      // A Content Security Policy, `--jitless` or a limit on address space forbids it.
+      this.marks = new Int32Array(length);
+    }
+    this.marks[0] = (-1 << CODE_BITS) | LF;
+  }
+
+  fill(owner: object, { text, utf8 }: Piece, delimiter: number): void {
+    const { bytes, marks } = this;
+    this.owner = owner;
+    if (!bytes) return listMarksPlainly(text, delimiter, marks);
+    if (utf8) bytes.set(utf8);
+    const length = utf8?.length ?? new TextEncoder().encodeInto(text, bytes).written;
+    this.listQuickly!(length, delimiter, marks.byteOffset + marks.BYTES_PER_ELEMENT);
+  }
+}
+
+function listMarksPlainly(text: string, delimiter: number, marks: Int32Array): void {
+  let count = 1;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === delimiter || code === QUOTE || code === LF || code === CR) marks[count++] = (at << CODE_BITS) | code;
+  }
+  marks[count] = 0;
+}
