@@ -1,6 +1,8 @@
+import { PassThrough, Readable } from 'node:stream';
+import { lastValueFrom, take } from 'rxjs';
 import { parallelMap, pullLines } from '../../src/index.js';
 import { outcome } from '../core/demand/hand-stage.js';
-import { outcomeOf, poolOf, upTo } from '../faults/helpers.js';
+import { outcomeOf, poolOf, until, upTo } from '../faults/helpers.js';
 
 describe('the blocks of a text source', () => {
   it('stay valid when a generator fills the same buffer again', async () => {
@@ -17,5 +19,42 @@ describe('the blocks of a text source', () => {
       const items = ['x'.repeat(length), '', 'y'];
       expect(await outcome(pullLines(new Blob([items.join('\r\n')])))).toEqual({ items });
     }
+  });
+});
+
+describe('the chunks of a fast stream', () => {
+  const chunk = Buffer.from(`${'x'.repeat(999)}\n`.repeat(20));
+  const lengthsOf = (source: AsyncIterable<Buffer>) =>
+    pullLines(source).pipe(parallelMap((line) => line.length, { executor: poolOf(2) }));
+
+  afterEach(() => jest.useRealTimers());
+
+  it('keep their order while their buffers are used again', async () => {
+    const parts = upTo(600).map((part) =>
+      upTo(3000)
+        .map((n) => `${part * 3000 + n}\n`)
+        .join(''),
+    );
+    const lines = pullLines(Readable.from(parts.map((text) => Buffer.from(text))));
+    const isInPlace = (line: string, index: number): boolean => line === `${index}`;
+    const { values } = await outcomeOf(lines.pipe(parallelMap(isInPlace, { executor: poolOf(2) })));
+    expect([values.length, values.indexOf(false)]).toEqual([1_800_000, -1]);
+  });
+
+  it.each(['real', 'fake'])('are not held back when it falls silent, under %s timers', async (timers) => {
+    if (timers === 'fake') jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate'] });
+    const stream = new PassThrough();
+    stream.write(chunk);
+    expect(await lastValueFrom(lengthsOf(stream).pipe(take(20)))).toBe(999);
+    jest.useRealTimers();
+    await until(() => stream.destroyed);
+  });
+
+  it('give their lines before its error', async () => {
+    async function* failing() {
+      yield chunk;
+      throw new Error('lost');
+    }
+    expect(await outcomeOf(lengthsOf(failing()))).toEqual({ values: Array(20).fill(999), error: new Error('lost') });
   });
 });

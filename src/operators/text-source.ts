@@ -1,7 +1,7 @@
 import type { Observable } from 'rxjs';
 import { checkInteger, expected } from '../core/check.js';
 import { readOnDemand } from '../core/demand/read-on-demand.js';
-import { openReader, type WebStream } from '../core/demand/reader.js';
+import type { WebStream } from '../core/demand/reader.js';
 import { chains } from '../core/plan/chain.js';
 import { openBlockReader, type BlockFormat } from '../files/blocks/block-reader.js';
 import { streamSource, type ByteSource } from '../files/input/byte-source.js';
@@ -58,9 +58,9 @@ function makeOpener(caller: string, source: LineSource): () => ByteSource {
   const name = `${caller}: the source`;
   if (typeof source === 'string' && source !== '') return () => openLocation(caller, source);
   if (typeof source === 'object' && source !== null) {
-    if ('getReader' in source || Symbol.asyncIterator in source) return () => streamSource(openReader(name, source));
+    if ('getReader' in source || Symbol.asyncIterator in source) return () => streamSource(name, source);
     if ('stream' in source && typeof source.stream === 'function') {
-      return () => openBlob(source) ?? streamSource(openReader(name, source.stream()));
+      return () => openBlob(source) ?? streamSource(name, source.stream());
     }
     if ('href' in source && typeof source.href === 'string') {
       if (/^(file|https?|blob|data):/.test(source.href)) return () => openLocation(caller, source);

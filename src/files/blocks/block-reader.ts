@@ -2,7 +2,8 @@ import type { Reader } from '../../core/demand/reader.js';
 import type { Block, BlockWishes } from './block.js';
 import { cutBlocks, type Uncut } from './cut-blocks.js';
 import type { ByteSource } from '../input/byte-source.js';
-import type { Chunks } from '../input/chunks.js';
+import { gatherChunks } from './gather-chunks.js';
+import type { Chunk, Chunks } from '../input/chunks.js';
 import { findSignature } from '../input/signature.js';
 import { openTextInput, type TextInput, type TextInputOptions } from '../input/text-input.js';
 
@@ -43,7 +44,10 @@ export function openBlockReader(
       const body = 'rule' in head ? head : yield* head;
       const settings = JSON.stringify(body.settings);
       const file = wishes.ranges ? source.file : undefined;
-      for await (const cut of cutBlocks(body, input, wishes, file)) yield cut.map((data) => ({ settings, data }));
+      const mayLeadToRanges = (chunk: Chunk): boolean => !!file?.position.isJustAfter(chunk) && file.size() > 0;
+      const chunks = wishes.ranges ? gatherChunks(body.chunks, wishes, mayLeadToRanges) : body.chunks;
+      for await (const cut of cutBlocks({ ...body, chunks }, input, wishes, file))
+        yield cut.map((data) => ({ settings, data }));
     } finally {
       // Each may hold a decompressor, which the generators after it do not always reach.
       await plainChunks.return();

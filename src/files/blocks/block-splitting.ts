@@ -6,6 +6,8 @@ import { isChunk, MAX_BLOCK_BYTES, MAX_RANGE_BYTES, type Block, type BlockWishes
 const MIN_BLOCK_BYTES = 512;
 /** A long job has several ranges, so that it can hand some back to an idle worker. */
 const MAX_RANGES_PER_JOB = 4;
+/** The engine would give a job the weight of one largest block, which leaves no room for a chunk's remainder. */
+const BLOCKS_PER_JOB = 2;
 const FIRST_JOB_SIZE = 1 / 32;
 const MAX_JOB_SIZE = 16;
 /** How short the last jobs become. */
@@ -40,7 +42,7 @@ export class BlockSplitting implements Splitting, BlockWishes {
     const isMeasured = unitMs < Infinity;
     // Jobs shrink towards the end, so that the workers finish together.
     const most = isMeasured ? Math.min(Math.max(share, LAST_JOB_MS / unitMs), MAX_JOB_SIZE) : FIRST_JOB_SIZE;
-    this.wantedSize = Math.min(sizeFor(first && isChunk(first.data) ? MAX_BLOCK_BYTES : 0), most);
+    this.wantedSize = Math.min(sizeFor(first && isChunk(first.data) ? MAX_BLOCK_BYTES / BLOCKS_PER_JOB : 0), most);
     // A job that hands its rows back behind one that does not would have to wait for it, so all first jobs are alike.
     if (first) this.hasPlenty ??= share < Infinity && share >= PLENTY_PER_WORKER * FIRST_JOB_SIZE;
     this.isOnTrial = this.hasPlenty === true && !isMeasured;

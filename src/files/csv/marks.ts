@@ -1,5 +1,6 @@
 import { script } from '../bundled/find-marks-script.js';
 import { CR, LF, QUOTE } from '../characters.js';
+import { copyBytes } from '../input/memory.js';
 import { MAX_SCANNED_LENGTH, type Piece } from '../parsing/read-block.js';
 
 // A mark is a delimiter, a quote, an LF or a CR. Finding these is most of the work of reading CSV, so WebAssembly does
@@ -44,7 +45,7 @@ export class MarkList {
     const { bytes, marks } = this;
     this.owner = owner;
     if (!bytes) return listMarksPlainly(text, delimiter, marks);
-    if (utf8) bytes.set(utf8);
+    if (utf8) copyBytes(utf8, bytes, 0);
     const length = utf8?.length ?? new TextEncoder().encodeInto(text, bytes).written;
     this.listQuickly!(length, delimiter, marks.byteOffset + marks.BYTES_PER_ELEMENT);
   }

@@ -1,5 +1,5 @@
 import { describe } from '../../core/check.js';
-import type { Batch, Reader } from '../../core/demand/reader.js';
+import { openReader, type Batch, type Pullable, type Reader } from '../../core/demand/reader.js';
 import type { ByteRange } from '../blocks/block.js';
 import { earlyEndFault, InputFault } from '../fault.js';
 import { partsOf, type Chunk, type Chunks } from './chunks.js';
@@ -28,15 +28,18 @@ export interface ByteSource {
 /** A stream's larger chunks are taken in parts, which bounds the time between turns of the event loop. */
 const MAX_CHUNK_LENGTH = 1024 * 1024;
 
-/** What a stream gives. Its bytes are copied, because a generator may fill the same buffer again. */
-export function streamSource(reader: Reader<unknown>): ByteSource {
+/** What a stream gives. */
+export function streamSource(name: string, stream: Pullable<unknown>): ByteSource {
+  const reader = openReader(name, stream);
+  // A generator may fill the same buffer again. A Node stream cannot, since it reads ahead.
+  const needsCopy = !('pipe' in stream);
   let isClosed = false;
   async function* readChunks(): Chunks {
     while (!isClosed) {
       const batch = await readBatch(reader);
       if (!batch) return;
       for (const value of Array.from(batch)) {
-        for (const part of partsOf(toChunk(value), MAX_CHUNK_LENGTH)) yield part.slice();
+        for (const part of partsOf(toChunk(value), MAX_CHUNK_LENGTH)) yield needsCopy ? part.slice() : part;
       }
     }
   }

@@ -2,8 +2,8 @@ import type { Transform } from 'node:stream';
 import type { Zlib } from 'node:zlib';
 import { compressionFault } from '../fault.js';
 
-/** Deflate expands about 1,000 times at most, so what one piece gives can be held: it is some 32 MB at worst. */
-export const MAX_PIECE_BYTES = 32 * 1024;
+/** Each piece is a trip to another thread, which a busy machine is slow to begin. */
+export const MAX_PIECE_BYTES = 256 * 1024;
 
 /** Drives one of zlib's streams by hand. A piped stream would drop the output that it holds when its input fails. */
 export class Decompressor {

@@ -51,6 +51,7 @@ async function* inflateMember(input: ByteCursor): Chunks {
     while (inflater.unusedBytes === 0) {
       yield* output.splice(0);
       for await (const bytes of inflater.write(await readSome(input, MAX_PIECE_BYTES))) {
+        yield* output.splice(0);
         output.push(bytes);
         checksum = (zlib.crc32 ?? crc32)(bytes, checksum);
         size = (size + bytes.length) >>> 0;
