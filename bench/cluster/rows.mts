@@ -7,7 +7,7 @@ import { pathOf } from '../harness/new-process.mjs';
 import { percent, ratio, whole, type Cells } from '../harness/table.mjs';
 import { numbers } from '../inputs/generated.mjs';
 import { logFile } from '../inputs/log-files.mjs';
-import { BLOCK_BYTES, jsonFailures } from '../peers/serial-files.mjs';
+import { BLOCK_BYTES, blocksOf, jsonFailures } from '../peers/serial-files.mjs';
 import { spin } from '../tasks/basic.mjs';
 import { startPlainQueue } from './plain-queue.mjs';
 
@@ -105,8 +105,9 @@ function sliceCost(title: string, slices: number, range: number, itemAt: (k: num
 
 const jsonLinesJob: ClusterRow = async ({ redis, executors }, settings) => {
   const { path } = logFile('ndjson', settings);
-  const expected = await collect((emit) => jsonFailures(path, BLOCK_BYTES[0], emit));
-  const serialWith = (bytes: number) => checked('serial', expected, (emit) => jsonFailures(path, bytes, emit))();
+  const expected = await collect((emit) => jsonFailures(blocksOf(path, 'path', BLOCK_BYTES[0]), emit));
+  const serialWith = (bytes: number) =>
+    checked('serial', expected, (emit) => jsonFailures(blocksOf(path, 'path', bytes), emit))();
   const blockBytes = await fastest(BLOCK_BYTES, serialWith);
   const options = { executor: executors.logs };
   const failures = pullLines(path).pipe(

@@ -1,11 +1,14 @@
-import { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { scaled, type Settings } from '../harness/measure.mjs';
 import { hasFailed, type Request } from '../tasks/logs.mjs';
 import { requests } from './generated.mjs';
 
-export type LogFormat = 'ndjson' | 'csv';
+export type LogFormat = keyof typeof FORMATS;
+/** How a job gets its file: by its path, by the path of a gzip copy, or as a Node stream. */
+export type Delivery = 'path' | 'gzip' | 'stream';
 
 /** A file of requests, with sums by which to check a job that is too long to keep its results. */
 export interface LogFile {
@@ -18,13 +21,37 @@ export interface LogFile {
 
 const FILE_BYTES = 100 * 2 ** 20;
 const LINES_A_WRITE = 2000;
+const HEADER = 'id,ms,status,path,agent';
 const FORMATS = {
   ndjson: { header: '', lineOf: (request: Request) => JSON.stringify(request) },
+  nested: { header: '', lineOf: (request: Request) => JSON.stringify(withDetails(request)) },
   csv: {
-    header: 'id,ms,status,path,agent\n',
+    header: `${HEADER}\n`,
     lineOf: ({ id, ms, status, path, agent }: Request) => `${id},${ms},${status},${path},"${agent}"`,
   },
+  unquoted: { header: `${HEADER}\n`, lineOf: (request: Request) => Object.values(request).join() },
+  quoted: {
+    header: `${HEADER}\r\n`,
+    lineOf: (request: Request) => `${Object.values(withOddText(request)).map(quote)}\r`,
+  },
 };
+
+/** Some agents get a quote, a comma, a line end or a letter outside ASCII. */
+function withOddText(request: Request): Request {
+  const odd = [' "beta"', ', Zürich', '\r\nretried'][request.ms % 50] ?? '';
+  return { ...request, agent: request.agent + odd };
+}
+
+/** Adds nulls, booleans, a nested object and an array, and a key that only some lines have. */
+function withDetails(request: Request): object {
+  const { id, ms } = request;
+  const user = ms % 3 === 0 ? null : { id: id % 9973, admin: ms % 7 === 0, roles: ['read', 'write'].slice(ms % 2) };
+  return { ...withOddText(request), user, cached: ms < 200, ...(ms % 5 === 0 && { retryAfter: ms / 8 }) };
+}
+
+function quote(cell: unknown): string {
+  return `"${String(cell).replaceAll('"', '""')}"`;
+}
 
 const written = new Map<LogFormat, LogFile>();
 
@@ -53,4 +80,19 @@ export function logFile(format: LogFormat, settings: Settings): LogFile {
   const file = written.get(format) ?? writeLog(format, settings);
   written.set(format, file);
   return file;
+}
+
+/** The path of a gzip copy. */
+export function gzipped({ path }: LogFile): string {
+  if (!existsSync(`${path}.gz`)) writeFileSync(`${path}.gz`, gzipSync(readFileSync(path)));
+  return `${path}.gz`;
+}
+
+/** The path of a copy that has the rows `repeats` times over, under one header. */
+export function repeated({ path, headerBytes }: LogFile, repeats: number): string {
+  const copy = `${path}.${repeats}`;
+  if (existsSync(copy)) return copy;
+  const bytes = readFileSync(path);
+  for (let repeat = 0; repeat < repeats; repeat++) appendFileSync(copy, bytes.subarray(repeat === 0 ? 0 : headerBytes));
+  return copy;
 }

@@ -1,15 +1,16 @@
 // Whole jobs on a large file, written the natural way.
 import { createReadStream } from 'node:fs';
 import { performance } from 'node:perf_hooks';
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import type { Observable } from 'rxjs';
 import { parallelFilter, parallelFlatMap, parallelMap, parallelReduce } from 'rxjs-parallel';
-import { pull, pullCsv, pullJsonLines, pullLines, toAsyncIterable } from 'rxjs-parallel';
+import { perWorker, pull, pullCsv, pullJsonLines, pullLines, toAsyncIterable } from 'rxjs-parallel';
 import { checked, checkSame, collect, fastest, finished, interleaved, median } from '../harness/measure.mjs';
-import { peakMegabytes, scaled, speedRatio, subscribing, warmRounds, type Settings } from '../harness/measure.mjs';
+import { peakMegabytes, scaled, speedRatio, subscribing, warmRounds } from '../harness/measure.mjs';
+import type { Emit, Settings } from '../harness/measure.mjs';
 import { jsonLines } from '../inputs/generated.mjs';
-import type { LogFile } from '../inputs/log-files.mjs';
+import type { Delivery, LogFile } from '../inputs/log-files.mjs';
 import * as logs from '../tasks/logs.mjs';
 
 const threeStages = (lines: Observable<string>) =>
@@ -20,23 +21,30 @@ const OURS = {
   jsonTotals: (source) =>
     pullJsonLines<logs.Request>(source).pipe(parallelReduce(logs.addRequest, {} as logs.MsByStatus, logs.addTotals)),
   csvFailures: (source) => pullCsv(source).pipe(parallelFilter(logs.rowHasFailed), parallelMap(logs.describeFailedRow)),
+  csvTotals: (source) =>
+    pullCsv(source, { columns: { status: 'number', ms: 'number' } }).pipe(
+      parallelReduce(logs.addRequest, {} as logs.MsByStatus, logs.addTotals),
+    ),
 } satisfies Record<string, (source: string | Readable) => Observable<unknown>>;
 
 export type FileJob = keyof typeof OURS;
 
-export async function speed(job: FileJob, { path }: LogFile, settings: Settings) {
+const sourceOf = (path: string, delivery: Delivery) => (delivery === 'stream' ? createReadStream(path) : path);
+
+export async function speed(job: FileJob, path: string, delivery: Delivery, settings: Settings) {
   // The peers are loaded here, so that they are no part of the memory that `peakMemory` reports.
   const serialFiles = await import('../peers/serial-files.mjs');
   const { queries, startDuckDb } = await import('../peers/duckdb.mjs');
 
-  const expected = await collect((emit) => serialFiles[job](path, serialFiles.BLOCK_BYTES[0], emit));
-  const serialWith = (bytes: number) => checked('serial', expected, (emit) => serialFiles[job](path, bytes, emit))();
+  const serial = (bytes: number) => (emit: Emit) => serialFiles[job](serialFiles.blocksOf(path, delivery, bytes), emit);
+  const expected = await collect(serial(serialFiles.BLOCK_BYTES[0]));
+  const serialWith = (bytes: number) => checked('serial', expected, serial(bytes))();
   const blockBytes = await fastest(serialFiles.BLOCK_BYTES, serialWith);
   const duckDb = await startDuckDb(queries[job], path, expected);
   const busyMs: number[] = [];
   const ours = checked('ours', expected, async (emit) => {
     const before = performance.eventLoopUtilization();
-    await finished<unknown>(OURS[job](path), emit);
+    await finished<unknown>(OURS[job](sourceOf(path, delivery)), emit);
     busyMs.push(performance.eventLoopUtilization(before).active);
   });
 
@@ -59,19 +67,34 @@ export async function besideOneTask(settings: Settings): Promise<number> {
   return speedRatio(await warmRounds({ stages, task }, settings), 'stages', 'task');
 }
 
-/** The file's rows `repeats` times over, under one header. */
-async function* repeated({ path, headerBytes }: LogFile, repeats: number): AsyncGenerator<Buffer> {
-  for (let repeat = 0; repeat < repeats; repeat++) {
-    yield* createReadStream(path, { start: repeat === 0 ? 0 : headerBytes });
-  }
-}
-
 /** The slow consumer waits a millisecond after this many results. */
 const SLOW_BURST = 150;
 
-/** The peak megabytes of a process that reads the file through a stream. Results are checked by their sum. */
-export async function peakMemory(job: FileJob, file: LogFile, repeats: number, slow: boolean): Promise<number> {
-  const results: Observable<unknown> = OURS[job](Readable.from(repeated(file, repeats), { objectMode: false }));
+/** About as many rows as a megabyte has. */
+const ROWS_PER_KEPT_TEXT = 10_000;
+const keptTexts = perWorker((): string[] => []);
+
+function keepSomeText(row: Record<string, string>): boolean {
+  if (Number(row.id) % ROWS_PER_KEPT_TEXT === 0) keptTexts().push(row.path);
+  return true;
+}
+
+export interface MemoryCase {
+  readonly delivery?: Delivery;
+  readonly slow?: boolean;
+  /** For `csvFailures`: its filter also keeps some cells. */
+  readonly keeps?: boolean;
+}
+
+/** The peak megabytes of a process that reads `file`'s rows `repeats` times over. Results are checked by their sum. */
+export async function peakMemory(job: FileJob, file: LogFile, path: string, repeats: number, how: MemoryCase) {
+  const { delivery = 'path', slow, keeps } = how;
+  const results: Observable<unknown> = keeps
+    ? pullCsv(path).pipe(
+        parallelFilter((row) => keepSomeText(row) && logs.rowHasFailed(row)),
+        parallelMap(logs.describeFailedRow),
+      )
+    : OURS[job](sourceOf(path, delivery));
   let sum = 0;
   const add = (result: unknown) => {
     if (job === 'jsonTotals') for (const ms of Object.values(result as logs.MsByStatus)) sum += ms;

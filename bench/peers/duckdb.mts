@@ -18,13 +18,16 @@ const failuresIn = (file: string): Query => ({
   toResults: (rows) => rows,
 });
 
+const totalsIn = (file: string): Query => ({
+  sql: `SELECT status, sum(ms)::DOUBLE AS ms FROM ${file} GROUP BY status`,
+  toResults: (rows) => [Object.fromEntries(rows.map(({ status, ms }) => [status, ms]))],
+});
+
 export const queries = {
   jsonFailures: failuresIn(JSON_FILE),
   csvFailures: failuresIn(CSV_FILE),
-  jsonTotals: {
-    sql: `SELECT status, sum(ms)::DOUBLE AS ms FROM ${JSON_FILE} GROUP BY status`,
-    toResults: (rows) => [Object.fromEntries(rows.map(({ status, ms }) => [status, ms]))],
-  },
+  jsonTotals: totalsIn(JSON_FILE),
+  csvTotals: totalsIn(CSV_FILE),
 } satisfies Record<string, Query>;
 
 /** Its time ends when it holds the whole result. Turning that into JavaScript objects is not counted. */

@@ -33,7 +33,7 @@ export function describeFailedRow({ id, path, ms }: CsvRow): Failure {
   return { id: Number(id), path, seconds: Number(ms) / 1000 };
 }
 
-export function addRequest(totals: MsByStatus, { status, ms }: Request): MsByStatus {
+export function addRequest(totals: MsByStatus, { status, ms }: Pick<Request, 'status' | 'ms'>): MsByStatus {
   totals[status] = (totals[status] ?? 0) + ms;
   return totals;
 }
