@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -141,6 +142,23 @@ describe.each<[Age, Age]>([
     expect(values.join()).toBe(upTo(100_000).join());
     expect(error).toMatchObject({ itemIndex: 100_000, message: expect.stringContaining('line 200002') });
   });
+});
+
+it('two releases in one process each have a shared pool', () => {
+  const program = `for (const folder of process.argv.slice(1)) {
+    const { parallelMap, pull } = require(folder + '/dist/cjs/index.js');
+    pull([20]).pipe(parallelMap((n) => n + 1)).subscribe((n) => process.stdout.write(n + ';'));
+  }`;
+  expect(String(execFileSync(process.execPath, ['-e', program, folders.second, folders.new]))).toBe('21;21;');
+});
+
+it.each<Age>(['second', 'new'])('typed columns hold on a %s worker', async (age) => {
+  await startWorker(age, `columns-${age}`);
+  const { executor, work, parallelMap, pullCsv } = client('new', `columns-${age}`);
+  const file = join(tempFolder(), 'rows.csv');
+  writeFileSync(file, ['ID,text', ...upTo(20_000).map((id) => `${id},a`)].join('\n'));
+  const rows = pullCsv(file, { columns: { id: 'number' } }).pipe(parallelMap(work.same, { executor }));
+  expect(await observe(rows)).toEqual({ values: upTo(20_000).map((id) => ({ id })) });
 });
 
 it('a new worker runs the jobs that old ones left waiting and running', async () => {

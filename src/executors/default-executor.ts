@@ -3,8 +3,9 @@ import { cores } from '../platform/cores.js';
 import { threadBackend } from './threads/backend.js';
 
 // On the global object, so that the ESM and the CommonJS build share one pool and one choice.
-const CHOSEN = /* @__PURE__ */ Symbol.for('rxjs-parallel.chosenExecutor');
-const SHARED = /* @__PURE__ */ Symbol.for('rxjs-parallel.sharedPool');
+// The number changes with that of an executor's own key, so that releases that cannot share executors do not.
+const CHOSEN = /* @__PURE__ */ Symbol.for('rxjs-parallel.chosen2');
+const SHARED = /* @__PURE__ */ Symbol.for('rxjs-parallel.pool2');
 const registry = globalThis as { [CHOSEN]?: Executor; [SHARED]?: Executor };
 
 /** The shared pool releases a thread that has had no stream for this long. */

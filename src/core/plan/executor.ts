@@ -78,7 +78,8 @@ export type Executor = Disposer & {
   close(): Promise<void>;
 };
 
-const BACKEND = /* @__PURE__ */ Symbol.for('rxjs-parallel.executor');
+/** The number changes whenever `Backend` does, since one process may hold two releases. */
+const BACKEND = /* @__PURE__ */ Symbol.for('rxjs-parallel.executor2');
 
 /** What the library uses of an executor. */
 type OpenBackend = Omit<Backend, 'shutDown'>;
