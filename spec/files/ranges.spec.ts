@@ -18,7 +18,6 @@ import type { Rows } from '../../src/steps/read.js';
 import { fileOf, meet, meetingOf, outcomeOf, poolOf, until, upTo } from '../faults/helpers.js';
 import { exactly, readAll } from './inputs.js';
 
-const FIRST_CHUNK_BYTES = 65_536;
 const LINES = lineFormat('utf-8', 2 ** 26);
 const CSV = csvFormat('utf-8', { delimiter: ',', header: false, skipLines: 0, maxLineLength: 2 ** 26 });
 
@@ -103,13 +102,16 @@ describe('the ranges of a file', () => {
     const wishes = { length: 20_000, ranges: { length: 20_000, count: 1 } };
     const reader = openBlockReader(fileSource('test', path), LINES, wishes, gunzip);
     const blocks: Block[] = [];
-    for (let batch; (batch = await reader.read());) {
-      const hadRange = blocks.some(({ data }) => !isChunk(data));
-      blocks.push(...Array.from(batch));
-      if (!hadRange && blocks.some(({ data }) => !isChunk(data))) meanwhile();
+    try {
+      for (let batch; (batch = await reader.read());) {
+        const hadRange = blocks.some(({ data }) => !isChunk(data));
+        blocks.push(...Array.from(batch));
+        if (!hadRange && blocks.some(({ data }) => !isChunk(data))) meanwhile();
+      }
+      use(blocks);
+    } finally {
+      await reader.close?.();
     }
-    use(blocks);
-    await reader.close?.();
   }
 
   const linesOf = (word: string, count = 30_000) => upTo(count).map((n) => `${word} ${n}`);
@@ -136,7 +138,6 @@ describe('the ranges of a file', () => {
     ['appended to', (path) => fs.appendFileSync(path, 'more\nlast'), [...linesOf('old'), 'more', 'last']],
     ['replaced', (path) => fs.renameSync(fileOf('new', 'new'), path), linesOf('old')],
     ['deleted', (path) => fs.rmSync(path), linesOf('old')],
-    ['cut short', (path) => fs.truncateSync(path, FIRST_CHUNK_BYTES + 100), undefined],
     ['rewritten', (path) => fs.writeFileSync(path, textOf(linesOf('new'))), undefined],
   ])('give what one sequential read could, or a fault, if it is %s meanwhile', async (_, change, lines) => {
     const path = fileOf('a.txt', textOf(linesOf('old')));
@@ -146,6 +147,16 @@ describe('the ranges of a file', () => {
       expect(hasFault).toBe(lines === undefined);
     };
     await cutFile(path, check, () => change(path));
+  });
+
+  it('end with a fault if it is cut short ahead of them', async () => {
+    const path = fileOf('a.txt', textOf(linesOf('old')));
+    const cutting = cutFile(
+      path,
+      () => {},
+      () => fs.truncateSync(path, 200_003),
+    );
+    await expect(cutting).rejects.toThrow('cut short');
   });
 
   it('are cut without holding up the event loop, once the disk has been slow', async () => {
@@ -189,8 +200,7 @@ describe('a file that workers read', () => {
     const outcome = await outcomeOf(values);
     expect(outcome.values.every((n, index) => n === index % 1000)).toBe(true);
     expect(outcome.values.length).toBeLessThan(5_000_000);
-    // A sequential read ends well where it finds nothing more.
-    expect(outcome.error?.message ?? 'cut short').toMatch('cut short');
+    expect(outcome.error).toMatchObject({ code: 'ERR_INPUT', message: expect.stringMatching('cut short') });
   });
 
   it('is closed when the stream ends, early too', async () => {

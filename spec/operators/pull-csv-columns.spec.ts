@@ -51,6 +51,7 @@ describe('the columns of pullCsv', () => {
     ['9007199254740992', 2 ** 53],
     ['1152921504606847000', 2 ** 60],
     ['0.1234567890123456789', 0.12345678901234568],
+    ['1.0000000000000001e+23', 1.0000000000000001e23],
     ['  ', null],
   ])('read %j as %p', async (cell, n) => {
     expect(await read(`n,b\n${cell},x\n`, { columns: { n: 'number?' } })).toEqual({ values: [{ n }] });
@@ -61,7 +62,10 @@ describe('the columns of pullCsv', () => {
       cell,
       'not a number',
     ]),
-    ...['9007199254740993', '-1500000000000000123.0', '1e400', '1e-400'].map((cell) => [cell, "cannot hold.*'string'"]),
+    ...['9007199254740993', '-1500000000000000123.0', '9.007199254740993e15', '1e400', '1e-400'].map((cell) => [
+      cell,
+      "cannot hold.*'string'",
+    ]),
     ['"1,5"', "pass decimal: ','"],
     ['', "is empty.*'number\\?'"],
   ])('refuse %j as a number, after the rows before it', async (cell, cause) => {

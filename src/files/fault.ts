@@ -1,6 +1,9 @@
 /** Something wrong with the input. It becomes `ERR_INPUT` at the place where the line's number is known. */
 export class InputFault extends Error {}
 
+export const FILE_CHANGED =
+  'the file was cut short or rewritten while it was being read. Read it once it has been written.';
+
 export function describeLongLine(maxLineLength: number): string {
   const remedy = 'Check that the input is lines of text, or raise maxLineLength.';
   return `it is longer than ${maxLineLength} characters. ${remedy}`;

@@ -1,4 +1,5 @@
 import { readSync } from 'node:fs';
+import { FILE_CHANGED } from '../fault.js';
 import { MAX_RANGE_BYTES, type ByteRange, type RangeBytes } from './block.js';
 
 /** A part of a file that the calling thread has open. The threads of a process share its descriptors. */
@@ -11,7 +12,6 @@ interface FileRange extends ByteRange {
 
 const EDGE_BYTES = 256;
 const MAX_SPARE_BUFFERS = 2;
-const CHANGED = 'the file was cut short or rewritten while it was being read. Read it once it has been written.';
 
 const spareBuffers: Buffer[] = [];
 
@@ -27,13 +27,13 @@ export function readRange(range: ByteRange): RangeBytes | Promise<RangeBytes> {
   try {
     for (let done = 0, count; done < length; done += count) {
       count = readSync(fd, buffer, done, length - done, start + done);
-      if (count === 0) return { fault: CHANGED };
+      if (count === 0) return { fault: FILE_CHANGED };
     }
   } catch (error) {
     return { fault: `the file cannot be read (${(error as Error).message}). Check its disk, and read it again.` };
   }
   const bytes = new Uint8Array(buffer.buffer, 0, length);
-  if (edgeOf(bytes, edge.length) !== edge) return { fault: CHANGED };
+  if (edgeOf(bytes, edge.length) !== edge) return { fault: FILE_CHANGED };
   return { bytes, release: () => spareBuffers.length < MAX_SPARE_BUFFERS && spareBuffers.push(buffer) };
 }
 

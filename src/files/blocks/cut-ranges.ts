@@ -1,4 +1,5 @@
 import { CR } from '../characters.js';
+import { FILE_CHANGED, InputFault } from '../fault.js';
 import type { SeekableFile } from '../input/byte-source.js';
 import { MAX_RANGE_BYTES, type BlockWishes, type ByteRange } from './block.js';
 import type { CutRule } from './cut-rule.js';
@@ -30,6 +31,7 @@ export async function* cutRanges(
     if (ranges.push(range) >= wishes.ranges!.count) yield ranges.splice(0);
   }
   yield ranges;
+  if (file.size() < size) throw new InputFault(FILE_CHANGED);
   return start;
 }
 

@@ -5,7 +5,7 @@ import type { KeptColumn } from './kept-columns.js';
 export type DecimalMark = '.' | ',';
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-const INTEGER = /^[+-]?0*([1-9]\d*)(?:\.0*)?$/;
+const PARTS = /^[+-]?(\d*)\.?(\d*)e?(.*)$/i;
 const ALL_ZEROS = /^[^1-9]*(?:e|$)/i;
 const MAX_SHOWN_LENGTH = 40;
 const AS_TEXT = "give the column the type 'string'";
@@ -66,9 +66,15 @@ function withPoint(cell: string, mark: DecimalMark): string {
   return mark === '.' ? cell : cell.replace('.', ' ').replace(',', '.');
 }
 
+/** Only for an integer whose every digit is written. One such as 6.02e23 is a measure, and may be rounded. */
 function losesDigits(text: string, size: number): boolean {
-  const digits = size > Number.MAX_SAFE_INTEGER ? INTEGER.exec(text)?.[1] : undefined;
-  return digits !== undefined && digits !== String(size) && BigInt(digits) !== BigInt(size);
+  if (size <= Number.MAX_SAFE_INTEGER) return false;
+  const [, whole, fraction, exponent] = PARTS.exec(text)!;
+  const digits = whole + fraction;
+  const point = whole.length + Number(exponent);
+  if (point > digits.length || /[1-9]/.test(digits.slice(point))) return false;
+  const written = BigInt(digits.slice(0, point));
+  return written !== BigInt(size) && String(written) !== String(size);
 }
 
 function show(cell: string): string {

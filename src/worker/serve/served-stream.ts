@@ -189,7 +189,7 @@ function canKeepValues(steps: readonly PlanStep<TaskSource>[], closure?: BuiltCl
   const hasState = ({ task, setup, context }: PlanStep<TaskSource>): boolean =>
     Boolean(setup ?? context) ||
     'url' in task ||
-    ('source' in task && /import|require|globalThis|self/.test(task.source));
+    ('source' in task && /import|require|global|process|self/.test(task.source));
   return closure?.canKeepValues || steps.some(hasState);
 }
 
