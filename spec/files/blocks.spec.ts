@@ -1,8 +1,9 @@
+import { createReadStream } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
 import { lastValueFrom, take } from 'rxjs';
 import { parallelMap, pullLines } from '../../src/index.js';
 import { outcome } from '../core/demand/hand-stage.js';
-import { outcomeOf, poolOf, until, upTo } from '../faults/helpers.js';
+import { fileOf, outcomeOf, poolOf, until, upTo } from '../faults/helpers.js';
 
 describe('the blocks of a text source', () => {
   it('stay valid when a generator fills the same buffer again', async () => {
@@ -48,6 +49,19 @@ describe('the chunks of a fast stream', () => {
     expect(await lastValueFrom(lengthsOf(stream).pipe(take(20)))).toBe(999);
     jest.useRealTimers();
     await until(() => stream.destroyed);
+  });
+
+  it('are read in large parts from a file, unless the stream has a size of its own', async () => {
+    const path = fileOf('a.txt', String(chunk).repeat(100));
+    for (const [highWaterMark, chunks] of [
+      [undefined, 2],
+      [100_000, 20],
+    ]) {
+      const stream = createReadStream(path, { highWaterMark, start: 1000 });
+      const read = jest.spyOn(stream, '_read');
+      expect(await outcomeOf(lengthsOf(stream))).toEqual({ values: Array(1999).fill(999) });
+      expect(read).toHaveBeenCalledTimes(chunks! + 1);
+    }
   });
 
   it('give their lines before its error', async () => {

@@ -7,6 +7,7 @@ import { openBlockReader, type BlockFormat } from '../files/blocks/block-reader.
 import { streamSource, type ByteSource } from '../files/input/byte-source.js';
 import { openItemReader } from '../files/item-reader.js';
 import { gunzip } from '../files/input/gunzip.js';
+import { widenReads } from '../files/locations/file-streams.js';
 import { openBlob, openLocation } from '../files/locations/location.js';
 import { readingChain } from '../files/reading-chain.js';
 import type { FileSource } from '../files/source.js';
@@ -58,7 +59,13 @@ function makeOpener(caller: string, source: LineSource): () => ByteSource {
   const name = `${caller}: the source`;
   if (typeof source === 'string' && source !== '') return () => openLocation(caller, source);
   if (typeof source === 'object' && source !== null) {
-    if ('getReader' in source || Symbol.asyncIterator in source) return () => streamSource(name, source);
+    if ('getReader' in source || Symbol.asyncIterator in source) {
+      return () => {
+        const opened = streamSource(name, source);
+        widenReads(source);
+        return opened;
+      };
+    }
     if ('stream' in source && typeof source.stream === 'function') {
       return () => openBlob(source) ?? streamSource(name, source.stream());
     }

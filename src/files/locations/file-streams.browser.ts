@@ -1,0 +1,2 @@
+/** A browser has no such streams. */
+export const widenReads: (stream: object) => void = () => {};
