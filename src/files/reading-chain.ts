@@ -15,7 +15,7 @@ import { releaseBefore } from './blocks/reused-buffers.js';
 import { InputFault } from './fault.js';
 import { explainFault, type FileSource } from './source.js';
 
-/** Blocks are cut so that a job gives about half this many values. */
+/** Blocks are cut so that a job gives at most about half this many values. */
 const OUTPUT_CAPACITY = 16_384;
 
 /** A chain whose first step reads a source's blocks. `next` are the settings of the stage after it. */
@@ -27,6 +27,7 @@ export function readingChain(source: FileSource, executor: Executor, next: Setti
     type: READ,
     reached(job, segment) {
       releaseBefore(job.items[job.offset] as Block);
+      splitting.noteResults(job, segment);
       lines += segment.lines ?? 0;
     },
     explain(thrown, emitted) {

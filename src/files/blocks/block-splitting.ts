@@ -1,4 +1,5 @@
 import type { Splitting } from '../../core/plan/chain.js';
+import type { Job, Segment } from '../../core/plan/job.js';
 import type { Supply } from '../../core/ranges/slicer.js';
 import { isChunk, MAX_BLOCK_BYTES, MAX_RANGE_BYTES, type Block, type BlockWishes } from './block.js';
 
@@ -14,6 +15,11 @@ const MAX_JOB_SIZE = 16;
 const LAST_JOB_MS = 15;
 /** A file with this many first blocks for each worker needs no handing back to keep them all busy. */
 const PLENTY_PER_WORKER = 8;
+/**
+ * A job should give no more objects or strings than this. More would outlive the young generation, on both threads,
+ * with the text that they were cut from. That takes half as long again, and 90 MB.
+ */
+const MAX_HEAVY_VALUES = 2048;
 const SAMPLED_BLOCKS = 32;
 
 /** Stands between the engine, which sizes jobs, and the reader, which cuts bytes. Its unit is `MAX_BLOCK_BYTES`. */
@@ -23,15 +29,18 @@ export class BlockSplitting implements Splitting, BlockWishes {
   bytesLeft?: number;
   hasRanges = false;
   private hasPlenty?: boolean;
+  /** The size that gives `MAX_HEAVY_VALUES`, by the latest results. */
+  private sizeByValues = Infinity;
 
-  constructor(private readonly takesRanges = false) {}
+  /** `isNear` is true for workers in this process or page, which can read a range, and cost little to reach. */
+  constructor(private readonly isNear = false) {}
 
   get length(): number {
     return this.bytesOf(Math.min(1, this.wantedSize));
   }
 
   get ranges(): BlockWishes['ranges'] {
-    if (!this.takesRanges) return undefined;
+    if (!this.isNear) return undefined;
     const count = Math.min(Math.ceil(this.wantedSize) || 1, MAX_RANGES_PER_JOB);
     return { length: Math.min(this.bytesOf(this.wantedSize / count), MAX_RANGE_BYTES), count };
   }
@@ -42,11 +51,23 @@ export class BlockSplitting implements Splitting, BlockWishes {
     const isMeasured = unitMs < Infinity;
     // Jobs shrink towards the end, so that the workers finish together.
     const most = isMeasured ? Math.min(Math.max(share, LAST_JOB_MS / unitMs), MAX_JOB_SIZE) : FIRST_JOB_SIZE;
-    this.wantedSize = Math.min(sizeFor(first && isChunk(first.data) ? MAX_BLOCK_BYTES / BLOCKS_PER_JOB : 0), most);
+    this.wantedSize = Math.min(
+      sizeFor(first && isChunk(first.data) ? MAX_BLOCK_BYTES / BLOCKS_PER_JOB : 0),
+      most,
+      this.sizeByValues,
+    );
     // A job that hands its rows back behind one that does not would have to wait for it, so all first jobs are alike.
     if (first) this.hasPlenty ??= share < Infinity && share >= PLENTY_PER_WORKER * FIRST_JOB_SIZE;
     this.isOnTrial = this.hasPlenty === true && !isMeasured;
     return this.countWanted(waiting);
+  }
+
+  /** The turn has come of a segment that begins with the job's first block. */
+  noteResults({ items, offset }: Job, { count, values }: Segment): void {
+    if (count === 0 || !this.isNear) return;
+    let size = 0;
+    for (let k = 0; k < count; k++) size += this.sizeOf(items[offset + k] as Block);
+    this.sizeByValues = typeof values[0] === 'number' ? Infinity : (size * MAX_HEAVY_VALUES) / values.length;
   }
 
   sizeOf({ data }: Block): number {
