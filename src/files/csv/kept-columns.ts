@@ -23,7 +23,8 @@ export function findKeptColumns(
     const isAlike = (other: string): boolean => !taken.has(other) && other.toLowerCase() === name.toLowerCase();
     const matches = names.includes(name) ? [name] : names.filter(isAlike);
     if (matches.length === 0) {
-      return `no column is named ${list([name])}. The columns are ${list(names)}. Use those names in columns.`;
+      const remedy = 'Use those names in columns, or pass skipLines if the header is on a later line.';
+      return `no column is named ${list([name])}. The columns are ${list(names)}. ${remedy}`;
     }
     if (matches.length > 1) {
       return `${list([name])} could be any of the columns ${list(matches)}. Write it in columns as the file does.`;
