@@ -11,6 +11,7 @@ import { gunzip } from '../../src/files/input/gunzip.js';
 import { readJsonLines } from '../../src/files/json/json-parser.js';
 import { lineFormat } from '../../src/files/lines/line-format.js';
 import { readLines } from '../../src/files/lines/line-parser.js';
+import * as searching from '../../src/files/locations/file-search.js';
 import { fileSource } from '../../src/files/locations/file-source.js';
 import type { ReadBlock } from '../../src/files/parsing/read-block.js';
 import { parallelFilter, parallelMap, pullCsv, pullJsonLines, pullLines } from '../../src/index.js';
@@ -95,6 +96,31 @@ describe('the ranges of a file', () => {
       return !cut.hasFault && JSON.stringify(cut) === JSON.stringify(readAll(readCsv, bytes, { delimiter: ',' }));
     });
     await fc.assert(property, { seed: 20, numRuns: 100 });
+  });
+
+  it('are the same rows where searches go ahead of them, and the calling thread then reads little', async () => {
+    const plain = (megabytes: number) => `1,${'x'.repeat(997)}\n`.repeat(1000 * megabytes);
+    const read = async (text: string) => {
+      const wishes = { length: 2 ** 20, ranges: { length: 2 ** 20, count: 2 } };
+      const source = fileSource('test', fileOf('a.csv', text));
+      const readHere = jest.spyOn(source.file!, 'read');
+      const reader = openBlockReader(source, CSV, wishes, gunzip);
+      const lengths: number[] = [];
+      for (let batch; (batch = await reader.read());) {
+        const { items, hasFault } = parseAll(Array.from(batch), readCsv);
+        expect(hasFault).toBe(false);
+        for (const [, cell] of items as string[][]) if (cell.length !== 997) lengths.push(cell.length);
+      }
+      await reader.close?.();
+      return { lengths, share: readHere.mock.calls.reduce((sum, [from, to]) => sum + to - from, 0) / text.length };
+    };
+    expect((await read(plain(30))).share).toBeLessThan(0.1);
+    const stretches = fc.array(fc.tuple(fc.nat(12), fc.integer({ min: 1, max: 500_000 })), { maxLength: 3 });
+    const property = fc.asyncProperty(stretches, async (parts) => {
+      const text = parts.map(([megabytes, lines]) => `${plain(megabytes)}2,"${'3,y\n'.repeat(lines)}"\n`).join('');
+      expect((await read(text + plain(1))).lengths).toEqual(parts.map(([, lines]) => 4 * lines));
+    });
+    await fc.assert(property, { seed: 20, numRuns: 15 });
   });
 
   /** Gives the file's blocks, and calls `meanwhile` after the first range has been cut. */
@@ -188,6 +214,20 @@ describe('a file that workers read', () => {
     expect(there.values.join()).toBe(here.values.map((row, index) => `${index} ${row.text}`).join());
     expect(there.error).toMatchObject({ code: 'ERR_INPUT', itemIndex: 100_000, message: here.error.message });
     expect(there.error.message).toMatch('line 200002');
+  });
+
+  it('has its row ends found by workers while it has no quotes, and a late quoted cell stays whole', async () => {
+    const plain = `1,${'x'.repeat(97)}\n`.repeat(300_000);
+    const cell = '2,y\n'.repeat(1_500_000);
+    const path = fileOf('a.csv', `n,text\n${plain}3,"${cell}"\n${plain}4,12" pipe\n${plain}`);
+    const searches = jest.spyOn(searching, 'fileSearch');
+    const on = { executor: poolOf(2) };
+    const lengths = pullCsv(path).pipe(
+      parallelFilter((row) => row.n !== '1', on),
+      parallelMap((row) => row.text.length, on),
+    );
+    expect(await outcomeOf(lengths)).toEqual({ values: [cell.length, 8] });
+    expect(searches).toHaveBeenCalled();
   });
 
   it('ends with ERR_INPUT after a true start of it, if it is emptied meanwhile', async () => {

@@ -1,5 +1,6 @@
 import { readSync } from 'node:fs';
 import { FILE_CHANGED } from '../fault.js';
+import { runSearch, type SearchBlock } from '../locations/file-search.js';
 import { MAX_RANGE_BYTES, type ByteRange, type RangeBytes } from './block.js';
 
 /** A part of a file that the calling thread has open. The threads of a process share its descriptors. */
@@ -24,6 +25,11 @@ export function fileRange(fd: number, start: number, end: number, lastBytes: Uin
 export function readRange(range: ByteRange): RangeBytes | Promise<RangeBytes> {
   const { fd, start, length, edge } = range as FileRange;
   const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MAX_RANGE_BYTES);
+  const release = (): unknown => spareBuffers.length < MAX_SPARE_BUFFERS && spareBuffers.push(buffer);
+  if ('answer' in range) {
+    runSearch(range as SearchBlock, buffer);
+    return { release };
+  }
   try {
     for (let done = 0, count; done < length; done += count) {
       count = readSync(fd, buffer, done, length - done, start + done);
@@ -34,7 +40,7 @@ export function readRange(range: ByteRange): RangeBytes | Promise<RangeBytes> {
   }
   const bytes = new Uint8Array(buffer.buffer, 0, length);
   if (edgeOf(bytes, edge.length) !== edge) return { fault: FILE_CHANGED };
-  return { bytes, release: () => spareBuffers.length < MAX_SPARE_BUFFERS && spareBuffers.push(buffer) };
+  return { bytes, release };
 }
 
 function edgeOf(bytes: Uint8Array, length: number): string {

@@ -1,8 +1,10 @@
 import { CR } from '../characters.js';
 import { FILE_CHANGED, InputFault } from '../fault.js';
 import type { SeekableFile } from '../input/byte-source.js';
+import { afterLastLineEnd } from '../input/chunks.js';
 import { MAX_RANGE_BYTES, type BlockWishes, type ByteRange } from './block.js';
 import type { CutRule } from './cut-rule.js';
+import { QuoteSearch } from './quote-search.js';
 
 /** A window of this size stays in the processor's cache. */
 export const MAX_WINDOW_BYTES = 256 * 1024;
@@ -20,27 +22,43 @@ export async function* cutRanges(
   wishes: BlockWishes,
 ): AsyncGenerator<ByteRange[], number> {
   const size = file.size();
+  const search = rule.hasQuotes && file.makeSearch ? new QuoteSearch(file.makeSearch) : undefined;
   const ranges: ByteRange[] = [];
   while (start < size) {
-    const end = Math.min(size, start + wishes.ranges!.length);
-    const range = (await cutByTail(file, start, end, rule)) ?? (await cutByScan(file, start, end, size, rule));
-    if (!range) break;
+    const { length, count } = wishes.ranges!;
+    const end = Math.min(size, start + length);
+    const searches = ranges.length === 0 ? search?.extend(start, length * count, size) : undefined;
+    if (searches?.length) yield searches;
+    const isClear = await search?.isClearTo(end);
+    let range = await cutByTail(file, start, end, rule, isClear ? afterLastLineEnd : rule.findCutInTail);
+    if (!range) {
+      range = await cutByScan(file, start, end, size, rule);
+      if (!range) break;
+      // A shorter range is searched in one read, and its job costs the calling thread more than that.
+      if (length > MAX_WINDOW_BYTES) search?.beginAt(start + range.length);
+    }
     start += range.length;
     wishes.hasRanges = true;
     wishes.bytesLeft = size - start;
-    if (ranges.push(range) >= wishes.ranges!.count) yield ranges.splice(0);
+    if (ranges.push(range) >= count) yield ranges.splice(0);
   }
   yield ranges;
   if (file.size() < size) throw new InputFault(FILE_CHANGED);
   return start;
 }
 
-async function cutByTail(file: SeekableFile, start: number, end: number, rule: CutRule): Promise<ByteRange | void> {
+async function cutByTail(
+  file: SeekableFile,
+  start: number,
+  end: number,
+  rule: CutRule,
+  findCut: CutRule['findCutInTail'],
+): Promise<ByteRange | void> {
   for (const length of TAIL_LENGTHS) {
     const from = end - length;
     if (from - start < length) return;
     const window = withoutLastCr(await file.read(from, end), rule);
-    const cut = rule.findCutInTail(window);
+    const cut = findCut(window);
     if (cut > 0) return file.rangeOf(start, from + cut, window.subarray(0, cut));
   }
 }

@@ -11,6 +11,8 @@ export interface CutRule {
   makeCutFinder(): FindCut;
   /** The same for a window that may begin anywhere, or 0 if that leaves a doubt. */
   findCutInTail(window: Uint8Array): number;
+  /** True if a line end between quotes ends no row. */
+  readonly hasQuotes?: boolean;
   /** Whether CR and LF together are one line end. */
   readonly hasCrlf: boolean;
   /** The most characters that may be read with no place to cut. */

@@ -65,6 +65,7 @@ async function* readCsvHead(
   const rule: CutRule = {
     makeCutFinder: () => makeRowEndFinder(delimiter),
     findCutInTail: (window) => findCertainRowEnd(window, delimiter),
+    hasQuotes: true,
     hasCrlf: true,
     maxUncutLength: maxLineLength,
     describeTooLong: () => describeLongRow(maxLineLength),

@@ -1,6 +1,7 @@
 import { describe } from '../../core/check.js';
 import { openReader, type Batch, type Pullable, type Reader } from '../../core/demand/reader.js';
 import type { ByteRange } from '../blocks/block.js';
+import type { MakeSearch } from '../blocks/quote-search.js';
 import { earlyEndFault, InputFault } from '../fault.js';
 import { partsOf, type Chunk, type Chunks } from './chunks.js';
 import type { FilePosition } from './file-position.js';
@@ -15,6 +16,8 @@ export interface SeekableFile {
   read(start: number, end: number): Uint8Array | Promise<Uint8Array>;
   /** `lastBytes` are the last of the range. */
   rangeOf(start: number, end: number, lastBytes: Uint8Array): ByteRange;
+  /** Only where workers can answer through shared memory. */
+  readonly makeSearch?: MakeSearch;
 }
 
 /** An open file, response or stream. */

@@ -4,6 +4,7 @@ import { fileRange } from '../blocks/byte-range.js';
 import { MAX_WINDOW_BYTES } from '../blocks/cut-ranges.js';
 import type { SeekableFile } from '../input/byte-source.js';
 import type { FilePosition } from '../input/file-position.js';
+import { fileSearch } from './file-search.js';
 
 // From the system's cache, a synchronous read of a range's last bytes takes a twentieth of the time that the calling
 // thread spends on an asynchronous one. A slow disk must not hold up the event loop, though.
@@ -41,5 +42,6 @@ export function seekableFile(handle: () => FileHandle, position: FilePosition): 
         .then(({ bytesRead }) => filled(bytesRead));
     },
     rangeOf: (start, end, lastBytes) => fileRange(handle().fd, start, end, lastBytes),
+    makeSearch: (start, end) => fileSearch(handle().fd, start, end),
   };
 }

@@ -1,0 +1,55 @@
+import { readSync } from 'node:fs';
+import type { ByteRange } from '../blocks/block.js';
+import type { Search } from '../blocks/quote-search.js';
+import { QUOTE } from '../characters.js';
+
+/** In place of rows to read: a stretch to search for a quote. */
+export interface SearchBlock extends ByteRange {
+  readonly fd: number;
+  readonly start: number;
+  readonly end: number;
+  /** Shared. The worker puts the number of bytes before the first quote there. */
+  readonly answer: Int32Array;
+}
+
+const UNANSWERED = -1;
+const MAX_ANSWER_WAIT_MS = 1000;
+/** Searching costs about this share of what parsing does. */
+const SEARCH_COST = 1 / 16;
+const SEARCH_WINDOW_BYTES = 256 * 1024;
+
+interface WaitingAtomics {
+  waitAsync(array: Int32Array, index: number, value: number, timeoutMs: number): { value: unknown };
+}
+
+/** The calling thread's side. */
+export function fileSearch(fd: number, start: number, end: number): Search {
+  const answer = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)).fill(UNANSWERED);
+  const block: SearchBlock = { fd, start, end, answer, length: Math.ceil((end - start) * SEARCH_COST) };
+  return {
+    block,
+    end,
+    async result() {
+      await (Atomics as unknown as WaitingAtomics).waitAsync(answer, 0, UNANSWERED, MAX_ANSWER_WAIT_MS).value;
+      const clearBytes = Atomics.load(answer, 0);
+      return clearBytes === UNANSWERED ? undefined : start + clearBytes;
+    },
+  };
+}
+
+/** The worker's side. Where it cannot read, it stops as at a quote, and the calling thread meets the fault. */
+export function runSearch({ fd, start, end, answer }: SearchBlock, buffer: Buffer): void {
+  let at = start;
+  try {
+    while (at < end) {
+      const count = readSync(fd, buffer, 0, Math.min(SEARCH_WINDOW_BYTES, end - at), at);
+      const quote = buffer.subarray(0, count).indexOf(QUOTE);
+      at += quote < 0 ? count : quote;
+      if (quote >= 0 || count === 0) break;
+    }
+  } catch {
+    // The answer is what has been read.
+  }
+  Atomics.store(answer, 0, at - start);
+  Atomics.notify(answer, 0);
+}
