@@ -30,6 +30,8 @@ export function isChunk(data: Block['data']): data is Chunk {
 export const MAX_BLOCK_BYTES = 2 ** 20;
 /** A range costs the calling thread the same at any length, and takes no memory until it is read. */
 export const MAX_RANGE_BYTES = 4 * MAX_BLOCK_BYTES;
+/** A file is searched in windows of at most this size, which stay in the processor's cache. */
+export const MAX_WINDOW_BYTES = 256 * 1024;
 
 /** What the reader of some blocks wants of them. */
 export interface BlockWishes {

@@ -2,12 +2,10 @@ import { CR } from '../characters.js';
 import { FILE_CHANGED, InputFault } from '../fault.js';
 import type { SeekableFile } from '../input/byte-source.js';
 import { afterLastLineEnd } from '../input/chunks.js';
-import { MAX_RANGE_BYTES, type BlockWishes, type ByteRange } from './block.js';
+import { MAX_RANGE_BYTES, MAX_WINDOW_BYTES, type BlockWishes, type ByteRange } from './block.js';
 import type { CutRule } from './cut-rule.js';
 import { QuoteSearch } from './quote-search.js';
 
-/** A window of this size stays in the processor's cache. */
-export const MAX_WINDOW_BYTES = 256 * 1024;
 /** The end of a range is looked for in this many of its last bytes, until it is certain. */
 const TAIL_LENGTHS = [4096, 16_384, 65_536, MAX_WINDOW_BYTES];
 

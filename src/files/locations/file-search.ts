@@ -1,5 +1,5 @@
 import { readSync } from 'node:fs';
-import type { ByteRange } from '../blocks/block.js';
+import { MAX_WINDOW_BYTES, type ByteRange } from '../blocks/block.js';
 import type { Search } from '../blocks/quote-search.js';
 import { QUOTE } from '../characters.js';
 
@@ -16,7 +16,6 @@ const UNANSWERED = -1;
 const MAX_ANSWER_WAIT_MS = 1000;
 /** Searching costs about this share of what parsing does. */
 const SEARCH_COST = 1 / 16;
-const SEARCH_WINDOW_BYTES = 256 * 1024;
 
 interface WaitingAtomics {
   waitAsync(array: Int32Array, index: number, value: number, timeoutMs: number): { value: unknown };
@@ -42,7 +41,7 @@ export function runSearch({ fd, start, end, answer }: SearchBlock, buffer: Buffe
   let at = start;
   try {
     while (at < end) {
-      const count = readSync(fd, buffer, 0, Math.min(SEARCH_WINDOW_BYTES, end - at), at);
+      const count = readSync(fd, buffer, 0, Math.min(MAX_WINDOW_BYTES, end - at), at);
       const quote = buffer.subarray(0, count).indexOf(QUOTE);
       at += quote < 0 ? count : quote;
       if (quote >= 0 || count === 0) break;

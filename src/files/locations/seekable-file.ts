@@ -1,7 +1,7 @@
 import { fstatSync, readSync } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { fileRange } from '../blocks/byte-range.js';
-import { MAX_WINDOW_BYTES } from '../blocks/cut-ranges.js';
+import { MAX_WINDOW_BYTES } from '../blocks/block.js';
 import type { SeekableFile } from '../input/byte-source.js';
 import type { FilePosition } from '../input/file-position.js';
 import { fileSearch } from './file-search.js';
