@@ -32,8 +32,8 @@ export interface Stage {
 export interface Splitting {
   /** The size that one job should have. */
   readonly wantedSize: number;
-  /** True while its first jobs should run whole, to be measured, since it has plenty for every worker. */
-  readonly isOnTrial: boolean;
+  /** True if it has plenty for every worker, so that its jobs should run whole unless their values prove dear. */
+  readonly hasPlenty?: boolean;
   sizeOf(item: unknown): number;
   /** What an item counts against `capacityBytes`. */
   weigh(item: unknown): number;

@@ -10,9 +10,12 @@ const MAX_RANGES_PER_JOB = 4;
 /** The engine would give a job the weight of one largest block, which leaves no room for a chunk's remainder. */
 const BLOCKS_PER_JOB = 2;
 const FIRST_JOB_SIZE = 1 / 32;
+/** In a large file, the first jobs are up to this size, so that the next can have their full one. */
+const MAX_FIRST_JOB_SIZE = 1 / 2;
+const FIRST_JOB_SHARE = 1 / 64;
 const MAX_JOB_SIZE = 16;
 /** How short the last jobs become. */
-const LAST_JOB_MS = 15;
+const LAST_JOB_MS = 25;
 /** A file with this many first blocks for each worker needs no handing back to keep them all busy. */
 const PLENTY_PER_WORKER = 8;
 /**
@@ -25,10 +28,11 @@ const SAMPLED_BLOCKS = 32;
 /** Stands between the engine, which sizes jobs, and the reader, which cuts bytes. Its unit is `MAX_BLOCK_BYTES`. */
 export class BlockSplitting implements Splitting, BlockWishes {
   wantedSize = 0;
-  isOnTrial = false;
+  hasPlenty?: boolean;
   bytesLeft?: number;
+  private concurrency = 1;
+  private isMeasured = false;
   hasRanges = false;
-  private hasPlenty?: boolean;
   /** The size that gives `MAX_HEAVY_VALUES`, by the latest results. */
   private sizeByValues = Infinity;
 
@@ -41,16 +45,24 @@ export class BlockSplitting implements Splitting, BlockWishes {
 
   get ranges(): BlockWishes['ranges'] {
     if (!this.isNear) return undefined;
-    const count = Math.min(Math.ceil(this.wantedSize) || 1, MAX_RANGES_PER_JOB);
-    return { length: Math.min(this.bytesOf(this.wantedSize / count), MAX_RANGE_BYTES), count };
+    // The first ranges are cut before the engine has heard how large the file is.
+    const size = this.isMeasured ? this.wantedSize : firstJobSize(this.share);
+    const count = Math.min(Math.ceil(size), MAX_RANGES_PER_JOB);
+    return { length: Math.min(this.bytesOf(size / count), MAX_RANGE_BYTES), count };
+  }
+
+  /** Each worker's share of what is still to be cut. */
+  private get share(): number {
+    return (this.bytesLeft ?? Infinity) / MAX_BLOCK_BYTES / this.concurrency;
   }
 
   resize(waiting: Supply<unknown>, sizeFor: (bytes: number) => number, unitMs: number, concurrency: number): number {
     const first = waiting.length > 0 ? (waiting.at(0) as Block) : undefined;
-    const share = (this.bytesLeft ?? Infinity) / MAX_BLOCK_BYTES / concurrency;
-    const isMeasured = unitMs < Infinity;
+    this.concurrency = concurrency;
+    this.isMeasured = unitMs < Infinity;
+    const { share, isMeasured } = this;
     // Jobs shrink towards the end, so that the workers finish together.
-    const most = isMeasured ? Math.min(Math.max(share, LAST_JOB_MS / unitMs), MAX_JOB_SIZE) : FIRST_JOB_SIZE;
+    const most = isMeasured ? Math.min(Math.max(share, LAST_JOB_MS / unitMs), MAX_JOB_SIZE) : firstJobSize(share);
     this.wantedSize = Math.min(
       sizeFor(first && isChunk(first.data) ? MAX_BLOCK_BYTES / BLOCKS_PER_JOB : 0),
       most,
@@ -58,7 +70,6 @@ export class BlockSplitting implements Splitting, BlockWishes {
     );
     // A job that hands its rows back behind one that does not would have to wait for it, so all first jobs are alike.
     if (first) this.hasPlenty ??= share < Infinity && share >= PLENTY_PER_WORKER * FIRST_JOB_SIZE;
-    this.isOnTrial = this.hasPlenty === true && !isMeasured;
     return this.countWanted(waiting);
   }
 
@@ -91,4 +102,10 @@ export class BlockSplitting implements Splitting, BlockWishes {
   private bytesOf(size: number): number {
     return Math.max(MIN_BLOCK_BYTES, Math.floor(size * MAX_BLOCK_BYTES));
   }
+}
+
+/** `share` is each worker's share of the input. */
+function firstJobSize(share: number): number {
+  if (share === Infinity) return FIRST_JOB_SIZE;
+  return Math.min(Math.max(FIRST_JOB_SIZE, share * FIRST_JOB_SHARE), MAX_FIRST_JOB_SIZE);
 }

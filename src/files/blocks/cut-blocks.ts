@@ -34,8 +34,21 @@ export async function* cutBlocks(
   let findCut = rule.makeCutFinder();
   // A line that ends with CR is given at once, since a live source may send no more. Its LF is dropped when it comes.
   let wasCutAfterCr = beginsAfterCr;
+  // Ranges stop at a line that is too long for one, and are not tried again until it has ended.
+  let triesRanges = true;
   for await (const chunk of chunks) {
     wishes.bytesLeft ??= file?.size() || Infinity;
+    if (triesRanges && !wasCutAfterCr && input.isChecked && file && goesOnAfter(file, chunk)) {
+      const start = file.position.offset - chunk.length - unfinished.size;
+      const end = yield* cutRanges(file, start, rule, wishes);
+      triesRanges = false;
+      if (end > start) {
+        file.position.moveTo(end);
+        unfinished = new UnfinishedLine(input.decoding);
+        findCut = rule.makeCutFinder();
+        continue;
+      }
+    }
     const blocks: Chunk[] = [];
     let blockStart = 0;
     for (let windowStart = 0, windowEnd; windowStart < chunk.length; windowStart = windowEnd) {
@@ -54,13 +67,12 @@ export async function* cutBlocks(
     unfinished.add(partOf(chunk, blockStart));
     yield blocks;
     if (unfinished.isLongerThan(rule.maxUncutLength)) throw new InputFault(rule.describeTooLong());
-    if (!file?.position.isJustAfter(chunk) || blocks.length === 0 || wasCutAfterCr || !input.isChecked) continue;
-    const start = file.position.offset - unfinished.size;
-    const end = yield* cutRanges(file, start, rule, wishes);
-    if (end === start) continue;
-    file.position.moveTo(end);
-    unfinished = new UnfinishedLine(input.decoding);
-    findCut = rule.makeCutFinder();
+    triesRanges = blocks.length > 0;
   }
   if (!unfinished.isEmpty) yield [unfinished.take()];
+}
+
+/** True if `chunk` is the file's own bytes, and more follow it. */
+function goesOnAfter(file: SeekableFile, chunk: Chunk): boolean {
+  return file.position.isJustAfter(chunk) && file.size() > file.position.offset;
 }

@@ -4,7 +4,7 @@ import type { ByteRange } from '../blocks/block.js';
 import type { MakeSearch } from '../blocks/quote-search.js';
 import { earlyEndFault, InputFault } from '../fault.js';
 import { partsOf, type Chunk, type Chunks } from './chunks.js';
-import type { FilePosition } from './file-position.js';
+import { MAX_CHUNK_BYTES, type FilePosition } from './file-position.js';
 
 /** A source that can be read at any place, by workers too. */
 export interface SeekableFile {
@@ -28,9 +28,6 @@ export interface ByteSource {
   close(): unknown;
 }
 
-/** A stream's larger chunks are taken in parts, which bounds the time between turns of the event loop. */
-const MAX_CHUNK_LENGTH = 1024 * 1024;
-
 /** What a stream gives. */
 export function streamSource(name: string, stream: Pullable<unknown>): ByteSource {
   const reader = openReader(name, stream);
@@ -42,7 +39,8 @@ export function streamSource(name: string, stream: Pullable<unknown>): ByteSourc
       const batch = await readBatch(reader);
       if (!batch) return;
       for (const value of Array.from(batch)) {
-        for (const part of partsOf(toChunk(value), MAX_CHUNK_LENGTH)) yield needsCopy ? part.slice() : part;
+        // Larger chunks are taken in parts, which bounds the time between turns of the event loop.
+        for (const part of partsOf(toChunk(value), MAX_CHUNK_BYTES)) yield needsCopy ? part.slice() : part;
       }
     }
   }

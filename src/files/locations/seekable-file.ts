@@ -15,6 +15,7 @@ const FIRST_PATIENT_READS = 2;
 
 export function seekableFile(handle: () => FileHandle, position: FilePosition): SeekableFile {
   let buffer: Buffer | undefined;
+  let isRegular = true;
   let patientReads = 0;
   let nextPatientReads = FIRST_PATIENT_READS;
 
@@ -30,8 +31,9 @@ export function seekableFile(handle: () => FileHandle, position: FilePosition): 
   return {
     position,
     size() {
-      const stats = fstatSync(handle().fd);
-      return stats.isFile() ? stats.size : 0;
+      const stats = isRegular ? fstatSync(handle().fd) : undefined;
+      isRegular = stats?.isFile() === true;
+      return isRegular ? stats!.size : 0;
     },
     read(start, end) {
       const target = (buffer ??= Buffer.allocUnsafeSlow(MAX_WINDOW_BYTES));

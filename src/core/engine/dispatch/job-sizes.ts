@@ -19,10 +19,13 @@ export class JobSizes {
     settings: Settings,
     private readonly splitting?: Splitting,
   ) {
-    // The range is about the first step's slices alone.
-    this.steps = plan.map(() => new SliceSize({ ...settings, policy: { kind: 'auto' } }));
-    // A source that splits begins with small items, which give the early results, so its slices may be long at once.
-    this.steps[0] = new SliceSize(settings, splitting && Infinity);
+    // The range is about the first step's slices alone. A source that splits begins with small items, which give the
+    // early results, so its slices may be long at once.
+    this.steps = plan.map((_, step) =>
+      step > 0
+        ? new SliceSize({ ...settings, policy: { kind: 'auto' } })
+        : new SliceSize(settings, splitting && Infinity),
+    );
   }
 
   /** A job has finished `done` of its items, which gave `values`. */
@@ -55,8 +58,10 @@ export class JobSizes {
    */
   dearDepthOf({ step: first }: Job): number | undefined {
     const { plan, steps, splitting } = this;
-    for (let step = first + (first === 0 && splitting?.isOnTrial ? 2 : 1); step < plan.length; step++) {
-      if (plan[step - 1].type.expands && steps[step].estimateMs(1) > DEAR_ITEM_MS) return step - first;
+    for (let step = first + 1; step < plan.length; step++) {
+      const ms = steps[step].estimateMs(1);
+      const isOnTrial = step === 1 && splitting?.hasPlenty && ms === Infinity;
+      if (plan[step - 1].type.expands && ms > DEAR_ITEM_MS && !isOnTrial) return step - first;
     }
     return undefined;
   }
