@@ -106,9 +106,18 @@ function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): St
     call: (request, transferList) =>
       pool
         .run(request, { transferList: transferList as never })
-        .then((reply) => (reply === null ? Promise.reject(null) : reply)),
+        .then((reply) => (reply === null ? Promise.reject(null) : takeValues(request, reply))),
     dispose: () => void pool.destroy(),
   };
+}
+
+/**
+ * Piscina lists its tasks in a `Map`, whose discarded tables keep each request and reply until a full collection. Their
+ * values would then outlive the young generation, so they are taken out.
+ */
+function takeValues(request: Request | LogsRequest, reply?: RunReply): RunReply | undefined {
+  if (request.type === 'run') request.items = undefined;
+  return reply && { ...reply, segments: reply.segments.splice(0) };
 }
 
 /** For an application that is bundled into one file, where piscina has no worker file to start. */
