@@ -1,9 +1,11 @@
 import { createReadStream } from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
-import { lastValueFrom, take } from 'rxjs';
+import { gzipSync } from 'node:zlib';
+import { lastValueFrom, take, toArray } from 'rxjs';
 import { parallelMap, pullLines } from '../../src/index.js';
 import { outcome } from '../core/demand/hand-stage.js';
 import { fileOf, outcomeOf, poolOf, until, upTo } from '../faults/helpers.js';
+import { pieces } from './inputs.js';
 
 describe('the blocks of a text source', () => {
   it('stay valid when a generator fills the same buffer again', async () => {
@@ -49,6 +51,15 @@ describe('the chunks of a fast stream', () => {
     expect(await lastValueFrom(lengthsOf(stream).pipe(take(20)))).toBe(999);
     jest.useRealTimers();
     await until(() => stream.destroyed);
+  });
+
+  it('stay whole while the buffers of gzip are freed, whichever of their parts have been copied', async () => {
+    const lines = upTo(500_000).map((n) => `${n} ${Math.sin(n)}`);
+    const compressed = gzipSync(lines.join('\n'), { level: 1 });
+    for (const sizes of [[Infinity], [1000, 300_000], [20_000]]) {
+      const read = pullLines(pieces(compressed, sizes)).pipe(parallelMap((line) => line, { executor: poolOf(2) }));
+      expect((await lastValueFrom(read.pipe(toArray()))).join() === lines.join()).toBe(true);
+    }
   });
 
   it('are read in large parts from a file, unless the stream has a size of its own', async () => {

@@ -1,5 +1,5 @@
 import type { Chunk, Chunks } from '../input/chunks.js';
-import { allocateForWorkers, copyBytes } from '../input/memory.js';
+import { allocateForWorkers, copyBytes, noteCopied, noteKept } from '../input/memory.js';
 import { MAX_BLOCK_BYTES, type BlockWishes } from './block.js';
 import { ReusedBuffers } from './reused-buffers.js';
 
@@ -23,6 +23,7 @@ export async function* gatherChunks(chunks: Chunks, wishes: BlockWishes, passes:
       const isLive = gathered.length === 0 && chunk.length < MIN_GATHERED_BYTES;
       const staysApart = typeof chunk === 'string' || isLive || chunk.length > BUFFER_BYTES || passes(chunk);
       if (gathered.length > 0 && (staysApart || chunk.length > gathered.room)) yield gathered.take();
+      if (staysApart && typeof chunk !== 'string') noteKept(chunk);
       if (staysApart) yield chunk;
       else if (gathered.add(chunk) >= wishes.length) yield gathered.take();
     }
@@ -48,7 +49,9 @@ class Gathered {
   add(chunk: Uint8Array): number {
     if (chunk.length > this.room) this.free = new Uint8Array(this.buffers.take());
     copyBytes(chunk, this.free, this.length);
-    return (this.length += chunk.length);
+    this.length += chunk.length;
+    noteCopied(chunk);
+    return this.length;
   }
 
   /** False if the input is slow, or has ended or failed. */

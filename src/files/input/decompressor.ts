@@ -3,7 +3,7 @@ import type { Zlib } from 'node:zlib';
 import { compressionFault } from '../fault.js';
 
 /** Each piece is a trip to another thread, which a busy machine is slow to begin. */
-export const MAX_PIECE_BYTES = 256 * 1024;
+export const MAX_PIECE_BYTES = 1024 * 1024;
 
 /** Drives one of zlib's streams by hand. A piped stream would drop the output that it holds when its input fails. */
 export class Decompressor {

@@ -3,6 +3,7 @@ import { compressionFault, type InputFault } from '../fault.js';
 import { ByteCursor } from './byte-cursor.js';
 import type { Chunks } from './chunks.js';
 import { Decompressor, MAX_PIECE_BYTES } from './decompressor.js';
+import { markDisposable } from './memory.js';
 
 // Gzip (RFC 1952) is a series of members, each a header, deflate data and a trailer. Node's own Gunzip runs from one
 // member into the next, and drops the good member's last output if the next is damaged. So the members are read here.
@@ -17,7 +18,8 @@ const HAS_NAME = 0x08;
 const HAS_COMMENT = 0x10;
 const RESERVED_FLAGS = 0xe0;
 const TRAILER_BYTES = 8;
-const OUTPUT_CHUNK_BYTES = 256 * 1024;
+/** Each chunk is a trip to another thread and back. */
+const OUTPUT_CHUNK_BYTES = 1024 * 1024;
 const CRC_POLYNOMIAL = 0xedb88320;
 
 /** Decompresses gzip. It gives all of each good member before it throws for what follows. */
@@ -53,6 +55,7 @@ async function* inflateMember(input: ByteCursor): Chunks {
       for await (const bytes of inflater.write(await readSome(input, MAX_PIECE_BYTES))) {
         yield* output.splice(0);
         output.push(bytes);
+        if (bytes.byteOffset === 0 && bytes.buffer.byteLength === OUTPUT_CHUNK_BYTES) markDisposable(bytes.buffer);
         checksum = (zlib.crc32 ?? crc32)(bytes, checksum);
         size = (size + bytes.length) >>> 0;
       }

@@ -6,3 +6,6 @@ export function allocateForWorkers(length: number): ArrayBufferLike {
 export function copyBytes(bytes: Uint8Array, target: Uint8Array, at: number): void {
   target.set(bytes, at);
 }
+
+export const noteKept: (chunk: Uint8Array) => void = () => undefined;
+export const noteCopied: (chunk: Uint8Array) => void = () => undefined;

@@ -1,3 +1,5 @@
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
+
 // The browser build has `memory.browser.ts` in this file's place.
 
 /** Workers read the blocks in such a buffer where they lie. */
@@ -8,4 +10,27 @@ export function allocateForWorkers(length: number): ArrayBufferLike {
 /** To or from shared memory, V8's `set` takes fifteen times as long as this. */
 export function copyBytes(bytes: Uint8Array, target: Uint8Array, at: number): void {
   if (bytes.length > 0) Buffer.from(target.buffer, target.byteOffset + at, bytes.length).fill(bytes);
+}
+
+// Zlib gives its output in new buffers. Left to the collector, those bring on a full collection every 10 MB.
+
+const disposable = new WeakSet<ArrayBufferLike>();
+let closedPort: MessagePort | undefined;
+
+/** For a buffer that is given out in chunks from its start to its end, and is of no other use. */
+export function markDisposable(buffer: ArrayBufferLike): void {
+  disposable.add(buffer);
+}
+
+/** The chunk itself is going to be read later. */
+export function noteKept(chunk: Uint8Array): void {
+  disposable.delete(chunk.buffer);
+}
+
+/** Frees a disposable buffer at once, if this was its last chunk and none has been kept. */
+export function noteCopied({ buffer, byteOffset, length }: Uint8Array): void {
+  if (byteOffset + length < buffer.byteLength || !disposable.delete(buffer)) return;
+  if (!closedPort) (closedPort = new MessageChannel().port1).close();
+  // A closed port drops what is transferred to it. Node 20 has no other way to free a buffer.
+  closedPort.postMessage(undefined, [buffer as ArrayBuffer]);
 }
