@@ -5,11 +5,14 @@ import { syntaxOfFile } from '../../syntax/parser.js';
 import type { Literal } from './literal.js';
 
 // Each stream has to see the variables around its functions as they are then, and asking the inspector costs a tenth of
-// a millisecond for each function. Parsing a whole script shows which variables never change. That is done once the
-// asking has cost as much as the parsing will.
+// a millisecond for each function. Parsing a whole script shows which variables never change. That is done before a
+// function is asked about again, if the asking is likely to cost more than the parsing will.
 
 const PARSING_MS = 2;
 const PARSING_MS_A_CHARACTER = 3e-4;
+
+/** What is read twice is taken to be read this many times as often in the end. */
+const EXPECTED_REPEATS = 8;
 
 const spentMs = new WeakMap<Script, number>();
 const syntaxes = new WeakMap<Script, FileSyntax | undefined>();
@@ -19,18 +22,21 @@ export function syntaxOfScript(script: Script): FileSyntax | undefined {
   return syntaxes.get(script);
 }
 
-export function noteReadingAgain({ script }: Literal, ms: number): void {
-  if (!script) return;
-  const total = (spentMs.get(script) ?? 0) + ms;
-  spentMs.set(script, total);
-  if (total > PARSING_MS + script.length * PARSING_MS_A_CHARACTER) syntaxOfScript(script);
+export function noteAsking({ script }: Literal, ms: number): void {
+  if (script) spentMs.set(script, (spentMs.get(script) ?? 0) + ms);
+}
+
+function syntaxIfWorthIt(script: Script): FileSyntax | undefined {
+  const isWorthIt = EXPECTED_REPEATS * (spentMs.get(script) ?? 0) > PARSING_MS + script.length * PARSING_MS_A_CHARACTER;
+  return isWorthIt ? syntaxOfScript(script) : syntaxes.get(script);
 }
 
 /** Those of the variables around a function that may yet change. Undefined until its script has been parsed. */
 export function changeableNames(variables: ReadonlyMap<string, unknown>, literal: Literal): string[] | undefined {
   const { script, location, isOfApplication } = literal;
-  const syntax = script && syntaxes.get(script);
-  if (!syntax) return variables.size === 0 ? [] : undefined;
+  if (variables.size === 0) return [];
+  const syntax = script && syntaxIfWorthIt(script);
+  if (!syntax) return undefined;
   const offset = offsetOf(script, location);
   // A package's function has returned by the time that the application has what it made.
   const appliesHere = ({ start, end, byInnerFunction }: Reassigned): boolean =>

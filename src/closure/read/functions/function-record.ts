@@ -3,7 +3,7 @@ import { internalsOf, internalValuesOf, scopeWith, type Internals, type Scope } 
 import { evaluateInside } from '../../inspect/probe.js';
 import type { Script } from '../../inspect/scripts.js';
 import { isNative, textOf } from '../../values.js';
-import { changeableNames, noteReadingAgain } from './fixed-variables.js';
+import { changeableNames, noteAsking } from './fixed-variables.js';
 import { Literal } from './literal.js';
 
 const records = new WeakMap<object, FunctionRecord>();
@@ -53,9 +53,15 @@ export class FunctionInspection {
     if (typeof value !== 'function') return undefined;
     const known = records.get(value);
     if (known || isNative(value)) return known;
+    const began = performance.now();
     const { location, global } = this.internalsOf(value);
-    if (location) records.set(value, new FunctionRecord(value, Literal.at(location, textOf(value)), global));
-    return records.get(value);
+    const askingMs = performance.now() - began;
+    if (!location) return undefined;
+    const record = new FunctionRecord(value, Literal.at(location, textOf(value)), global);
+    // The application's functions are asked about again at the end of every stream, which says nothing of a second.
+    if (!record.literal.isOfApplication) noteAsking(record.literal, askingMs);
+    records.set(value, record);
+    return record;
   }
 
   variablesOf(record: FunctionRecord): ReadonlyMap<string, unknown> {
@@ -65,7 +71,7 @@ export class FunctionInspection {
     this.current.add(record);
     const began = performance.now();
     record.variables = this.readFromModule(record) ?? this.readVariables(record);
-    if (earlier) noteReadingAgain(literal, performance.now() - began);
+    if (earlier) noteAsking(literal, performance.now() - began);
     return record.variables;
   }
 

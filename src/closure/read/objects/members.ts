@@ -77,8 +77,10 @@ export class Members {
   }
 
   describe(type: string): Description {
-    const absent = [...this.properties.keys()].filter((key) => !this.properties.get(key));
-    const properties = [...this.properties.values()].filter((property) => property !== undefined);
+    // The order in which uses are found depends on the table's roots. A worker would take another order for a change.
+    const keys = [...this.properties.keys()].sort((first, second) => (String(first) < String(second) ? -1 : 1));
+    const absent = keys.filter((key) => !this.properties.get(key));
+    const properties = keys.flatMap((key) => this.properties.get(key) ?? []);
     const privates = (this.privateNames.size > 0 ? this.privates() : []).map(({ owner, fields }) => ({
       owner,
       fields: fields.filter(([name]) => this.privateNames.has(name)),
