@@ -50,6 +50,16 @@ describe('one stream after another', () => {
     expect(await run(executor, makeTask(2))).toEqual({ values: [[2, true, true]] });
   });
 
+  it("keeps a worker's copy of a package, also once the streams share a table of it", async () => {
+    const executor = poolOf(1);
+    const schema = z.strictObject({ id: z.int().min(0), code: z.string().regex(/^[A-Z]+$/) });
+    const known = perWorker(() => new WeakSet<object>());
+    const makeTask = () => () => [known().has(schema), known().add(schema) && schema.safeParse({}).success];
+    for (let round = 0; round < 5; round++) {
+      expect(await run(executor, makeTask())).toEqual({ values: [[round > 0, false]] });
+    }
+  });
+
   it('does not have the settings that an earlier task gave a package', async () => {
     const executor = poolOf(1);
     const makeTask = (locale?: string) => () => {

@@ -32,7 +32,8 @@ export class LinkPacker {
 
   /** True for an object that has to go the general way, because a copy of its data would not do. */
   readonly isLinked = (object: object): boolean =>
-    this.linkTo(object) !== undefined || this.entriesOf(object, false).length > 0;
+    this.linkTo(object) !== undefined ||
+    (this.closure.hasOwnWeakCollection && this.entriesOf(object, false).length > 0);
 
   /** Gives the function that `copier` asks for a value's stand-in. */
   linker(copier: Copier, graph: PackedGraph): NonNullable<Copier['link']> {

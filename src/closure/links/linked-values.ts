@@ -27,6 +27,8 @@ export abstract class LinkedValues<T extends LinkedTable = LinkedTable> {
   abstract readonly accessOf: FindPrivateAccess;
   /** They may hold what belongs to an item or a result, as compiled private fields do. */
   readonly weakCollections: WeakCollection[] = [];
+  /** True if one of them is the application's. */
+  hasOwnWeakCollection = false;
   protected readonly tables: T[] = [];
   /** The position of each table's first part. */
   private readonly offsets: number[] = [];
@@ -90,10 +92,9 @@ export abstract class LinkedValues<T extends LinkedTable = LinkedTable> {
     const { table } = linked;
     for (let part = 0; part < table.kinds.length; part++) {
       if (!isWeakCollection(typeAt(table, part))) continue;
-      this.weakCollections.push({
-        position: this.size + part,
-        isOfApplication: table.owners[part] === OWNER.application,
-      });
+      const isOfApplication = table.owners[part] === OWNER.application;
+      this.weakCollections.push({ position: this.size + part, isOfApplication });
+      this.hasOwnWeakCollection ||= isOfApplication;
     }
     this.tables.push(linked);
     this.offsets.push(this.size);

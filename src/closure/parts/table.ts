@@ -1,3 +1,5 @@
+import { asIntegerIfWhole } from '../../codec/doubles.js';
+
 // The form in which a closure crosses to a worker. It is a few flat arrays, because a closure may hold millions of
 // objects. Each object, function and symbol is a part, with a run of slots that hold primitives and other parts.
 
@@ -96,7 +98,7 @@ export type Settings = ReadonlyMap<string, unknown>;
 
 export function valueInSlot(table: PartTable, slot: number, valueOfPart: (part: number) => unknown): unknown {
   const tag = table.tags[slot];
-  if (tag === TAG.number) return table.slots[slot];
+  if (tag === TAG.number) return asIntegerIfWhole(table.slots[slot]);
   return tag === TAG.part ? valueOfPart(table.slots[slot]) : table.constants[table.slots[slot]];
 }
 
