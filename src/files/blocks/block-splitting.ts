@@ -15,7 +15,7 @@ const MAX_FIRST_JOB_SIZE = 1 / 2;
 const FIRST_JOB_SHARE = 1 / 64;
 const MAX_JOB_SIZE = 16;
 /** How short the last jobs become. */
-const LAST_JOB_MS = 25;
+const LAST_JOB_MS = 20;
 /** A file with this many first blocks for each worker needs no handing back to keep them all busy. */
 const PLENTY_PER_WORKER = 8;
 /**

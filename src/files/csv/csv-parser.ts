@@ -6,7 +6,7 @@ import { readingBlocks, suitsScanner, type Parser, type Piece, type TextSettings
 import type { Column } from './columns.js';
 import type { ColumnType, KeptColumn } from './kept-columns.js';
 import { convertNumbers, type DecimalMark } from './number-cells.js';
-import { makeKeptBuilder, makeRowBuilder } from './row-builder.js';
+import { makeKeptBuilder, makeRowBuilder, makeSimpleBuilder, type SimpleBuilder } from './row-builder.js';
 import { makeRowEndFinder } from './row-ends.js';
 import { RowReader, UNCLOSED_QUOTE } from './row-reader.js';
 import { RowScanner, type ScanPlan } from './row-scanner.js';
@@ -25,9 +25,10 @@ export const readCsv = /* @__PURE__ */ readingBlocks((settings: CsvSettings): Pa
   const { delimiter, columns, kept } = settings;
   const build = columns && (kept ? makeKeptBuilder(kept, columns.length) : makeRowBuilder(columns));
   const plan = planScan(settings);
+  const [simple, copying] = [false, true].map((copies) => columns && makeSimpleBuilder(columns, kept, copies));
   return {
     makeCutFinder: () => makeRowEndFinder(delimiter),
-    parse: (piece) => new CsvRows(piece, settings, build, plan),
+    parse: (piece) => new CsvRows(piece, settings, plan, build, piece.itemsAreKept ? copying : simple),
   };
 });
 
@@ -53,22 +54,30 @@ class CsvRows implements Rows {
   constructor(
     private readonly piece: Piece,
     private readonly settings: CsvSettings,
-    private readonly build: ObjectBuilder | undefined,
     plan: ScanPlan | undefined,
+    private readonly build: ObjectBuilder | undefined,
+    private readonly buildSimple: SimpleBuilder | undefined,
   ) {
     this.row = new RowReader(piece.text, settings.delimiter, piece.itemsAreKept);
     this.scanner = plan && suitsScanner(piece) ? new RowScanner(piece, plan) : undefined;
   }
 
   pushTo(sink: Sink): boolean {
-    const { scanner, build } = this;
+    const { scanner, buildSimple } = this;
     for (;;) {
-      let row: Cells | undefined = scanner;
-      if (scanner?.readRow()) this.lines += scanner.rowLines;
-      else if ((row = this.readPlainly()) === undefined) return true;
+      let item;
+      if (scanner?.readRow()) {
+        this.lines += scanner.rowLines;
+        item = (buildSimple && scanner.buildIfSimple(buildSimple)) ?? this.itemOf(scanner);
+      } else if (this.readPlainly()) item = this.itemOf(this.row);
+      else return true;
       this.count++;
-      if (!sink.push(build ? build(row!) : toArray(row!))) return false;
+      if (!sink.push(item)) return false;
     }
+  }
+
+  private itemOf(row: Cells): object {
+    return this.build ? this.build(row) : toArray(row);
   }
 
   /** Reads the next row that is not blank, unless the rows have ended. */

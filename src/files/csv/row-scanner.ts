@@ -5,6 +5,7 @@ import type { Piece } from '../parsing/read-block.js';
 import type { ColumnType } from './kept-columns.js';
 import { CODE_BITS, CODE_MASK, MarkList } from './marks.js';
 import { readShortNumber } from './number-cells.js';
+import type { SimpleBuilder } from './row-builder.js';
 
 /** How to scan one file's rows. */
 export interface ScanPlan {
@@ -82,6 +83,11 @@ export class RowScanner implements Values {
     if (place >= this.simpleCells) return this.values[place];
     const mark = this.first + place;
     return this.cut((this.marks[mark] >> CODE_BITS) + 1, this.marks[mark + 1] >> CODE_BITS);
+  }
+
+  /** The last row's object, unless it has quotes or lacks cells. */
+  buildIfSimple(build: SimpleBuilder): object | undefined {
+    return this.simpleCells > 0 ? build(this.text, this.marks, this.first, this.values, copyText) : undefined;
   }
 
   private cut(start: number, end: number): string {

@@ -18,15 +18,23 @@ let compiledBuilders = 0;
  * code, whatever a job from a queue holds. Gives `undefined` where compiling is forbidden, as by a Content Security
  * Policy.
  */
-export function compileBuilder(fields: readonly Field[]): ObjectBuilder | undefined {
-  const entries = fields.map(({ name, place }) => `${quoteKey(String(name))}: values.valueAt(${Number(place)})`);
+export function compileLiteral<Builder>(
+  parameters: string,
+  fields: readonly Field[],
+  codeOfValue: (place: number) => string,
+): Builder | undefined {
+  const entries = fields.map(({ name, place }) => `${quoteKey(String(name))}: ${codeOfValue(Number(place))}`);
   // Functions with the same text share what V8 has learnt about them, which may not suit another file's values.
   const body = `return { ${entries.join(', ')} }; // ${compiledBuilders++}`;
   try {
-    return new Function('values', body) as ObjectBuilder;
+    return new Function(parameters, body) as Builder;
   } catch {
     return undefined;
   }
+}
+
+export function compileBuilder(fields: readonly Field[]): ObjectBuilder | undefined {
+  return compileLiteral('values', fields, (place) => `values.valueAt(${place})`);
 }
 
 /** Gives the same objects with no compiling. */
