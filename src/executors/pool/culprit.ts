@@ -11,6 +11,7 @@ import {
   RECALLED,
   STATE,
 } from '../../core/plan/signals.js';
+import { IS_NODE } from '../../platform/is-node.js';
 import { timeoutError } from '../wire.js';
 import { OUT_OF_MEMORY } from './types.js';
 import type { Loss, SentJob, WorkerSlot } from './worker-slot.js';
@@ -51,7 +52,7 @@ export function findCulprit(slot: WorkerSlot, loss: Loss, onUnexplained: () => v
     } else if (loss.reason && isCandidate) {
       const error = died('while it ran this item', 'Fix what kills it, or use recover to skip such items', loss);
       outcome.lost = { at, error, depth: signals[DEPTH], ordinal: signals[ORDINAL] };
-      stream.filledHeap ||= loss.reason === OUT_OF_MEMORY;
+      if (IS_NODE) stream.filledHeap ||= loss.reason === OUT_OF_MEMORY;
     } else if (isCandidate && sent.overdueAt === at) {
       outcome.lost = { at, error: timeoutError(stream.timeout) };
     } else if (isCandidate) {

@@ -1,6 +1,7 @@
 import { pack } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { countFinished, type Job, type Outcome } from '../../core/plan/job.js';
+import { IS_NODE } from '../../platform/is-node.js';
 import type { RunReply, RunRequest } from '../../worker/run/protocol.js';
 import { CELLS, QUEUED, RECALLED, STATE } from '../../core/plan/signals.js';
 import { decodeOutcome, encodeItems, failedOutcome, timeoutError } from '../wire.js';
@@ -41,7 +42,7 @@ export class JobSender {
       ? { items: undefined, count: job.count }
       : encodeItems(job, transfer, stream.plan.codec);
     if ('segments' in load) return load;
-    if (stream.plan.closure?.pending && !cursor) return 'later';
+    if (IS_NODE && stream.plan.closure?.pending && !cursor) return 'later';
 
     const id = this.ids++;
     const signals = this.newSignals();

@@ -4,6 +4,7 @@ import type { Job, Outcome } from '../../core/plan/job.js';
 import type { Plan } from '../../core/plan/plan.js';
 import { Teardowns } from '../../core/plan/teardowns.js';
 import { warn } from '../../core/warn.js';
+import { IS_NODE } from '../../platform/is-node.js';
 import { CANCELLED, QUEUED, STATE, STOP } from '../../core/plan/signals.js';
 import { findCulprit, stateLost, stateLostOutcome } from './culprit.js';
 import { askForHandBack } from './hand-back.js';
@@ -110,29 +111,27 @@ export class Pool implements Backend, SlotEvents {
 
   /** False if the stream's first job has to wait. */
   private sendFirst(stream: PoolStream): boolean {
-    const pending = stream.plan.closure?.pending;
-    if (pending) return this.waitFor(pending, stream);
+    const pending = IS_NODE && stream.plan.closure?.pending;
+    if (pending) {
+      pending.then(() => this.sendWaiting(), stream.client.fail);
+      return false;
+    }
     const lane = this.placement.laneFor(stream, stream.queue[0]);
     if (!lane) return false;
     const job = stream.queue.shift() as Job;
     // Only a partition's job is ever given a thread that has gone.
     const { loss } = lane.slot;
     const failed = loss ? stateLostOutcome(loss) : this.sender.send(stream, job, lane);
-    if (failed === 'later') stream.queue.unshift(job);
-    else if (failed) stream.client.settle(job, failed);
+    if (IS_NODE && failed === 'later') stream.queue.unshift(job);
+    else if (failed) stream.client.settle(job, failed as Outcome);
     else this.startWatchdog();
     return true;
   }
 
-  private waitFor(pending: Promise<void>, stream: PoolStream): false {
-    pending.then(() => this.sendWaiting(), stream.client.fail);
-    return false;
-  }
-
   private replied({ stream, job, lane: { slot } }: SentJob, outcome?: Outcome): void {
     if (outcome) {
-      failIfChanged(stream);
-      if (job.lastTry && stream.filledHeap) this.warnOfDeath(OUT_OF_MEMORY);
+      if (IS_NODE) failIfChanged(stream);
+      if (IS_NODE && job.lastTry && stream.filledHeap) this.warnOfDeath(OUT_OF_MEMORY);
       if (slot.singleUse && slot.pausedJobs + slot.jobs.size === 0) this.vacate(slot);
       if (!stream.closed) stream.client.settle(job, outcome);
     }
@@ -168,7 +167,7 @@ export class Pool implements Backend, SlotEvents {
     const { plan } = stream;
     const loss = stream.partitionSlots.find((slot) => slot?.loss)?.loss;
     if (loss) throw stateLost(loss);
-    plan.closure?.checkUnchanged(true);
+    if (IS_NODE) plan.closure?.checkUnchanged(true);
     const isDone = !plan.hasTeardown && stream.unchecked.size + stream.earlyFinishes.length === 0;
     if (!plan.needsFinish || isDone) return undefined;
     const slots = [...this.slots].filter(({ streams }) => streams.has(stream));
@@ -230,7 +229,7 @@ export class Pool implements Backend, SlotEvents {
     if (reason === this.lastWarning) return;
     this.lastWarning = reason;
     const [when, lookFor] =
-      reason === OUT_OF_MEMORY
+      IS_NODE && reason === OUT_OF_MEMORY
         ? ['with no one item to blame', 'a leak: something that the task keeps from item to item']
         : ['between items', 'a timer or a promise that a task left behind'];
     warn(`A worker ${reason} ${when}, and is replaced. No result is lost. Look for ${lookFor}.`);

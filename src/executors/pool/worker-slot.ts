@@ -2,7 +2,8 @@ import { ParallelError } from '../../codec/parallel-error.js';
 import type { Client } from '../../core/plan/executor.js';
 import type { Job } from '../../core/plan/job.js';
 import type { Teardowns } from '../../core/plan/teardowns.js';
-import type { Request, RunReply } from '../../worker/run/protocol.js';
+import { IS_NODE } from '../../platform/is-node.js';
+import type { OpenRequest, Request, RunReply } from '../../worker/run/protocol.js';
 import { CANCELLED, STATE, STOP } from '../../core/plan/signals.js';
 import type { StreamPlan } from './stream-plan.js';
 import type { Platform, Thread } from './types.js';
@@ -165,32 +166,30 @@ export class WorkerSlot {
 
   /** Sends what the thread lacks of the stream's plan and closure. */
   open(stream: PoolStream): void {
-    const { wire: steps, environment, closure, hasTeardown } = stream.plan;
-    const isOpen = this.streams.has(stream);
-    const tablesSent = isOpen ? this.tablesSent.get(stream) : 0;
-    if (isOpen && tablesSent === closure?.ready.length) return;
-    const tables = closure?.ready.slice(tablesSent);
-    if (closure) this.tablesSent.set(stream, closure.ready.length);
+    const { wire: steps, closure, hasTeardown } = stream.plan;
     const unsent = (cause: unknown): void => {
       const message = `The context cannot be copied: ${String(cause)}. Pass plain data.`;
       stream.client.fail(new ParallelError('ERR_NOT_CLONEABLE', message, { cause }));
     };
-    if (isOpen) return this.send({ type: 'tables', stream: stream.id, tables }, [], () => undefined, unsent);
+    if (this.streams.has(stream)) {
+      const tables = IS_NODE && closure?.ready.slice(this.tablesSent.get(stream));
+      if (!tables || tables.length === 0) return;
+      this.tablesSent.set(stream, closure!.ready.length);
+      return this.send({ type: 'tables', stream: stream.id, tables }, [], () => undefined, unsent);
+    }
     clearTimeout(this.idleTimer);
     this.streams.add(stream);
     this.streamsServed++;
     if (hasTeardown) this.owedTeardowns.add(stream);
-    const isNewer = environment !== undefined && environment.version > this.environmentVersion;
-    if (isNewer) this.environmentVersion = environment.version;
-    const { base } = this.platform;
-    const request = {
-      type: 'open',
-      stream: stream.id,
-      steps,
-      base,
-      tables,
-      environment: isNewer ? environment : undefined,
-    } as const;
+    const request: OpenRequest = { type: 'open', stream: stream.id, steps, base: this.platform.base };
+    if (IS_NODE) {
+      const { environment } = stream.plan;
+      if (closure) this.tablesSent.set(stream, (request.tables = [...closure.ready]).length);
+      if (environment && environment.version > this.environmentVersion) {
+        request.environment = environment;
+        this.environmentVersion = environment.version;
+      }
+    }
     this.send(request, [], () => undefined, unsent);
   }
 

@@ -4,6 +4,7 @@ import type { Failure } from '../../core/plan/job.js';
 import type { LoadedTask } from '../../core/plan/loaded-task.js';
 import type { PlanStep } from '../../core/plan/plan.js';
 import type { Signals } from '../../core/plan/signals.js';
+import { IS_NODE } from '../../platform/is-node.js';
 import { attempt, ThreadStep, type Pending } from './loaded-step.js';
 import type { Run, RunHandler, RunOrder } from './run.js';
 
@@ -38,7 +39,7 @@ export class LoadedPlan<T> {
 
   /** Builds what is new of the closure, and loads all tasks. A step's own fault waits for its first item. */
   load(): Pending {
-    const building = attempt(() => this.closure?.build(), this.fail);
+    const building = IS_NODE ? attempt(() => this.closure?.build(), this.fail) : undefined;
     return whenReady(building, () => {
       const loading = this.fault ? [] : this.steps.flatMap((step) => step.load() ?? []);
       return loading.length > 0 ? Promise.all(loading) : undefined;
@@ -63,12 +64,12 @@ export class LoadedPlan<T> {
       finished: (segments) => {
         this.running.delete(run);
         if (run.skip) this.paused.add(run);
-        try {
-          this.closure?.checkUnchanged(false);
-        } catch (error) {
+        const check = (): void => this.closure?.checkUnchanged(false);
+        const refuse = (error: unknown): void => {
           void this.abandon(run);
           segments = [{ count: 0, values: [], failure: { error, fatal: true } }];
-        }
+        };
+        if (IS_NODE) void attempt(check, refuse);
         handler.finished(segments);
       },
     });
@@ -115,7 +116,7 @@ export class LoadedPlan<T> {
 
   /** Before completion: throws if a task has used or changed something around it that it must not. */
   checkSelfContained(): void {
-    this.closure?.checkUnchanged(true);
+    if (IS_NODE) this.closure?.checkUnchanged(true);
     if (this.fault && this.steps.some(({ ready }) => ready)) throw this.fault.error;
   }
 
@@ -123,7 +124,7 @@ export class LoadedPlan<T> {
   release(): void {
     const { steps } = this;
     const isIdle = !this.hasAbandoned && steps.every(({ ready, settingUp }) => ready || !settingUp);
-    this.closure?.release(isIdle);
+    if (IS_NODE) this.closure?.release(isIdle);
     if (!isIdle || this.fault) return;
     for (const { tasks, fault } of steps) if (!fault) for (const task of tasks) task?.release?.();
   }

@@ -1,3 +1,8 @@
+// The steps are imported first, which puts the codec late in the embedded worker. A page's own copy of the codec follows
+// that worker in a bundle, and gzip finds the two alike only within 32 kB.
+import { findSeparateSteps } from './separate-steps.js';
+import { LoadedPlan } from '../run/loaded-plan.js';
+import { Run } from '../run/run.js';
 import { asIntegersIfAllWhole, recycle } from '../../codec/doubles.js';
 import { unpack, type FastCodec, type Packed } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
@@ -9,14 +14,12 @@ import type { PlanStep } from '../../core/plan/plan.js';
 import { CANCELLED, GO_ON, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from '../../core/plan/signals.js';
 import type { InlineSource, TaskSource } from '../../core/plan/task-source.js';
 import type { TaskFunction } from '../../core/plan/task.js';
-import { LoadedPlan } from '../run/loaded-plan.js';
+import { IS_NODE } from '../../platform/is-node.js';
 import { packSegments, type RanSegment } from '../run/pack-segments.js';
 import type { OpenRequest, Reply, RunReply, RunRequest } from '../run/protocol.js';
-import { Run } from '../run/run.js';
 import { withSerialArguments } from './arity.js';
 import { codecOf, unreadableItem, withClosureReport } from './closures.js';
 import type { Host } from './host.js';
-import { findSeparateSteps } from './separate-steps.js';
 
 type Respond = (reply: Reply) => void;
 
@@ -36,7 +39,7 @@ export class ServedStream {
     { steps: wireSteps, base, tables }: OpenRequest,
   ) {
     const fail = (error: unknown): void => this.plan.fail(error);
-    const closure = (this.closure = tables && host.openClosure?.(tables, base, fail));
+    const closure = (this.closure = IS_NODE && tables ? host.openClosure?.(tables, base, fail) : undefined);
     const unread: (Packed | undefined)[] = wireSteps.map(({ data }) => data);
     const steps = wireSteps.map((step) => ({
       ...step,
@@ -56,7 +59,9 @@ export class ServedStream {
       }
       const { position } = task as InlineSource;
       const loading =
-        position === undefined ? host.load(task, base, fail) : { call: closure?.valueAt(position) as TaskFunction };
+        IS_NODE && position !== undefined
+          ? { call: closure?.valueAt(position) as TaskFunction }
+          : host.load(task, base, fail);
       return whenReady(loading, (loaded) => withSerialArguments(loaded, task, step));
     };
     this.codec = codecOf(closure);

@@ -1,4 +1,5 @@
 import { whenReady } from '../../core/awaiting.js';
+import { IS_NODE } from '../../platform/is-node.js';
 import { oneATurn } from '../run/one-a-turn.js';
 import type { Reply, Request } from '../run/protocol.js';
 import type { Host } from './host.js';
@@ -18,7 +19,7 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
   return (request, respond) => {
     const stream = streams.get(request.stream);
     if (request.type === 'open') {
-      if (request.environment) host.applyEnvironment?.(request.environment);
+      if (IS_NODE && request.environment) host.applyEnvironment?.(request.environment);
       streams.set(request.stream, new ServedStream(host, request));
     } else if (stream && request.type === 'run') {
       const work = (done: () => void): void =>
@@ -38,7 +39,7 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
       const closing = stream.close();
       if (!request.finishFollows) forget(request.stream);
       return void whenReady(closing, () => respond({ transfer: [] }));
-    } else if (request.type === 'tables') {
+    } else if (IS_NODE && request.type === 'tables') {
       stream?.closure?.add(request.tables ?? []);
     } else if (request.type === 'abandon') {
       stream?.abandon(request.job, request.at);

@@ -1,0 +1,1 @@
+export const IS_NODE: boolean = false;
