@@ -26,3 +26,6 @@ export { pullLines } from './operators/pull-lines.js';
 export { pullZip } from './operators/pull-zip.js';
 export { toAsyncIterable } from './operators/to-async-iterable.js';
 export { workerModule } from './operators/worker-module.js';
+export { writeCsv } from './operators/write-csv.js';
+export { writeJsonLines } from './operators/write-json-lines.js';
+export { writeLines } from './operators/write-lines.js';

@@ -153,3 +153,20 @@ describe('an endless synchronous source', () => {
     expect(count).toBeGreaterThan(0);
   });
 });
+
+describe('a writer', () => {
+  it.each([false, 'gzip'] as const)('writes to a WritableStream, with compress: %s', async (compress) => {
+    const { page } = await open(site.url);
+    const { ending, rows, size } = await page.evaluate(async (compress) => {
+      const chunks: Uint8Array<ArrayBuffer>[] = [];
+      const target = new WritableStream({ write: (chunk) => void chunks.push(chunk) });
+      const items = kit.pullLines('plain').pipe(kit.parallelMap((line) => ({ line, length: line.length })));
+      const ending = await kit.ending(items.pipe(kit.writeCsv(target, { compress })));
+      const blob = new Blob(chunks);
+      return { ending, size: blob.size, rows: JSON.stringify(await kit.ending(kit.pullCsv(blob))) };
+    }, compress);
+    expect(ending).toEqual({ values: [{ items: lines.length, bytes: size }] });
+    expect(size < text.length / 2).toBe(compress === 'gzip');
+    expect(JSON.parse(rows).values).toEqual(lines.map((line) => ({ line, length: `${line.length}` })));
+  });
+});

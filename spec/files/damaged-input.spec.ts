@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { pullLines } from '../../src/operators/pull-lines.js';
-import { crc32 } from '../../src/files/input/gunzip.js';
+import { plainCrc32 as crc32 } from '../../src/files/checksum.js';
 import { outcome } from '../core/demand/hand-stage.js';
 import { everyCut, inputError, pieces } from './inputs.js';
 

@@ -2,6 +2,7 @@ import type { Observable } from 'rxjs';
 import { checkInteger, checkOptions, expected } from '../core/check.js';
 import { csvFormat } from '../files/csv/csv-format.js';
 import { readCsv } from '../files/csv/csv-parser.js';
+import { checkDelimiter } from '../files/csv/dialect.js';
 import { COLUMN_TYPES, type ColumnType } from '../files/csv/kept-columns.js';
 import type { DecimalMark } from '../files/csv/number-cells.js';
 import { csvScript } from '../files/scripts.js';
@@ -64,7 +65,7 @@ export function pullCsv(
   const { encoding, maxLineLength } = checkTextOptions(caller, given);
   const { delimiter, header = true, skipLines = 0, columns, decimal } = given;
   const format = csvFormat(encoding, {
-    delimiter: checkDelimiter(delimiter),
+    delimiter: delimiter === undefined ? undefined : checkDelimiter(caller, delimiter),
     header: checkHeader(header),
     skipLines: checkInteger('pullCsv: skipLines', skipLines, 0),
     maxLineLength,
@@ -73,12 +74,6 @@ export function pullCsv(
   });
   const task = { builtIn: columns ? 'pullCsvColumns' : caller, script: csvScript };
   return pullText(source, format, { caller, readBlock: readCsv, task });
-}
-
-function checkDelimiter(delimiter: unknown): string | undefined {
-  if (delimiter === undefined || (typeof delimiter === 'string' && /^[^"\r\n]$/.test(delimiter))) return delimiter;
-  const Kind = typeof delimiter === 'string' ? RangeError : TypeError;
-  throw expected('pullCsv: delimiter', 'one character that is not a quote or a line end', delimiter, Kind);
 }
 
 function checkHeader(header: unknown): boolean | string[] {

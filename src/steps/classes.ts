@@ -1,4 +1,5 @@
 import type { StepType } from '../core/plan/plan.js';
+import { EncodeStep } from './encode.js';
 import { FilterStep } from './filter.js';
 import { FlatMapStep } from './flat-map.js';
 import { InPlaceStep } from './in-place.js';
@@ -14,4 +15,5 @@ export const STEP_CLASSES: Record<StepType['name'], new (...given: ConstructorPa
   reduce: ReduceStep,
   inPlace: InPlaceStep,
   read: ReadStep,
+  encode: EncodeStep,
 };

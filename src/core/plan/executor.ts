@@ -51,6 +51,8 @@ export interface Backend {
   groupOf?(task: TaskRef): unknown;
   /** True if its workers can read a file that the calling thread has open. */
   readonly sharesFiles?: boolean;
+  /** True if its workers have the step of a writer. */
+  readonly encodes?: boolean;
   /** May throw, for a plan that it cannot run. */
   open(plan: Plan, client: Client): Session;
   /** Called once, when no session is open and none will be. */
@@ -121,7 +123,8 @@ export function makeExecutor<Extra extends object = object>(
     return closing;
   };
   const dispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
-  const used: OpenBackend = { open, groupOf: (task) => backend.groupOf?.(task), sharesFiles: backend.sharesFiles };
+  const { sharesFiles, encodes } = backend;
+  const used: OpenBackend = { open, groupOf: (task) => backend.groupOf?.(task), sharesFiles, encodes };
   return Object.assign(extra, { [BACKEND]: used, close, [dispose]: close }) as unknown as Executor & Extra;
 }
 

@@ -3,7 +3,7 @@ import type { TaskRef } from './task.js';
 /** What a step does with an item, as far as the engine and the executors need to know. It is plain data. */
 export interface StepType {
   /** A worker finds the step's class by it. */
-  readonly name: 'map' | 'filter' | 'flatMap' | 'reduce' | 'inPlace' | 'read';
+  readonly name: 'map' | 'filter' | 'flatMap' | 'reduce' | 'inPlace' | 'read' | 'encode';
   /** It gives exactly one value for each item. */
   readonly keepsIndexes?: boolean;
   /** Its values are some of its items. */

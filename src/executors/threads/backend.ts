@@ -33,6 +33,7 @@ export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, en
 class NodePool extends Pool {
   /** Only Node is known to let a thread use the file descriptors of another. */
   readonly sharesFiles = !('Bun' in globalThis || 'Deno' in globalThis);
+  readonly encodes = true;
   private timeZone?: string;
 
   groupOf(): unknown {

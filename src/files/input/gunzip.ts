@@ -1,4 +1,5 @@
-import * as zlib from 'node:zlib';
+import { createInflateRaw } from 'node:zlib';
+import { crc32 } from '../checksum.js';
 import { compressionFault, type InputFault } from '../fault.js';
 import { ByteCursor } from './byte-cursor.js';
 import type { Chunks } from './chunks.js';
@@ -20,7 +21,6 @@ const RESERVED_FLAGS = 0xe0;
 const TRAILER_BYTES = 8;
 /** Each chunk is a trip to another thread and back. */
 const OUTPUT_CHUNK_BYTES = 1024 * 1024;
-const CRC_POLYNOMIAL = 0xedb88320;
 
 /** Decompresses gzip. It gives all of each good member before it throws for what follows. */
 export async function* gunzip(chunks: Chunks): Chunks {
@@ -45,7 +45,7 @@ async function skipHeader(input: ByteCursor): Promise<void> {
 }
 
 async function* inflateMember(input: ByteCursor): Chunks {
-  const inflater = new Decompressor('gzip', zlib.createInflateRaw({ chunkSize: OUTPUT_CHUNK_BYTES }));
+  const inflater = new Decompressor('gzip', createInflateRaw({ chunkSize: OUTPUT_CHUNK_BYTES }));
   const output: Uint8Array[] = [];
   let checksum = 0;
   let size = 0;
@@ -56,7 +56,7 @@ async function* inflateMember(input: ByteCursor): Chunks {
         yield* output.splice(0);
         output.push(bytes);
         if (bytes.byteOffset === 0 && bytes.buffer.byteLength === OUTPUT_CHUNK_BYTES) markDisposable(bytes.buffer);
-        checksum = (zlib.crc32 ?? crc32)(bytes, checksum);
+        checksum = crc32(bytes, checksum);
         size = (size + bytes.length) >>> 0;
       }
     }
@@ -111,18 +111,4 @@ async function skipPastZero(input: ByteCursor): Promise<void> {
 
 function damaged(detail: string): InputFault {
   return compressionFault('gzip', 'damaged', new Error(detail));
-}
-
-let crcOfByte: Int32Array | undefined;
-
-/** For Node before 20.15, which has no `zlib.crc32`. */
-export function crc32(bytes: Uint8Array, previous: number): number {
-  crcOfByte ??= Int32Array.from({ length: 256 }, (_, byte) => {
-    let crc = byte;
-    for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? CRC_POLYNOMIAL ^ (crc >>> 1) : crc >>> 1;
-    return crc;
-  });
-  let crc = ~previous;
-  for (let index = 0; index < bytes.length; index++) crc = crcOfByte[(crc ^ bytes[index]) & 0xff] ^ (crc >>> 8);
-  return ~crc >>> 0;
 }

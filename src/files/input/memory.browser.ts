@@ -9,3 +9,4 @@ export function copyBytes(bytes: Uint8Array, target: Uint8Array, at: number): vo
 
 export const noteKept: (chunk: Uint8Array) => void = () => undefined;
 export const noteCopied: (chunk: Uint8Array) => void = () => undefined;
+export const markDisposable: (buffer: ArrayBufferLike, end?: number) => void = () => undefined;

@@ -12,14 +12,16 @@ export function copyBytes(bytes: Uint8Array, target: Uint8Array, at: number): vo
   if (bytes.length > 0) Buffer.from(target.buffer, target.byteOffset + at, bytes.length).fill(bytes);
 }
 
-// Zlib gives its output in new buffers. Left to the collector, those bring on a full collection every 10 MB.
+// Zlib and the workers give their output in new buffers. Left to the collector, those bring on a full collection
+// every 10 MB.
 
-const disposable = new WeakSet<ArrayBufferLike>();
+/** By buffer: a place that only its last chunk reaches. */
+const disposable = new WeakMap<ArrayBufferLike, number>();
 let closedPort: MessagePort | undefined;
 
-/** For a buffer that is given out in chunks from its start to its end, and is of no other use. */
-export function markDisposable(buffer: ArrayBufferLike): void {
-  disposable.add(buffer);
+/** For a buffer that is given out in chunks from its start on, and is of no other use. Its last reaches `end`. */
+export function markDisposable(buffer: ArrayBufferLike, end: number = buffer.byteLength): void {
+  disposable.set(buffer, end);
 }
 
 /** The chunk itself is going to be read later. */
@@ -29,7 +31,8 @@ export function noteKept(chunk: Uint8Array): void {
 
 /** Frees a disposable buffer at once, if this was its last chunk and none has been kept. */
 export function noteCopied({ buffer, byteOffset, length }: Uint8Array): void {
-  if (byteOffset + length < buffer.byteLength || !disposable.delete(buffer)) return;
+  if (byteOffset + length < (disposable.get(buffer) ?? Infinity)) return;
+  disposable.delete(buffer);
   if (!closedPort) (closedPort = new MessageChannel().port1).close();
   // A closed port drops what is transferred to it. Node 20 has no other way to free a buffer.
   closedPort.postMessage(undefined, [buffer as ArrayBuffer]);

@@ -1,5 +1,5 @@
-// The steps are imported first, which puts the codec late in the embedded worker. A page's own copy of the codec follows
-// that worker in a bundle, and gzip finds the two alike only within 32 kB.
+// The steps are imported first, which puts the codec late in the embedded worker. A page's own copy of the codec
+// follows that worker in a bundle, and gzip finds the two alike only within 32 kB.
 import { findSeparateSteps } from './separate-steps.js';
 import { LoadedPlan } from '../run/loaded-plan.js';
 import { Run } from '../run/run.js';

@@ -18,7 +18,7 @@ export interface EncodedPlan {
 }
 
 /** A transform in place goes as a map of copies. */
-const KERNELS: Readonly<Record<StepType['name'], StoredPlan['kernel']>> = {
+const KERNELS: Readonly<Partial<Record<StepType['name'], StoredPlan['kernel']>>> = {
   map: 'map',
   filter: 'filter',
   flatMap: 'flatMap',
@@ -42,7 +42,7 @@ export function encodeStep(plan: Plan, step: PlanStep): EncodedPlan {
   const teardown = step.teardown && exportOfModule('teardown', step.teardown, module);
   const data = packData(step);
   const stored: StoredPlan = {
-    kernel: KERNELS[type.name],
+    kernel: KERNELS[type.name]!,
     data,
     recovers,
     ordered,
