@@ -128,6 +128,9 @@ async function emitForNode(folder, entries, format) {
   markFormat(folder, format === 'esm' ? 'module' : 'commonjs');
 }
 
+/** A bundler folds an imported constant too late to drop the functions that only its dead branches call. */
+const withoutIsNode = (text) => text.replace(/^import \{ IS_NODE \} .*\n/m, '').replace(/\bIS_NODE\b/g, 'false');
+
 /**
  * For browsers, the source files that `entries` reach are written one for one, so that bundlers can drop what is not
  * used.
@@ -138,10 +141,10 @@ async function emitForBrowsers(folder, entries) {
   const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022, ...FIELDS_BY_ASSIGNMENT };
   const compile = async (text) =>
     (await transform(ts.transpileModule(text, { compilerOptions }).outputText, shortNames)).code;
-  for (const file of files) {
+  for (const file of files.filter((name) => !name.includes('is-node'))) {
     const text = readFileSync(file, 'utf8');
     const target = join(folder, relative('src', file)).replace(/(\.browser)?\.ts$/, '.js');
-    write(target, file.endsWith('-script.js') ? asModule(text) : await compile(text));
+    write(target, file.endsWith('-script.js') ? asModule(text) : await compile(withoutIsNode(text)));
   }
   markFormat(folder, 'module');
 }

@@ -1,2 +1,2 @@
-// The browser build has `is-node.browser.ts` in this file's place, so bundlers drop the code that this guards.
+// The browser build has `is-node.browser.ts` in this file's place, and so drops the code that this guards.
 export const IS_NODE: boolean = true;

@@ -122,7 +122,7 @@ export class JobSender {
     const { id, job, stream, lane, overdueAt } = sent;
     const { segments, ms, skip, abandoned } = reply;
     const outcome = decodeOutcome(segments, ms, stream.plan.codec);
-    noteReply(stream, lane.slot, reply, outcome.segments);
+    if (IS_NODE) noteReply(stream, lane.slot, reply, outcome.segments);
     const done = countFinished(segments);
     outcome.waitedMs = reply.waitedMs;
     outcome.skip = skip;

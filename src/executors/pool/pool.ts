@@ -168,7 +168,7 @@ export class Pool implements Backend, SlotEvents {
     const loss = stream.partitionSlots.find((slot) => slot?.loss)?.loss;
     if (loss) throw stateLost(loss);
     if (IS_NODE) plan.closure?.checkUnchanged(true);
-    const isDone = !plan.hasTeardown && stream.unchecked.size + stream.earlyFinishes.length === 0;
+    const isDone = IS_NODE && !plan.hasTeardown && stream.unchecked.size + stream.earlyFinishes.length === 0;
     if (!plan.needsFinish || isDone) return undefined;
     const slots = [...this.slots].filter(({ streams }) => streams.has(stream));
     this.startWatchdog();

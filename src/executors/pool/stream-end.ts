@@ -1,3 +1,4 @@
+import { IS_NODE } from '../../platform/is-node.js';
 import { decodeOutcome } from '../wire.js';
 import { noteReply } from './closures.js';
 import type { PoolStream, WorkerSlot } from './worker-slot.js';
@@ -8,7 +9,7 @@ export async function finishAt(slot: WorkerSlot, stream: PoolStream): Promise<vo
   const reply = await (stream.plan.hasTeardown ? stream.teardowns.watch(finishing) : finishing);
   if (!reply) return;
   const { segments } = decodeOutcome(reply.segments, 0, stream.plan.codec);
-  noteReply(stream, slot, reply, segments);
+  if (IS_NODE) noteReply(stream, slot, reply, segments);
   if (segments[0]?.failure) throw segments[0].failure.error;
 }
 

@@ -1,6 +1,7 @@
 import type { FastCodec } from '../../codec/pack.js';
 import type { SentClosure } from '../../core/plan/closure.js';
 import type { Plan } from '../../core/plan/plan.js';
+import { IS_NODE } from '../../platform/is-node.js';
 import type { Environment, WireStep } from '../../worker/run/protocol.js';
 import { encodeStep } from '../wire.js';
 import { closureFor, codecOf, readTasks } from './closures.js';
@@ -20,22 +21,24 @@ export class StreamPlan {
     private readonly plan: Plan,
     platform: Platform,
   ) {
-    this.closure = closureFor(plan);
-    this.codec = codecOf(this.closure);
-    this.wire = plan.steps.map((step) => encodeStep(step, this.closure && this.codec));
+    if (IS_NODE) {
+      this.closure = closureFor(plan);
+      this.codec = codecOf(this.closure);
+      this.environment = platform.readEnvironment?.();
+    }
+    this.wire = plan.steps.map((step) => encodeStep(step, IS_NODE && this.closure ? this.codec : undefined));
     this.hasTeardown = plan.steps.some(({ teardown }) => teardown);
-    this.environment = platform.readEnvironment?.();
   }
 
   /**
    * True if workers have something to do before completion: a `teardown`, or a check of the values that they copied.
    */
   get needsFinish(): boolean {
-    return Boolean(this.closure?.ready.length) || this.hasTeardown;
+    return (IS_NODE && Boolean(this.closure?.ready.length)) || this.hasTeardown;
   }
 
   /** Reads what the inline tasks use from the code around them. It may throw. */
   capture(onClosure?: () => void): void {
-    readTasks(this.plan, this.wire, this.closure, onClosure);
+    if (IS_NODE) readTasks(this.plan, this.wire, this.closure, onClosure);
   }
 }

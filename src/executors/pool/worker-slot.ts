@@ -223,7 +223,7 @@ export class WorkerSlot {
 
   /** If it has no stream, retires it after `idleTimeout`, unless one comes first. */
   retireWhenIdle(idleTimeout: number): void {
-    const ms = this.isOutdated ? 0 : idleTimeout;
+    const ms = IS_NODE && this.isOutdated ? 0 : idleTimeout;
     const isIdle = (): boolean => this.streams.size + this.owedTeardowns.size === 0 && !this.awaitsReplies;
     clearTimeout(this.idleTimer);
     if (ms === Infinity || this.retired || this.streams.size > 0) return;
