@@ -17,6 +17,7 @@ export { parallelFilter } from './operators/parallel-filter.js';
 export { parallelFlatMap } from './operators/parallel-flat-map.js';
 export { parallelMap } from './operators/parallel-map.js';
 export { parallelReduce } from './operators/parallel-reduce.js';
+export { parallelReduceBy } from './operators/parallel-reduce-by.js';
 export { parallelTransform } from './operators/parallel-transform.js';
 export { perWorker } from './operators/per-worker.js';
 export { pull } from './operators/pull.js';

@@ -170,3 +170,21 @@ describe('a writer', () => {
     expect(JSON.parse(rows).values).toEqual(lines.map((line) => ({ line, length: `${line.length}` })));
   });
 });
+
+it('sums a File by key in Web Workers', async () => {
+  const { page } = await open(site.url);
+  const totals = await page.evaluate(async () => {
+    const rows = kit.pullCsv(new Blob([`key,n\n${'a,1\nb,2\n'.repeat(50_000)}`]));
+    const byKey = kit.parallelReduceBy(
+      (row: any) => row.key,
+      (sum, row) => sum + +row.n,
+      () => 0,
+      (a, b) => a + b,
+    );
+    return [...(await kit.rx.lastValueFrom(rows.pipe(byKey)))];
+  });
+  expect(totals).toEqual([
+    ['a', 50_000],
+    ['b', 100_000],
+  ]);
+});

@@ -8,6 +8,7 @@ import {
   parallelFlatMap,
   parallelMap,
   parallelReduce,
+  parallelReduceBy,
   pull,
   pullCsv,
   pullJsonLines,
@@ -54,6 +55,32 @@ async function expectSame(parallel: Observable<unknown>, serial: Observable<unkn
   expect(actual.values.length).toBe(expected.values.length);
   expect(JSON.stringify(actual.values) === JSON.stringify(expected.values)).toBe(true);
 }
+
+describe('parallelReduceBy', () => {
+  it('sums by key on the workers, by itself and after another stage', async () => {
+    const byKey = parallelReduceBy(
+      work.isEven,
+      work.add,
+      () => 0,
+      (a: number, b: number) => a + b,
+      { executor },
+    );
+    const entries = async (source: Observable<any>) => [...((await observe(source.pipe(byKey))).values[0] as any)];
+    expect(await entries(pull(upTo(1000)))).toEqual([
+      [true, 249_500],
+      [false, 250_000],
+    ]);
+    expect(await entries(of(1, 2, 3).pipe(parallelMap(work.square, { executor })))).toEqual([
+      [false, 10],
+      [true, 4],
+    ]);
+  });
+
+  it("refuses a key that is not of the task's module", async () => {
+    const { error } = await observe(of(1).pipe(parallelReduceBy(String, work.add, 0, (a: number) => a, { executor })));
+    expect(error).toMatchObject({ code: 'ERR_TASK_LOAD', message: expect.stringMatching(/key.*Export it/) });
+  });
+});
 
 describe('setup and teardown', () => {
   const counting = (context: object, on = executor) =>

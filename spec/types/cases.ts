@@ -5,11 +5,14 @@ import {
   parallelFlatMap,
   parallelMap,
   parallelReduce,
+  parallelReduceBy,
   parallelTransform,
   pullCsv,
   rangeStep,
   rangeWhen,
   workerModule,
+  writeCsv,
+  writeLines,
   type ParallelOptions,
   type Task,
 } from '../../src/index.js';
@@ -151,6 +154,37 @@ is<number>()(
     ),
   ),
 );
+is<number[]>()(
+  numbers.pipe(
+    parallelReduce(
+      (list, x) => [...list, x],
+      (): number[] => [],
+      (a, b) => a.concat(b),
+    ),
+  ),
+);
+is<Map<string, number>>()(
+  numbers.pipe(
+    parallelReduceBy(
+      (x) => x.toFixed(),
+      (sum, x) => sum + x,
+      0,
+      (a, b) => a + b,
+    ),
+  ),
+);
+numbers.pipe(
+  parallelReduceBy(
+    // @ts-expect-error A key is a primitive.
+    (x) => [x],
+    (sum, x) => sum + x,
+    0,
+    (a, b) => a + b,
+  ),
+);
+is<{ items: number; bytes: number }>()(numbers.pipe(writeLines('out.txt')));
+// @ts-expect-error A number is no row.
+numbers.pipe(writeCsv('out.csv'));
 is<number>()(numbers.pipe(parallelReduce(async (most, x) => Math.max(most, x), 0, Math.max)));
 is<string>()(
   numbers.pipe(

@@ -1,4 +1,5 @@
-import { copyIdentity } from '../codec/identity.js';
+import { createCopier } from '../codec/graph/copier.js';
+import { identityMaker } from '../codec/identity.js';
 import { ParallelError } from '../codec/parallel-error.js';
 import { describe } from './check.js';
 
@@ -9,25 +10,47 @@ interface Change {
   after: unknown;
 }
 
+/** The classes whose clones are further handles to the same state. */
+const SHARED_CLASS = /^(SharedArrayBuffer|Memory|BlockList|\w*Histogram)$/;
+const REMEDY = 'As the identity, you can also pass a function that makes a new one.';
+
+/** Gives the function that makes a fold's identities. Throws `ERR_NOT_CLONEABLE` unless each would be its own. */
+export function checkCopies(identity: unknown): () => unknown {
+  if (typeof identity === 'function') return identity as () => unknown;
+  const make = identityMaker(identity);
+  try {
+    createCopier(refuseShared).copy(make());
+  } catch (cause) {
+    const message = `The identity cannot be copied, and each slice needs its own. ${(cause as Error).message}`;
+    throw new ParallelError('ERR_NOT_CLONEABLE', `${message} ${REMEDY}`);
+  }
+  return make;
+}
+
+function refuseShared(leaf: object): object {
+  const { name } = (ArrayBuffer.isView(leaf) ? leaf.buffer : leaf).constructor;
+  if (SHARED_CLASS.test(name)) throw new Error(`Copies of its ${name} would share their state.`);
+  return leaf;
+}
+
 /**
  * Throws `ERR_INPUT` for an identity that is really a seed, such as 100 for a sum. Every slice starts from a copy of
  * the identity, so a seed would count once for each slice, and the result would depend on the cuts.
  */
-export function checkIdentity<A>(identity: A, combine: (left: A, right: A) => A): void {
+export function checkIdentity<A>(caller: string, make: () => A, combine: (left: A, right: A) => A): void {
   let change: Change | undefined;
   try {
-    const original = copyIdentity(identity);
+    const original = make();
     // Where every part is zero or empty, no result could be refused, and `combine` is spared the call.
     if (!findChange(original, undefined, '', new Set())) return;
-    const combined = combine(copyIdentity(identity) as A, copyIdentity(identity) as A);
-    change = findChange(original, combined, '', new Set());
+    change = findChange(original, combine(make(), make()), '', new Set());
   } catch {
     // `combine` may rely on a slice having items. An identity that cannot be copied is reported by the stream.
   }
   if (!change) return;
   throw new ParallelError(
     'ERR_INPUT',
-    `parallelReduce: combine(identity, identity) changes identity${change.path} from ${describe(change.before)} to ` +
+    `${caller}: combine(identity, identity) changes identity${change.path} from ${describe(change.before)} to ` +
       `${describe(change.after)}. Every slice starts from the identity, so the result would depend on the cuts. ` +
       `Start from a value that changes nothing, such as 0 for a sum, and add the seed afterwards, with map.`,
   );

@@ -2,27 +2,27 @@ import { pack, unpack, type FastCodec, type Packed } from '../codec/pack.js';
 import { ParallelError } from '../codec/parallel-error.js';
 import { unpackThrown } from '../codec/thrown.js';
 import type { Job, Outcome, Segment } from '../core/plan/job.js';
-import type { PlanStep } from '../core/plan/plan.js';
+import { TASK_ROLES, type PlanStep } from '../core/plan/plan.js';
 import { sourceOf } from '../core/plan/task-source.js';
+import { IS_NODE } from '../platform/is-node.js';
 import type { WireSegment, WireStep } from '../worker/run/protocol.js';
 
 // The calling thread's half of the encoding, for every executor that copies values.
 
 /** Throws for a task or a context that cannot be sent. A stream that has a closure gives the codec of that. */
 export function encodeStep({ context, operands, ...step }: PlanStep, linking?: FastCodec): WireStep {
-  const [task, setup, teardown] = [step.task, step.setup, step.teardown].map(
-    (each) => each && sourceOf(each, !!linking),
-  );
+  const wire = step as { -readonly [Field in keyof WireStep]: WireStep[Field] };
+  for (const role of TASK_ROLES) if (step[role]) wire[role] = sourceOf(step[role], !!linking);
   try {
     // Nothing is transferred, because each worker needs a copy.
-    const data = pack(
+    wire.data = pack(
       [context, ...operands],
       0,
       operands.length + 1,
       [],
-      linking && { ...linking, pack: () => undefined },
+      IS_NODE && linking ? { ...linking, pack: () => undefined } : undefined,
     );
-    return { ...step, task: task!, setup, teardown, data };
+    return wire;
   } catch (cause) {
     const { message, itemIndex } = cause as ParallelError;
     throw new ParallelError(

@@ -5,7 +5,7 @@ import { FlatMapStep } from './flat-map.js';
 import { InPlaceStep } from './in-place.js';
 import { MapStep } from './map.js';
 import { ReadStep } from './read.js';
-import { ReduceStep } from './reduce.js';
+import { ReduceStep } from './folds/reduce.js';
 import type { Step } from './step.js';
 
 export const STEP_CLASSES: Record<StepType['name'], new (...given: ConstructorParameters<typeof Step>) => Step> = {

@@ -35,7 +35,7 @@ export interface Running extends Pick<Job, 'items' | 'offset' | 'indexes' | 'sta
 export interface LoadedStep {
   readonly given: PlanStep<unknown>;
   /** Set once `setUp` has succeeded. `context` is what the task gets: the result of `setup`, if there is one. */
-  readonly ready?: { readonly task: TaskFunction; readonly context: unknown };
+  readonly ready?: Pick<PlanStep<TaskFunction>, 'task' | 'key' | 'makeIdentity' | 'context'>;
   readonly fault?: Failure;
   /** Gives a promise, which never rejects, until there is a `ready` or a `fault`. */
   setUp(): Promise<unknown> | undefined;
@@ -93,6 +93,9 @@ export abstract class Step implements Sink {
     return this.controller?.abort(reason);
   }
 
+  /** What to call for each item, if that is more than the task. */
+  protected compose?(): TaskFunction | undefined;
+
   /** Takes what the task has given for `item`. Returns what `push` does. */
   protected abstract accept(result: unknown, item: unknown): boolean;
 
@@ -116,8 +119,8 @@ export abstract class Step implements Sink {
     const pending = loaded.setUp();
     if (pending) return run.await(this, pending, () => this.push(item), LOADING);
     if (!loaded.ready) return run.fail(this, loaded.fault as Failure);
-    const { task, context } = loaded.ready;
-    this.context = context;
+    const task = this.compose?.() ?? loaded.ready.task;
+    this.context = loaded.ready.context;
     this.task = loaded.given.abortable || run.deadly ? (...values): unknown => this.callWithCare(task, values) : task;
     return this.push(item);
   }

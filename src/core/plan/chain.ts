@@ -8,7 +8,7 @@ import type { Plan, PlanStep, StepType } from './plan.js';
 import type { TaskRef } from './task.js';
 
 /** All in which the operators differ on the calling thread. */
-export interface StageKind {
+export interface StageKind extends Pick<PlanStep, 'key' | 'makeIdentity'> {
   readonly type: StepType;
   readonly operands?: readonly unknown[];
   /** Turns what the worker sent for the items of `job` into what is emitted. It may cut the segment at a failure. */
@@ -96,7 +96,8 @@ export function planOf({ stages, settings }: Chain): Plan {
   return { steps: stages.map(stepOf), timeout: settings.timeout, partitioned: settings.partitionBy !== undefined };
 }
 
-function stepOf({ kind: { type, operands = [] }, task, settings }: Stage): PlanStep {
+function stepOf({ kind: { type, key, makeIdentity, operands = [] }, task, settings }: Stage): PlanStep {
   const { setup, teardown, context, outputCapacity, recover, ordered, abortable } = settings;
-  return { type, task, setup, teardown, context, operands, outputCapacity, recovers: !!recover, ordered, abortable };
+  const tasks = { task, setup, teardown, key, makeIdentity };
+  return { type, ...tasks, context, operands, outputCapacity, recovers: !!recover, ordered, abortable };
 }

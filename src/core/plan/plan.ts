@@ -22,6 +22,10 @@ export interface PlanStep<T = TaskRef> {
   readonly task: T;
   readonly setup?: T;
   readonly teardown?: T;
+  /** For a fold by key. */
+  readonly key?: T;
+  /** For a fold whose identity is made by a function, in place of its operand. */
+  readonly makeIdentity?: T;
   readonly context: unknown;
   /** For a fold, its identity. In place, the input and the output. */
   readonly operands: readonly unknown[];
@@ -31,6 +35,10 @@ export interface PlanStep<T = TaskRef> {
   readonly ordered: boolean;
   readonly abortable?: boolean;
 }
+
+/** The fields of a step that hold a task. */
+export const TASK_ROLES = ['task', 'setup', 'teardown', 'key', 'makeIdentity'] as const;
+export type TaskRole = (typeof TASK_ROLES)[number];
 
 /** All that is constant over one stream. An executor sends it to each worker once. */
 export interface Plan {

@@ -4,14 +4,12 @@ import { threadCodec } from '../../codec/buffers.js';
 import type { FastCodec } from '../../codec/pack.js';
 import type { SentClosure } from '../../core/plan/closure.js';
 import type { Segment } from '../../core/plan/job.js';
-import type { Plan } from '../../core/plan/plan.js';
+import { TASK_ROLES, type Plan, type TaskRole } from '../../core/plan/plan.js';
 import type { TaskFunction } from '../../core/plan/task.js';
 import { warn } from '../../core/warn.js';
 import type { RunReply, WireStep } from '../../worker/run/protocol.js';
 
 // What a pool of Node's threads does with the closures of its streams.
-
-const TASK_ROLES = ['task', 'setup', 'teardown'] as const;
 
 export interface StreamWithClosure {
   readonly plan: { readonly closure?: SentClosure };
@@ -52,7 +50,7 @@ export function noteReply(stream: StreamWithClosure, slot: unknown, reply: RunRe
   for (const { failure } of segments) if (failure) stream.plan.closure?.placeStack(failure.error);
 }
 
-function inlineTasksOf({ steps }: Plan): { step: number; role: (typeof TASK_ROLES)[number] }[] {
+function inlineTasksOf({ steps }: Plan): { step: number; role: TaskRole }[] {
   return steps.flatMap((each, step) =>
     TASK_ROLES.filter((role) => typeof each[role] === 'function').map((role) => ({ step, role })),
   );

@@ -1,7 +1,7 @@
 import { isThenable, whenReady } from '../../core/awaiting.js';
 import type { Failure } from '../../core/plan/job.js';
 import type { LoadedTask } from '../../core/plan/loaded-task.js';
-import type { PlanStep } from '../../core/plan/plan.js';
+import { TASK_ROLES, type PlanStep } from '../../core/plan/plan.js';
 import { preventInlining } from '../../steps/call-task.js';
 import type { LoadedStep } from '../../steps/step.js';
 
@@ -12,7 +12,7 @@ export type Pending = Promise<unknown> | undefined;
 export class ThreadStep<T> implements LoadedStep {
   ready: LoadedStep['ready'];
   fault?: Failure;
-  /** The task, its `setup` and its `teardown`. */
+  /** In the order of `TASK_ROLES`. */
   tasks: (LoadedTask | undefined)[] = [];
   /** Set while `setup` is under way. */
   settingUp: Pending;
@@ -20,8 +20,7 @@ export class ThreadStep<T> implements LoadedStep {
 
   /** Loads the tasks, the first time that it is called. */
   readonly load = this.once(() => {
-    const { task, setup, teardown } = this.given;
-    const tasks = [task, setup, teardown].map((each) => each && this.loadTask(each));
+    const tasks = TASK_ROLES.map((role) => this.given[role] && this.loadTask(this.given[role]));
     return whenReady(tasks.some(isThenable) ? Promise.all(tasks) : tasks, (loaded) => {
       this.tasks = loaded as LoadedTask[];
     });
@@ -29,11 +28,11 @@ export class ThreadStep<T> implements LoadedStep {
 
   /** Runs `setup`, the first time that it is called. The tasks must have been loaded. */
   readonly setUp = this.once(() => {
-    const [task, setup] = this.tasks.map((loaded) => loaded?.call);
+    const [task, setup, , key, makeIdentity] = this.tasks.map((loaded) => loaded?.call);
     if (!task) return undefined;
     preventInlining();
     const { context } = this.given;
-    const keep = (state: unknown): void => void (this.ready = { task, context: state });
+    const keep = (state: unknown): void => void (this.ready = { task, key, makeIdentity, context: state });
     return (this.settingUp = this.attempt(() => (setup ? whenReady(setup(context), keep) : keep(context))));
   });
 

@@ -1,6 +1,6 @@
 import { changesArgument, mayReadArgument } from '../../closure/syntax/arguments.js';
-import { keepsIndexes } from '../../core/plan/plan.js';
-import type { TaskSource } from '../../core/plan/task-source.js';
+import { keepsIndexes, TASK_ROLES, type TaskRole } from '../../core/plan/plan.js';
+import type { InlineSource, TaskSource } from '../../core/plan/task-source.js';
 import type { ThreadStep } from '../run/loaded-step.js';
 
 /**
@@ -13,7 +13,7 @@ export function findSeparateSteps(steps: readonly ThreadStep<TaskSource>[]): num
   for (let step = 1; step < steps.length; step++) {
     const [before, own] = [steps[step - 1], steps[step]];
     knowsIndex &&= keepsIndexes(before.given);
-    const lacksIndex = !knowsIndex && mayReadArgument(textOf(own), itemPositionOf(own) + 1);
+    const lacksIndex = !knowsIndex && callsOf(own).some(([text, position]) => mayReadArgument(text, position + 1));
     // A filter passes its item on, and `recover` is given it, as it was before the task had it.
     const needsOwnCopy = (own.given.type.passesItems || own.given.recovers) && changesItem(own);
     if (!lacksIndex && !needsOwnCopy && !(before.given.type.passesItems && changesItem(before))) continue;
@@ -24,14 +24,22 @@ export function findSeparateSteps(steps: readonly ThreadStep<TaskSource>[]): num
 }
 
 function changesItem(step: ThreadStep<TaskSource>): boolean {
-  return changesArgument(textOf(step), itemPositionOf(step));
+  return callsOf(step).some((call) => changesArgument(...call));
 }
 
-function itemPositionOf({ given }: ThreadStep<TaskSource>): number {
-  return given.type.folds ? 1 : 0;
+/** The text of each task that is given the step's items, with the position of the item among its arguments. */
+function callsOf(step: ThreadStep<TaskSource>): [text: string, position: number][] {
+  return [
+    [textOf(step, 'task'), step.given.type.folds ? 1 : 0],
+    [textOf(step, 'key'), 0],
+  ];
 }
 
-/** A task that did not load has the text of one that reads nothing. */
-function textOf({ given: { task }, tasks: [loaded] }: ThreadStep<TaskSource>): string {
-  return 'source' in task ? task.source : loaded ? Function.prototype.toString.call(loaded.call) : '()=>0';
+/** A task that is absent or did not load has the text of one that reads nothing. */
+function textOf({ given, tasks }: ThreadStep<TaskSource>, role: TaskRole): string {
+  const loaded = tasks[TASK_ROLES.indexOf(role)];
+  return (
+    (given[role] as InlineSource | undefined)?.source ??
+    (loaded ? Function.prototype.toString.call(loaded.call) : '()=>0')
+  );
 }

@@ -137,7 +137,11 @@ export class ServedStream {
       value.ms = performance.now() - began;
       respond({ value: withClosureReport(value, this.closure), transfer });
     };
-    this.plan.start(run, request, signals, { keepGoing, finished, isLinked: this.codec?.isLinked });
+    this.plan.start(run, request, signals, {
+      keepGoing,
+      finished,
+      isLinked: IS_NODE ? this.codec?.isLinked : undefined,
+    });
   }
 
   private newRun({ step, endsAt = Infinity, items, indexes }: RunRequest): Run {
@@ -191,11 +195,11 @@ function handsBack({ signals, budgetMs }: RunRequest, run: Run, elapsedMs: numbe
 
 /** False if no task has a place in which a value could outlast its job. */
 function canKeepValues(steps: readonly PlanStep<TaskSource>[], closure?: BuiltClosure): boolean {
-  const hasState = ({ task, setup, context }: PlanStep<TaskSource>): boolean =>
-    Boolean(setup ?? context) ||
-    'url' in task ||
-    ('source' in task && /import|require|global|process|self/.test(task.source));
-  return closure?.canKeepValues || steps.some(hasState);
+  const mayKeep = (task?: TaskSource): boolean =>
+    !!task && ('url' in task || ('source' in task && /import|require|global|process|self/.test(task.source)));
+  const hasState = ({ task, key, setup, context }: PlanStep<TaskSource>): boolean =>
+    Boolean(setup ?? context) || mayKeep(task) || mayKeep(key);
+  return (IS_NODE && closure?.canKeepValues) || steps.some(hasState);
 }
 
 /** The pool never asks for this. If it did, going on with no items would give wrong results in silence. */

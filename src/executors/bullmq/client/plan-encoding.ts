@@ -42,13 +42,14 @@ export function encodeStep(plan: Plan, step: PlanStep): EncodedPlan {
   const teardown = step.teardown && exportOfModule('teardown', step.teardown, module);
   const data = packData(step);
   const stored: StoredPlan = {
-    kernel: KERNELS[type.name]!,
+    kernel: step.key ? 'reduceBy' : KERNELS[type.name]!,
     data,
     recovers,
     ordered,
     timeout: plan.timeout,
     setup,
     teardown,
+    key: step.key && exportOfModule('key', step.key, module),
     abortable,
   };
   const name = task ? task.name : (step.task as BuiltInRef).builtIn;

@@ -31,7 +31,8 @@ export interface Ticket {
 }
 
 export interface StoredPlan {
-  kernel: 'map' | 'filter' | 'flatMap' | 'reduce' | 'parse';
+  /** A worker refuses a kernel that it does not know, so a new one needs no new version. */
+  kernel: 'map' | 'filter' | 'flatMap' | 'reduce' | 'reduceBy' | 'parse';
   /** The context, then the operands. */
   data: Packed;
   recovers: boolean;
@@ -41,6 +42,7 @@ export interface StoredPlan {
   /** The names of exports of the ticket's module. */
   setup?: string;
   teardown?: string;
+  key?: string;
   abortable?: boolean;
 }
 

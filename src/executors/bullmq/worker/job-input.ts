@@ -21,6 +21,7 @@ const STEP_TYPES: Readonly<Record<StoredPlan['kernel'], StepType>> = {
   filter: FILTER,
   flatMap: FLAT_MAP,
   reduce: REDUCE,
+  reduceBy: REDUCE,
   parse: READ,
 };
 
@@ -54,10 +55,11 @@ export function readStep(bytes: Buffer, url: string, name: string, isOrdered: bo
       timeout,
       setup,
       teardown,
+      key,
       abortable,
     } = checkPlan(fromBytes(bytes));
     const values = unpack(data);
-    const length = kernel === 'reduce' ? 2 : 1;
+    const length = STEP_TYPES[kernel].folds ? 2 : 1;
     if (values.length !== length) throw expected("the plan's data", `${length} values`, values.length);
     const [context, ...operands] = Array.from(values);
     const exported = (exportName: string | undefined): ModuleRef | undefined =>
@@ -73,6 +75,7 @@ export function readStep(bytes: Buffer, url: string, name: string, isOrdered: bo
       timeout,
       setup: exported(setup),
       teardown: exported(teardown),
+      key: kernel === 'reduceBy' ? exported(key) : undefined,
       abortable,
     };
   });

@@ -4,7 +4,7 @@ import type { StoredFusion, StoredPlan, StoredSlice, Ticket } from '../common/pr
 
 // Each of these throws for a message that does not have its type, and names the field.
 
-const KERNELS = ['map', 'filter', 'flatMap', 'reduce', 'parse'];
+const KERNELS = ['map', 'filter', 'flatMap', 'reduce', 'reduceBy', 'parse'];
 
 export function checkTicket(data: unknown): Ticket {
   const ticket = Object(data) as Ticket;
@@ -26,6 +26,7 @@ export function checkPlan(data: unknown): StoredPlan {
   if (plan.timeout !== undefined) checkMs("the plan's timeout", plan.timeout);
   if (plan.setup !== undefined) checkName("the plan's setup", plan.setup);
   if (plan.teardown !== undefined) checkName("the plan's teardown", plan.teardown);
+  if (plan.kernel === 'reduceBy') checkName("the plan's key", plan.key);
   return plan;
 }
 
