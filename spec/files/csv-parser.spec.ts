@@ -18,7 +18,7 @@ describe('the scanner of CSV', () => {
     const text = fc.string({ unit: fc.constantFrom(...'a1 \t\0é€😀",\n\r', 'x'.repeat(13)), maxLength: 5 });
     const cell = fc
       .tuple(text, fc.boolean())
-      .map(([text, isQuoted]) => (isQuoted || /^"|[,\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text));
+      .map(([text, isQuoted]) => (isQuoted || /^ *"|[,\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text));
     const row = fc.tuple(cell, cell, lineEnd).map(([first, last, end]) => `${first},filled,${last}${end}`);
     const readPlainly = jest.spyOn(RowReader.prototype as any, 'findLineEnd');
     const property = fc.property(fc.array(row), fc.constantFrom(1, 500), fc.boolean(), (rows, count, asBytes) => {
@@ -36,7 +36,7 @@ describe('the scanner of CSV', () => {
   });
 
   it('gives the rows, the lines and the fault of the plain reader, in any text', () => {
-    const units = [...',,,;\t""\n\n\r-.. \u00a0aé😀', '0', '12', '1,5', '"7"', '""', '9007199254740993', '1e3'];
+    const units = [...',,,;\t""\n\n\r-.. \u00a0aé😀\\', '0', '12', '1,5', '"7"', '""', '9007199254740993', '1e3'];
     const texts = fc.string({ unit: fc.constantFrom(...units), maxLength: 30, size: 'max' });
     const header = fc.constantFrom(undefined, ['a'], ['a', 'b'], ['', 'b', ''], ['a', 'b', 'c', 'd']);
     const types = fc.option(fc.array(fc.constantFrom(undefined, ...COLUMN_TYPES), { minLength: 4 }));
@@ -44,6 +44,8 @@ describe('the scanner of CSV', () => {
       delimiter: fc.constantFrom(...',,,;\t .-'),
       decimal: fc.constantFrom('.', ','),
       maxLineLength: fc.constantFrom(8, 1000),
+      quote: fc.constantFrom(undefined, undefined, false),
+      escape: fc.constantFrom(undefined, undefined, '\\'),
     });
     const suits = jest.spyOn(scanning, 'suitsScanner');
     const property = fc.property(texts, header, types, options, (text, names, types, options) => {

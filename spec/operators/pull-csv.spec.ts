@@ -85,7 +85,7 @@ describe('pullCsv', () => {
   );
 
   it.each<[string, string | Buffer, number, string, PullCsvOptions?]>([
-    ['a title that may be a header', 'x\n\nSales\na,b\n1,2', 3, 'skipLines: 3', { skipLines: 1 }],
+    ['a title that may be a header', 'sep=,\n\nSales\na,b\n1,2', 3, 'skipLines: 3'],
     ['two delimiters that fit', '\na;b,c\n1;2,5', 2, '"," or at ";".*delimiter'],
     ['a quote in the header that never closes', '\n"a,b\n1,2', 2, 'never closes'],
     ['an invalid byte in the header', Buffer.from('\n\xe9,b\n1,2', 'latin1'), 2, 'encoding'],
@@ -145,7 +145,7 @@ describe('pullCsv', () => {
       content.map((text) =>
         text
           .replace(/[,\r\n]/g, '')
-          .replace(/^"+/, '')
+          .replace(/^ *"[ "]*/, '')
           .replace(/^ +$/, ''),
       ),
     );

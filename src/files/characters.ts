@@ -1,7 +1,9 @@
 // These have the same code in a string, in UTF-8 and in every single-byte encoding.
 export const NUL = 0x00;
+export const TAB = 0x09;
 export const LF = 0x0a;
 export const CR = 0x0d;
+export const CTRL_Z = 0x1a;
 export const SPACE = 0x20;
 export const QUOTE = 0x22;
 export const COMMA = 0x2c;

@@ -8,6 +8,7 @@ export const BLOCK_READERS: Readonly<Record<string, ReadBlock>> = {
   pullLines: readLines,
   pullJsonLines: readJsonLines,
   pullCsv: readCsv,
-  // A cluster's worker that predates `columns` would ignore them, so it has to decline such blocks.
+  // A cluster's worker that predates an option would ignore it, so it has to decline such blocks.
   pullCsvColumns: readCsv,
+  pullCsvQuoting: readCsv,
 };

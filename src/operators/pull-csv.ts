@@ -1,8 +1,8 @@
 import type { Observable } from 'rxjs';
-import { checkInteger, checkOptions, expected } from '../core/check.js';
+import { checkBoolean, checkInteger, checkOptions, expected } from '../core/check.js';
 import { csvFormat } from '../files/csv/csv-format.js';
 import { readCsv } from '../files/csv/csv-parser.js';
-import { checkDelimiter } from '../files/csv/dialect.js';
+import { checkDelimiter, type Quoting } from '../files/csv/dialect.js';
 import { COLUMN_TYPES, type ColumnType } from '../files/csv/kept-columns.js';
 import type { DecimalMark } from '../files/csv/number-cells.js';
 import { csvScript } from '../files/scripts.js';
@@ -16,8 +16,14 @@ export interface PullCsvOptions extends TextOptions {
   delimiter?: string;
   /** Default `true`: the first row holds the names. `false` gives arrays. An array names a file that has none. */
   header?: boolean | readonly string[];
-  /** How many lines at the start of the file to pass over, such as a title. Default 0. */
+  /** How many lines at the start of the file to pass over. By default a title is looked for, which 0 prevents. */
   skipLines?: number;
+  /** `false` reads quotes as text. Default `true`. */
+  quote?: boolean;
+  /** In a quoted cell, reads `\"` as a quote and `\\` as a backslash. Default: none. */
+  escape?: '\\';
+  /** Drops the spaces and tabs around each cell, outside any quotes. Default `false`. */
+  trim?: boolean;
 }
 
 /** The options of `pullCsv` that choose and type its columns. */
@@ -60,20 +66,47 @@ export function pullCsv(
   options?: PullCsvOptions & Partial<ColumnOptions<AnyColumns>>,
 ): Observable<object> {
   const caller = 'pullCsv';
-  const names = ['delimiter', 'header', 'skipLines', 'columns', 'decimal', ...TEXT_OPTION_NAMES];
+  const names = [
+    'delimiter',
+    'header',
+    'skipLines',
+    'quote',
+    'escape',
+    'trim',
+    'columns',
+    'decimal',
+    ...TEXT_OPTION_NAMES,
+  ];
   const given = checkOptions(caller, options, names);
   const { encoding, maxLineLength } = checkTextOptions(caller, given);
-  const { delimiter, header = true, skipLines = 0, columns, decimal } = given;
+  const { delimiter, header = true, skipLines, columns, decimal } = given;
+  const quoting = checkQuoting(given);
   const format = csvFormat(encoding, {
     delimiter: delimiter === undefined ? undefined : checkDelimiter(caller, delimiter),
     header: checkHeader(header),
-    skipLines: checkInteger('pullCsv: skipLines', skipLines, 0),
+    quoting,
+    skipLines: skipLines === undefined ? undefined : checkInteger('pullCsv: skipLines', skipLines, 0),
     maxLineLength,
     wanted: checkColumns(columns, header),
     decimal: checkDecimal(decimal, columns),
   });
-  const task = { builtIn: columns ? 'pullCsvColumns' : caller, script: csvScript };
+  const name = Object.keys(quoting).length > 0 ? 'pullCsvQuoting' : columns ? 'pullCsvColumns' : caller;
+  const task = { builtIn: name, script: csvScript };
   return pullText(source, format, { caller, readBlock: readCsv, task });
+}
+
+function checkQuoting({ quote = true, escape, trim = false, delimiter }: PullCsvOptions): Quoting {
+  if (escape !== undefined && escape !== '\\') {
+    throw expected('pullCsv: escape', 'a backslash', escape, typeof escape === 'string' ? RangeError : TypeError);
+  }
+  if (escape && (!quote || delimiter === escape)) {
+    throw new TypeError('pullCsv: escape applies to quoted cells, so it needs quotes, and another delimiter.');
+  }
+  return {
+    ...(!checkBoolean('pullCsv: quote', quote) && { quote: false }),
+    ...(escape && { escape }),
+    ...(checkBoolean('pullCsv: trim', trim) && { trim: true }),
+  };
 }
 
 function checkHeader(header: unknown): boolean | string[] {

@@ -1,8 +1,9 @@
+import { warn } from '../../core/warn.js';
 import type { BlockFormat, BlockReader, Body } from '../blocks/block-reader.js';
-import { isOneAsciiCharacter } from '../characters.js';
+import { CTRL_Z, isOneAsciiCharacter } from '../characters.js';
 import type { CutRule } from '../blocks/cut-rule.js';
 import { InputFault } from '../fault.js';
-import { prepend, type Chunks } from '../input/chunks.js';
+import { codeAt, partOf, prepend, type Chunk, type Chunks } from '../input/chunks.js';
 import type { TextInput } from '../input/text-input.js';
 import { describeLongRow, type CsvSettings } from './csv-parser.js';
 import { Head, type HeadOptions } from './head/head.js';
@@ -32,13 +33,14 @@ async function* readCsvHead(
   options: CsvOptions,
 ): AsyncGenerator<never[], Body> {
   const { decoding } = input;
-  const { maxLineLength, wanted, decimal } = options;
+  const { maxLineLength, wanted, decimal, quoting } = options;
+  const source = withoutLastCtrlZ(input.chunks);
   const head = new Head(options, decoding);
   let layout: Layout | LayoutFault | undefined;
   let failure: { error: unknown } | undefined;
   while (!layout) {
     try {
-      const { done, value } = await input.chunks.next();
+      const { done, value } = await source.next();
       layout = done ? head.end() : head.add(value);
     } catch (error) {
       failure = { error };
@@ -58,19 +60,35 @@ async function* readCsvHead(
     reader.skippedLines = head.skippedLines + (layout.linesAboveHeader ?? 0);
     throw new InputFault(kept);
   }
+  if (layout.isHeaderInDoubt) {
+    const line = head.skippedLines + layout.linesAboveHeader! + 1;
+    const remedy = `Pass skipLines: ${line - 1} if that is right, or else the number of lines above the header.`;
+    warn(`pullCsv has taken line ${line} for the header, but is not sure of it. ${remedy}`);
+  }
+  const dialect = { ...quoting, delimiter };
   const alreadyRead = head.release(layout.lines);
   reader.skippedLines = head.skippedLines;
-  const settings = { decoding, maxLineLength, delimiter, columns, kept, decimal } satisfies CsvSettings;
-  const chunks = prepend(alreadyRead, failure ? failWith(failure.error) : input.chunks);
+  const settings = { decoding, maxLineLength, ...dialect, columns, kept, decimal } satisfies CsvSettings;
+  const chunks = prepend(alreadyRead, failure ? failWith(failure.error) : source);
   const rule: CutRule = {
-    makeCutFinder: () => makeRowEndFinder(delimiter),
-    findCutInTail: (window) => findCertainRowEnd(window, delimiter),
-    hasQuotes: true,
+    makeCutFinder: () => makeRowEndFinder(dialect),
+    findCutInTail: (window) => findCertainRowEnd(window, dialect),
+    hasQuotes: dialect.quote !== false,
     hasCrlf: true,
     maxUncutLength: maxLineLength,
     describeTooLong: () => describeLongRow(maxLineLength),
   };
   return { chunks, settings, rule, beginsAfterCr: head.awaitsLf };
+}
+
+/** DOS tools end a file with that character. */
+async function* withoutLastCtrlZ(chunks: Chunks): Chunks {
+  let held: Chunk | undefined;
+  for await (const chunk of chunks) {
+    if (held && chunk.length > 0) yield held;
+    if (chunk.length > 0) held = codeAt(chunk, chunk.length - 1) === CTRL_Z ? partOf(chunk, -1).slice() : undefined;
+    yield held ? partOf(chunk, 0, -1) : chunk;
+  }
 }
 
 async function* failWith(error: unknown): Chunks {

@@ -4,6 +4,7 @@ import { isOneAsciiCharacter } from '../characters.js';
 import type { ObjectBuilder, Values } from '../parsing/object-builder.js';
 import { readingBlocks, suitsScanner, type Parser, type Piece, type TextSettings } from '../parsing/read-block.js';
 import type { Column } from './columns.js';
+import type { Dialect } from './dialect.js';
 import type { ColumnType, KeptColumn } from './kept-columns.js';
 import { convertNumbers, type DecimalMark } from './number-cells.js';
 import { makeKeptBuilder, makeRowBuilder, makeSimpleBuilder, type SimpleBuilder } from './row-builder.js';
@@ -11,8 +12,7 @@ import { makeRowEndFinder } from './row-ends.js';
 import { RowReader, UNCLOSED_QUOTE } from './row-reader.js';
 import { RowScanner, type ScanPlan } from './row-scanner.js';
 
-export interface CsvSettings extends TextSettings {
-  delimiter: string;
+export interface CsvSettings extends TextSettings, Dialect {
   /** With none, each row is an array. */
   columns?: Column[];
   /** With these, a row has no others. */
@@ -22,23 +22,24 @@ export interface CsvSettings extends TextSettings {
 
 /** Reads the blocks of `pullCsv`. */
 export const readCsv = /* @__PURE__ */ readingBlocks((settings: CsvSettings): Parser => {
-  const { delimiter, columns, kept } = settings;
+  const { columns, kept } = settings;
   const build = columns && (kept ? makeKeptBuilder(kept, columns.length) : makeRowBuilder(columns));
   const plan = planScan(settings);
   const [simple, copying] = [false, true].map((copies) => columns && makeSimpleBuilder(columns, kept, copies));
   return {
-    makeCutFinder: () => makeRowEndFinder(delimiter),
+    makeCutFinder: () => makeRowEndFinder(settings),
     parse: (piece) => new CsvRows(piece, settings, plan, build, piece.itemsAreKept ? copying : simple),
   };
 });
 
-function planScan({ delimiter, columns, kept, decimal = '.', maxLineLength }: CsvSettings): ScanPlan | undefined {
-  if (!isOneAsciiCharacter(delimiter) || columns?.length === 0) return undefined;
+function planScan(settings: CsvSettings): ScanPlan | undefined {
+  const { delimiter, quote, escape, trim, columns, kept, decimal = '.', maxLineLength } = settings;
+  if (!isOneAsciiCharacter(delimiter) || trim || columns?.length === 0) return undefined;
   const types = columns?.map((): ColumnType | undefined => (kept ? undefined : 'string'));
   for (const { place, type } of kept ?? []) types![place] = type;
   const numberColumns = (kept ?? []).filter(({ type }) => type !== 'string').map(({ place }) => place);
   const codes = { delimiter: delimiter.charCodeAt(0), decimalMark: decimal.charCodeAt(0) };
-  return { types, numberColumns, ...codes, maxLineLength };
+  return { types, numberColumns, ...codes, maxLineLength, hasQuotes: quote !== false, hasEscapes: !!escape };
 }
 
 type Cells = Values & { readonly cellCount: number };
@@ -58,7 +59,7 @@ class CsvRows implements Rows {
     private readonly build: ObjectBuilder | undefined,
     private readonly buildSimple: SimpleBuilder | undefined,
   ) {
-    this.row = new RowReader(piece.text, settings.delimiter, piece.itemsAreKept);
+    this.row = new RowReader(piece.text, settings, piece.itemsAreKept);
     this.scanner = plan && suitsScanner(piece) ? new RowScanner(piece, plan) : undefined;
   }
 

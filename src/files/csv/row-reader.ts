@@ -1,11 +1,18 @@
-import { copyText, CR, LF, QUOTE } from '../characters.js';
+import { BACKSLASH, copyText, CR, LF, QUOTE } from '../characters.js';
+import { isPadding, type Dialect } from './dialect.js';
 
-const UNCLOSED_QUOTE_REMEDY = 'Close the quote, and write a quote inside a quoted cell twice.';
+const UNCLOSED_QUOTE_REMEDY =
+  'Close the quote, and write a quote inside a quoted cell twice. If quotes are text here, pass quote: false.';
 
-export const UNCLOSED_QUOTE = `a quote opens in this row and never closes. ${UNCLOSED_QUOTE_REMEDY}`;
+export const UNCLOSED_QUOTE =
+  `a quote opens in this row and never closes. ${UNCLOSED_QUOTE_REMEDY} ` +
+  `If the file writes a quote as \\", pass escape: '\\\\'.`;
 const TEXT_AFTER_QUOTE =
   'a quote opens in this row and does not close where a cell ends: text follows the next quote. ' +
   UNCLOSED_QUOTE_REMEDY;
+
+const NEEDS_ESCAPE = "a quoted cell holds \\\", as MySQL writes a quote. If the file does so, pass escape: '\\\\'.";
+const NO_QUOTE = -1;
 
 /** Reads CSV text row by row. The text must begin where a row begins. */
 export class RowReader {
@@ -37,10 +44,10 @@ export class RowReader {
 
   constructor(
     private readonly text: string,
-    private readonly delimiter: string,
+    private readonly dialect: Dialect,
     private readonly copiesCells: boolean,
   ) {
-    this.delimiterCode = delimiter.charCodeAt(0);
+    this.delimiterCode = dialect.delimiter.charCodeAt(0);
   }
 
   /** Reads the next row, and says whether there was one. */
@@ -54,8 +61,8 @@ export class RowReader {
     let filledWidth = 0;
     // Each cell's reader leaves `position` just after the delimiter or line end that closes the cell.
     do {
-      const isQuoted = this.position < this.lineEnd && text.charCodeAt(this.position) === QUOTE;
-      const cell = isQuoted ? this.readQuotedCell() : this.readPlainCell();
+      const opening = this.findOpeningQuote(cellCount === 0);
+      const cell = opening === NO_QUOTE ? this.readPlainCell() : this.readQuotedCell(opening);
       cells[cellCount++] = this.copiesCells ? copyText(cell) : cell;
       if (cell.length > 0) filledWidth = cellCount;
     } while (this.position <= this.lineEnd);
@@ -73,32 +80,61 @@ export class RowReader {
 
   private readPlainCell(): string {
     const start = this.position;
-    if (this.nextDelimiter < start) this.nextDelimiter = this.find(this.delimiter, start);
+    if (this.nextDelimiter < start) this.nextDelimiter = this.find(this.dialect.delimiter, start);
     const end = this.nextDelimiter < this.lineEnd ? this.nextDelimiter : this.lineEnd;
     this.position = end + 1;
-    return this.text.slice(start, end);
+    if (!this.dialect.trim) return this.text.slice(start, end);
+    const first = this.passPadding(start);
+    let last = end;
+    while (last > first && isPadding(this.text.charCodeAt(last - 1), this.dialect)) last--;
+    return this.text.slice(first, last);
   }
 
-  private readQuotedCell(): string {
+  private findOpeningQuote(isFirstCell: boolean): number {
+    const { quote, trim } = this.dialect;
+    const at = isFirstCell && !trim ? this.position : this.passPadding(this.position);
+    return quote !== false && at < this.lineEnd && this.text.charCodeAt(at) === QUOTE ? at : NO_QUOTE;
+  }
+
+  private passPadding(from: number): number {
+    let at = from;
+    while (at < this.lineEnd && isPadding(this.text.charCodeAt(at), this.dialect)) at++;
+    return at;
+  }
+
+  private readQuotedCell(opening: number): string {
     const { text } = this;
-    const opening = this.position;
-    let closing = this.find('"', opening + 1);
+    const { delimiter, escape, trim } = this.dialect;
+    let closing = this.findUnescapedQuote(opening + 1);
     let hasDoubledQuote = false;
     while (closing + 1 < text.length && text.charCodeAt(closing + 1) === QUOTE) {
       hasDoubledQuote = true;
-      closing = this.find('"', closing + 2);
+      closing = this.findUnescapedQuote(closing + 2);
     }
+    const content = text.slice(opening + 1, closing);
     if (closing === text.length) return this.fail(UNCLOSED_QUOTE);
     const spansLines = this.lineEnd < closing;
     while (this.lineEnd < closing) this.findLineEnd(this.passLineEnd());
-    const content = text.slice(opening + 1, closing);
-    const cellEnd = closing + 1;
+    const cellEnd = trim ? this.passPadding(closing + 1) : closing + 1;
     if (cellEnd === this.lineEnd || text.charCodeAt(cellEnd) === this.delimiterCode) {
       this.position = cellEnd + 1;
+      if (escape) return content.replace(/\\(["\\])|"(")/g, '$1$2');
       return hasDoubledQuote ? content.replaceAll('""', '"') : content;
     }
+    if (!escape && `${content}"`.includes('\\"')) return this.fail(NEEDS_ESCAPE);
     // In `"Weird Al" Yankovic` the quotes are text. Where they would join cells or rows, one of them is a mistake.
-    return spansLines || content.includes(this.delimiter) ? this.fail(TEXT_AFTER_QUOTE) : this.readPlainCell();
+    return spansLines || content.includes(delimiter) ? this.fail(TEXT_AFTER_QUOTE) : this.readPlainCell();
+  }
+
+  private findUnescapedQuote(from: number): number {
+    const { text } = this;
+    if (!this.dialect.escape) return this.find('"', from);
+    for (let at = from; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code === QUOTE) return at;
+      if (code === BACKSLASH) at++;
+    }
+    return text.length;
   }
 
   private fail(fault: string): string {

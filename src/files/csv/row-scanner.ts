@@ -1,4 +1,4 @@
-import { copyText, CR, LF, QUOTE } from '../characters.js';
+import { copyText, CR, LF, QUOTE, SPACE } from '../characters.js';
 import { afterLastLineEnd } from '../input/chunks.js';
 import type { Values } from '../parsing/object-builder.js';
 import type { Piece } from '../parsing/read-block.js';
@@ -16,6 +16,8 @@ export interface ScanPlan {
   readonly delimiter: number;
   readonly decimalMark: number;
   readonly maxLineLength: number;
+  readonly hasQuotes: boolean;
+  readonly hasEscapes: boolean;
 }
 
 /** In place of a mark's index: the row is left to the plain reader. */
@@ -113,13 +115,15 @@ export class RowScanner implements Values {
   /** The same for any other row. */
   private takeCells(): number {
     const { marks, width } = this;
+    const { hasQuotes, hasEscapes } = this.plan;
     let mark = this.first;
     let column = 0;
     let isFilled = false;
     do {
       const opening = mark + 1;
-      const isQuoted = this.isJustAfter(mark, QUOTE);
+      const isQuoted = hasQuotes && this.isJustAfter(mark, QUOTE);
       const start = (marks[mark] >> CODE_BITS) + (isQuoted ? 2 : 1);
+      if (isQuoted ? hasEscapes : hasQuotes && this.isPaddedQuote(start, opening)) return REFUSED;
       if (isQuoted) mark = this.findEndOfQuotedCell(opening);
       else for (mark++; (marks[mark] & CODE_MASK) === QUOTE;) mark++;
       if (mark === REFUSED) return REFUSED;
@@ -166,6 +170,14 @@ export class RowScanner implements Values {
     const value = start === end ? null : readShortNumber(this.text, start, end, this.plan.decimalMark);
     this.values[this.width + column] = value;
     return value === null ? this.plan.types![column] === 'number?' : !Number.isNaN(value);
+  }
+
+  /** Whether a mark is a quote with only spaces between `start` and itself. */
+  private isPaddedQuote(start: number, mark: number): boolean {
+    if ((this.marks[mark] & CODE_MASK) !== QUOTE) return false;
+    let at = start;
+    while (this.text.charCodeAt(at) === SPACE) at++;
+    return at === this.marks[mark] >> CODE_BITS;
   }
 
   /** Whether the very next character after a mark has this code. */

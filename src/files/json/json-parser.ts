@@ -56,7 +56,7 @@ class JsonLines extends LineReader implements Rows {
       return JSON.parse(line);
     } catch (error) {
       this.lines--;
-      return this.stop(describeBadLine(error as Error));
+      return this.stop(describeBadLine(line, error as Error));
     }
   }
 }
@@ -65,7 +65,11 @@ function isBlank(line: string): boolean {
   return line === '' || (line.charCodeAt(0) <= SPACE && line.trim() === '');
 }
 
-function describeBadLine({ message }: Error): string {
+function describeBadLine(line: string, { message }: Error): string {
+  if (/^\s*(\[\s*\{?|\{|\[.*,)\s*$/.test(line)) {
+    const remedy = "Read it with JSON.parse, or write one value a line, as jq -c '.[]' does for an array.";
+    return `it is not JSON by itself, and seems to begin one document that goes on over many lines. ${remedy}`;
+  }
   const remedy = 'Each line must hold one whole value. To skip bad lines, use pullLines and parse them in a task.';
   return `it is not JSON (${message}). ${remedy}`;
 }

@@ -4,6 +4,7 @@ import type { Decoded, Decoding } from '../../encodings/decoding.js';
 import { afterLastLineEnd, codeAt, joinChunks, partOf, type Chunk } from '../../input/chunks.js';
 import { UnfinishedLine } from '../../blocks/unfinished-line.js';
 import { describeLongRow } from '../csv-parser.js';
+import type { Quoting } from '../dialect.js';
 import type { Header } from './delimiter.js';
 import { findLayout, MAX_SAMPLE_LENGTH, type Layout, type LayoutFault } from './layout.js';
 import { UNCLOSED_QUOTE } from '../row-reader.js';
@@ -11,7 +12,9 @@ import { UNCLOSED_QUOTE } from '../row-reader.js';
 export interface HeadOptions {
   delimiter?: string;
   header: Header;
-  skipLines: number;
+  /** Without it, a title is looked for. */
+  skipLines?: number;
+  quoting?: Quoting;
   maxLineLength: number;
 }
 
@@ -114,7 +117,7 @@ export class Head {
     const lines = this.untried.take();
     if (this.kept.length === 0) {
       const named = SEP_LINE.exec(this.decode(lines).text)?.[1];
-      if (named !== undefined || this.skippedLines < this.options.skipLines) return this.skipLine(named);
+      if (named !== undefined || this.skippedLines < (this.options.skipLines ?? 0)) return this.skipLine(named);
     }
     const fault = this.keep(lines);
     return fault === undefined ? this.findLayout(false) : this.stopAt(fault);
@@ -142,8 +145,9 @@ export class Head {
 
   private findLayout(isAtEnd: boolean): Answer | undefined {
     const { text, skippedLines, delimiter } = this;
-    const { header, maxLineLength } = this.options;
-    return findLayout({ text, skippedLines, isAtEnd, delimiter, header, maxLineLength });
+    const { header, skipLines, quoting = {}, maxLineLength } = this.options;
+    const mayHaveTitle = skipLines === undefined;
+    return findLayout({ mayHaveTitle, quoting, text, skippedLines, isAtEnd, delimiter, header, maxLineLength });
   }
 }
 

@@ -1,7 +1,8 @@
 import { nameColumns, type Column } from '../columns.js';
 import { describeLongRow } from '../csv-parser.js';
+import type { Quoting } from '../dialect.js';
 import { findBestSamples, findPlainSample, USUAL_DELIMITERS, type Header } from './delimiter.js';
-import { findDoubtfulTitleRow, hasSeveralColumns, isFull, readSample, type Sample } from './sample.js';
+import { findDoubtfulTitleRow, hasSeveralColumns, isFull, isHeaderInDoubt, readSample, type Sample } from './sample.js';
 
 /** How to read the rows, and how many lines of the sampled text come before them. */
 export interface Layout {
@@ -10,6 +11,7 @@ export interface Layout {
   /** `Infinity` where the text has no filled row. */
   lines: number;
   linesAboveHeader?: number;
+  isHeaderInDoubt?: boolean;
 }
 
 /** Why the file has no one layout, and how many lines of the sampled text come before the line to name. */
@@ -26,7 +28,10 @@ export interface LayoutQuestion {
   /** Whether the input has no more lines. */
   isAtEnd: boolean;
   header: Header;
+  /** If false, the first filled row is the header. */
+  mayHaveTitle: boolean;
   delimiter?: string;
+  quoting: Quoting;
   maxLineLength: number;
 }
 
@@ -35,18 +40,20 @@ export const MAX_SAMPLE_LENGTH = 1024 * 1024;
 
 /** Works out the delimiter, the title and the header. Gives `undefined` while it needs more lines. */
 export function findLayout(question: LayoutQuestion): Layout | LayoutFault | undefined {
-  const { text, isAtEnd, header, delimiter } = question;
+  const { text, isAtEnd, header, delimiter, quoting, mayHaveTitle } = question;
   if (delimiter !== undefined && header !== true) return layoutWithoutHeader(delimiter, header);
-  const samples = (delimiter === undefined ? USUAL_DELIMITERS : [delimiter]).map((each) => readSample(text, each));
+  const samples = (delimiter === undefined ? USUAL_DELIMITERS : [delimiter]).map((each) =>
+    readSample(text, { ...quoting, delimiter: each }),
+  );
   const isLongEnough = text.length > MAX_SAMPLE_LENGTH && samples.some(({ table }) => table.length > 0);
   if (isAtEnd || isLongEnough || samples.every(isFull)) {
     const best = findBestSamples(samples, header);
     return best.length === 1 ? layoutOf(best[0], question) : describeTie(best);
   }
-  const plain =
-    delimiter === undefined
-      ? findPlainSample(samples, header)
-      : samples.find(({ table }) => table.some(hasSeveralColumns));
+  // A header gives no item, so waiting for the row below it delays nothing.
+  const isSettled = ({ title, table }: Sample): boolean =>
+    mayHaveTitle ? table.some(hasSeveralColumns) && table.length > 1 : title.length + table.length > 0;
+  const plain = delimiter === undefined ? findPlainSample(samples, header) : samples.find(isSettled);
   return plain && layoutOf(plain, question);
 }
 
@@ -54,7 +61,9 @@ function layoutWithoutHeader(delimiter: string, names: false | readonly string[]
   return { delimiter, columns: names ? nameColumns(names) : undefined, lines: 0 };
 }
 
-function layoutOf(sample: Sample, { header, skippedLines, maxLineLength }: LayoutQuestion): Layout | LayoutFault {
+function layoutOf(found: Sample, question: LayoutQuestion): Layout | LayoutFault {
+  const { header, mayHaveTitle, skippedLines, maxLineLength } = question;
+  const sample = mayHaveTitle ? found : { ...found, title: [], table: [...found.title, ...found.table] };
   const { delimiter, table, fault } = sample;
   if (header !== true) return layoutWithoutHeader(delimiter, header);
   if (table.length === 0) {
@@ -65,7 +74,9 @@ function layoutOf(sample: Sample, { header, skippedLines, maxLineLength }: Layou
     return { fault: describeLongRow(maxLineLength), lines: headerRow.linesBefore };
   const doubtful = findDoubtfulTitleRow(sample);
   const { cells, linesRead: lines, linesBefore: linesAboveHeader } = headerRow;
-  if (!doubtful) return { delimiter, columns: nameColumns(cells), lines, linesAboveHeader };
+  const columns = nameColumns(cells);
+  if (!doubtful)
+    return { delimiter, columns, lines, linesAboveHeader, isHeaderInDoubt: mayHaveTitle && isHeaderInDoubt(sample) };
   const linesAbove = skippedLines + linesAboveHeader;
   return {
     fault:

@@ -1,3 +1,4 @@
+import type { Dialect } from '../dialect.js';
 import { RowReader, UNCLOSED_QUOTE } from '../row-reader.js';
 
 /** How many filled rows are looked at, at most, to find the delimiter and the header. */
@@ -23,8 +24,9 @@ export interface Sample {
   fault?: { message: string; linesBefore: number };
 }
 
-export function readSample(text: string, delimiter: string): Sample {
-  const reader = new RowReader(text, delimiter, false);
+export function readSample(text: string, dialect: Dialect): Sample {
+  const { delimiter } = dialect;
+  const reader = new RowReader(text, dialect, false);
   const rows: SampleRow[] = [];
   while (rows.length < SAMPLE_ROWS && reader.readRow() && reader.fault === undefined) {
     const cells = reader.cells.slice(0, reader.cellCount);
@@ -51,4 +53,16 @@ export function findDoubtfulTitleRow({ title, table }: Sample): SampleRow | unde
   const rows = [...title, table[0]];
   const lastAboveEmptyRow = title.findLastIndex((row, index) => rows[index + 1].linesBefore > row.linesRead);
   return title.slice(lastAboveEmptyRow + 1).find((row) => row.cells.length === 1);
+}
+
+/** Whether the table's first row might not be the header, although nothing shows that it is not. */
+export function isHeaderInDoubt({ title, table: [header, next] }: Sample): boolean {
+  const isNumber = (cell: string): boolean => /\d/.test(cell) && !Number.isNaN(Number(cell));
+  const looksLikeNames = !header.cells.some(isNumber) && !header.cells.some((cell) => cell.startsWith(' '));
+  const hasNumbersBelow = next?.cells.some(isNumber) === true;
+  // A padded title looks like a header with unnamed columns, or like rows with empty cells.
+  if (title.at(-1)?.linesRead === header.linesBefore) return header.cells.some(isNumber) || !hasNumbersBelow;
+  // A title with a delimiter in it looks like a header, but for the empty row below it.
+  const isAboveEmptyRow = next !== undefined && next.linesBefore > header.linesRead;
+  return isAboveEmptyRow && !hasNumbersBelow && (!looksLikeNames || next.cells.length > header.cells.length);
 }
