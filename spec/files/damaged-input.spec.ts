@@ -78,6 +78,22 @@ describe('gzip', () => {
       expect(await outcome(pullLines(pieces(data, sizes)))).toEqual({ items: lines.slice(0, 2) });
   });
 
+  it('may have thousands of members, and gives all that come before a damaged one', async () => {
+    const lines = Array.from({ length: 5000 }, (_, n) => `line ${n}`);
+    const members = lines.map((line) => gzipSync(`${line}\n`));
+    expect(await outcome(pullLines(new Blob(members)))).toEqual({ items: lines });
+    members[3000][members[3000].length - 6] ^= 1;
+    const result = { items: lines.slice(0, 3000), error: inputError(3001, 'checksum') };
+    expect(await outcome(pullLines(new Blob(members)))).toEqual(result);
+  });
+
+  it('is not cut where a member holds the bytes that begin one', async () => {
+    const line = '\x1f\x8b\x08'.repeat(50);
+    const member = gzipSync(Buffer.from(`${line}\n`, 'latin1'), { level: 0 });
+    const { items } = await outcome(pullLines(new Blob(Array(100).fill(member)), { encoding: 'iso-8859-2' }));
+    expect(items).toEqual(Array(100).fill(line));
+  });
+
   it("has zlib's checksum where Node lacks zlib.crc32", () => {
     const data = randomBytes(1000);
     const zipped = gzipSync(data);

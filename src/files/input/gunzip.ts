@@ -2,15 +2,14 @@ import { createInflateRaw } from 'node:zlib';
 import { crc32 } from '../checksum.js';
 import { compressionFault, type InputFault } from '../fault.js';
 import { ByteCursor } from './byte-cursor.js';
-import type { Chunks } from './chunks.js';
+import { partsOf, type Chunks } from './chunks.js';
 import { Decompressor, MAX_PIECE_BYTES } from './decompressor.js';
+import { MEMBER_START, MemberRuns } from './gzip-members.js';
 import { markDisposable } from './memory.js';
 
 // Gzip (RFC 1952) is a series of members, each a header, deflate data and a trailer. Node's own Gunzip runs from one
 // member into the next, and drops the good member's last output if the next is damaged. So the members are read here.
 
-/** The two bytes that identify gzip, and the number of the deflate method. */
-const MEMBER_START = [0x1f, 0x8b, 8];
 /** The time, the extra flags and the operating system. */
 const UNUSED_HEADER_BYTES = 6;
 const HAS_HEADER_CHECKSUM = 0x02;
@@ -25,9 +24,14 @@ const OUTPUT_CHUNK_BYTES = 1024 * 1024;
 /** Decompresses gzip. It gives all of each good member before it throws for what follows. */
 export async function* gunzip(chunks: Chunks): Chunks {
   const input = new ByteCursor(chunks);
+  const runs = new MemberRuns();
   do {
-    await skipHeader(input);
-    yield* inflateMember(input);
+    const text = await runs.read(input);
+    if (text) yield* partsOf(text, OUTPUT_CHUNK_BYTES);
+    else {
+      await skipHeader(input);
+      yield* inflateMember(input);
+    }
   } while (await hasAnotherMember(input));
 }
 
