@@ -1,8 +1,9 @@
 import { open, type FileHandle } from 'node:fs/promises';
 import { ReusedBuffers } from '../blocks/reused-buffers.js';
-import type { ByteSource } from '../input/byte-source.js';
+import { streamSource, type ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
 import { FilePosition, MAX_CHUNK_BYTES } from '../input/file-position.js';
+import { openIfPipe } from './pipe-source.js';
 import { seekableFile } from './seekable-file.js';
 
 /** More than one read of a pipe gives, so only a regular file fills what is left of a buffer. */
@@ -16,6 +17,7 @@ export function fileSource(caller: string, path: string): ByteSource {
   const buffers = new ReusedBuffers(() => Buffer.allocUnsafeSlow(MAX_CHUNK_BYTES).buffer);
   let opening: Promise<FileHandle> | undefined;
   let handle: FileHandle;
+  let pipe: ByteSource | undefined;
   let isClosed = false;
   let free: Uint8Array = new Uint8Array();
 
@@ -29,6 +31,9 @@ export function fileSource(caller: string, path: string): ByteSource {
   }
 
   async function* readChunks(): Chunks {
+    const socket = await openIfPipe(path);
+    if (isClosed) return void socket?.destroy();
+    if (socket) return yield* (pipe = streamSource(caller, socket)).chunks;
     handle = await (opening = openFile(caller, path));
     let readAhead: Promise<Uint8Array> | undefined;
     while (!isClosed) {
@@ -53,6 +58,7 @@ export function fileSource(caller: string, path: string): ByteSource {
     file: DESCRIPTOR_PATH.test(path) ? undefined : seekableFile(() => handle, position),
     async close() {
       isClosed = true;
+      pipe?.close();
       // A failure to open has been reported by the first read.
       await (await opening?.catch(() => undefined))?.close();
     },

@@ -31,7 +31,8 @@ export function seekableFile(handle: () => FileHandle, position: FilePosition): 
   return {
     position,
     size() {
-      const stats = isRegular ? fstatSync(handle().fd) : undefined;
+      // A pipe that is read as a socket has no handle.
+      const stats = isRegular && handle() ? fstatSync(handle().fd) : undefined;
       isRegular = stats?.isFile() === true;
       return isRegular ? stats!.size : 0;
     },
