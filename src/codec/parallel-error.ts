@@ -28,6 +28,9 @@ export class ParallelError extends Error {
   declare readonly code: ParallelErrorCode;
   /** The index of the item that is the cause, where one is. */
   declare itemIndex?: number;
+  /** For a fault in a file source: the line, from 1, and the file's name where it has one. */
+  declare line?: number;
+  declare file?: string;
 
   constructor(code: ParallelErrorCode, message: string, details: { cause?: unknown; itemIndex?: number } = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined);

@@ -18,7 +18,7 @@ export function openItemReader<T>(source: FileSource): Reader<T> {
   let fault: string | undefined;
 
   const explain = (thrown: unknown): unknown =>
-    explainFault(source, thrown, blockReader.skippedLines + parsedLines, parsedItems);
+    explainFault(source, thrown, { reader: blockReader, lines: parsedLines, items: parsedItems });
 
   const parseBlock = (block: Block): T[] => {
     releaseBefore(block);

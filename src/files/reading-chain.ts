@@ -33,7 +33,7 @@ export function readingChain(source: FileSource, executor: Executor, next: Setti
     explain(thrown, emitted) {
       const message = (thrown as Partial<ParseFault> | null | undefined)?.parseFault;
       const fault = message === undefined ? thrown : new InputFault(message);
-      return explainFault(source, fault, (reader?.skippedLines ?? 0) + lines, emitted);
+      return explainFault(source, fault, { reader, lines, items: emitted });
     },
   };
   const defaults = checkSettings(source.caller, undefined, []);

@@ -15,9 +15,20 @@ export interface FileSource {
   open(wishes: BlockWishes): BlockReader;
 }
 
-/** The error to end on, for what has been thrown after this many lines and items. */
-export function explainFault({ caller }: FileSource, thrown: unknown, lines: number, itemIndex: number): unknown {
+/** How far a source has been read. */
+export interface Reached {
+  readonly reader?: BlockReader;
+  /** Those in its blocks. */
+  readonly lines: number;
+  readonly items: number;
+}
+
+/** The error to end on, for what has been thrown there. */
+export function explainFault({ caller }: FileSource, thrown: unknown, { reader, lines, items }: Reached): unknown {
   if (!(thrown instanceof InputFault)) return thrown;
-  const details = { itemIndex, ...('cause' in thrown && { cause: thrown.cause }) };
-  return new ParallelError('ERR_INPUT', `${caller} cannot read line ${lines + 1}: ${thrown.message}`, details);
+  const file = reader?.name;
+  const line = (reader?.skippedLines ?? 0) + lines + 1;
+  const message = `${file === undefined ? '' : `${file}: `}${caller} cannot read line ${line}: ${thrown.message}`;
+  const details = { itemIndex: items, ...('cause' in thrown && { cause: thrown.cause }) };
+  return Object.assign(new ParallelError('ERR_INPUT', message, details), { line }, file !== undefined && { file });
 }

@@ -63,11 +63,11 @@ function makeOpener(caller: string, source: LineSource): () => ByteSource {
       return () => {
         const opened = streamSource(name, source);
         widenReads(source);
-        return opened;
+        return { ...opened, name: textOf(source, 'path') };
       };
     }
     if ('stream' in source && typeof source.stream === 'function') {
-      return () => openBlob(source) ?? streamSource(name, source.stream());
+      return () => ({ ...(openBlob(source) ?? streamSource(name, source.stream())), name: textOf(source, 'name') });
     }
     if ('href' in source && typeof source.href === 'string') {
       if (/^(file|https?|blob|data):/.test(source.href)) return () => openLocation(caller, source);
@@ -75,6 +75,12 @@ function makeOpener(caller: string, source: LineSource): () => ByteSource {
     }
   }
   throw expected(name, 'a path, URL, stream or Blob, or a function that returns one', source);
+}
+
+/** A stream of a file has a `path`, and a `File` has a `name`. */
+function textOf(source: object, key: 'path' | 'name'): string | undefined {
+  const value: unknown = Reflect.get(source, key);
+  return typeof value === 'string' && value !== '' ? value : undefined;
 }
 
 /** Returns the encoding's standard name. */

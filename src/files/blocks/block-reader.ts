@@ -11,6 +11,7 @@ import { openTextInput, type TextInput, type TextInputOptions } from '../input/t
 export interface BlockReader extends Reader<Block> {
   /** The lines before the first block, such as a header. Final once a block has been read, or a read has thrown. */
   skippedLines: number;
+  readonly name?: string;
 }
 
 /** What follows the start of an input, with what a format has learnt from that. */
@@ -56,6 +57,7 @@ export function openBlockReader(
   }
   const batches = readBatches();
   const reader: BlockReader = {
+    name: source.name,
     skippedLines: 0,
     read: () => batches.next().then(({ value }) => value),
     // A generator returns only after its pending read, which closing the source brings to an end.

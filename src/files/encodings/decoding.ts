@@ -1,3 +1,5 @@
+import { IF_COMPRESSED } from '../fault.js';
+
 /** How an input's bytes become text. It is plain data, so that it can be sent to a worker. */
 export interface Decoding {
   /** The encoding's standard name. */
@@ -28,7 +30,8 @@ export const CUT_CHARACTER = 'the input ends in the middle of a character';
 export function describeBadBytes(cause: string, { encoding, hasMark }: Decoding): string {
   const remedy = hasMark
     ? 'A byte-order mark names that encoding, so the input is damaged: save it again.'
-    : "Pass the input's real encoding, such as encoding: 'windows-1252' or 'utf-16le', or save it as UTF-8.";
+    : "Pass the input's real encoding, such as encoding: 'windows-1252' or 'utf-16le', or save it as UTF-8. " +
+      IF_COMPRESSED;
   return `${cause}, so it is not valid ${encoding.toUpperCase()}. ${remedy}`;
 }
 

@@ -22,6 +22,8 @@ export interface SeekableFile {
 
 /** An open file, response or stream. */
 export interface ByteSource {
+  /** For errors: its path, its URL or the name of its `File`. */
+  readonly name?: string;
   readonly chunks: Chunks;
   readonly file?: SeekableFile;
   /** Called once, and possibly while a chunk is awaited. */

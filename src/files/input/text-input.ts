@@ -2,7 +2,7 @@ import { BYTE_ORDER_MARK, CR, LF, NUL } from '../characters.js';
 import type { Decoding } from '../encodings/decoding.js';
 import { byteTableOf } from '../encodings/single-byte.js';
 import { decodeChunks } from '../encodings/stream-decoder.js';
-import { InputFault } from '../fault.js';
+import { IF_COMPRESSED, InputFault } from '../fault.js';
 import { codeAt, partOf, type Chunks } from './chunks.js';
 import { findSignature } from './signature.js';
 
@@ -83,7 +83,7 @@ async function* refuseNulInFirstLine(chunks: Chunks, separator: string | undefin
         yield partOf(chunk, 0, index);
         throw new InputFault(
           'it holds NUL characters, as binary data or UTF-16 with no byte-order mark does. ' +
-            "For UTF-16, pass encoding: 'utf-16le' or 'utf-16be'.",
+            `For UTF-16, pass encoding: 'utf-16le' or 'utf-16be'. ${IF_COMPRESSED}`,
         );
       }
       if (lineEnds.includes(code)) input.isChecked = hasLineBegun;

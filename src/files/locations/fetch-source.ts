@@ -1,16 +1,16 @@
 import { earlyEndFault } from '../fault.js';
 import type { ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
-import { urlError } from './urls.js';
+import { nameOfUrl, urlFault } from './urls.js';
 
 /** Reads the body of a URL with `fetch`. The request is made by the first read, and aborted by `close`. */
-export function fetchSource(caller: string, url: URL): ByteSource {
+export function fetchSource(url: URL): ByteSource {
   const controller = new AbortController();
   async function* readChunks(): Chunks {
     // `fetch` refuses a URL that holds a password, and quotes it in the error.
     const bareUrl = Object.assign(new URL(url), { username: '', password: '' });
     const response = await fetch(bareUrl.href, { headers: authorizationOf(url), signal: controller.signal });
-    if (!response.ok) throw urlError(caller, url, `answered with status ${response.status}`);
+    if (!response.ok) throw urlFault(url, `answered with status ${response.status}`);
     const body = response.body?.getReader();
     if (!body) return;
     try {
@@ -19,7 +19,7 @@ export function fetchSource(caller: string, url: URL): ByteSource {
       throw earlyEndFault(error);
     }
   }
-  return { chunks: readChunks(), close: () => controller.abort() };
+  return { name: nameOfUrl(url), chunks: readChunks(), close: () => controller.abort() };
 }
 
 function authorizationOf({ username, password }: URL): Record<string, string> {

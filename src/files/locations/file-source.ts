@@ -54,6 +54,7 @@ export function fileSource(caller: string, path: string): ByteSource {
   }
 
   return {
+    name: path,
     chunks: readChunks(),
     file: DESCRIPTOR_PATH.test(path) ? undefined : seekableFile(() => handle, position),
     async close() {

@@ -3,7 +3,7 @@ import { earlyEndFault } from '../fault.js';
 import type { ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
 import { ACCEPTED_ENCODINGS, decodeContent } from './content-encoding.js';
-import { parseUrl, urlError } from './urls.js';
+import { nameOfUrl, parseUrl, urlFault } from './urls.js';
 
 const REQUEST_HEADERS = { accept: '*/*', 'accept-encoding': ACCEPTED_ENCODINGS, 'user-agent': 'node' };
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
@@ -33,16 +33,17 @@ export function httpSource(caller: string, firstUrl: URL): ByteSource {
       }
       exchange.abort();
       if (!REDIRECT_STATUSES.includes(statusCode) || headers.location === undefined) {
-        throw urlError(caller, url, `answered with status ${statusCode}`);
+        throw urlFault(url, `answered with status ${statusCode}`);
       }
       // Node reads a header's bytes as Latin-1, but servers write a location in UTF-8.
       const next = parseUrl(caller, Buffer.from(headers.location, 'latin1').toString(), url);
-      if (!isHttp(next)) throw urlError(caller, url, `redirects to a ${next.protocol} URL`);
+      if (!isHttp(next)) throw urlFault(url, `redirects to a ${next.protocol} URL`);
       url = next;
     }
-    throw urlError(caller, firstUrl, `redirects more than ${MAX_REDIRECTS} times`);
+    throw urlFault(firstUrl, `redirects more than ${MAX_REDIRECTS} times`);
   }
   return {
+    name: nameOfUrl(firstUrl),
     chunks: readChunks(),
     close() {
       isClosed = true;

@@ -7,7 +7,7 @@ import { parseUrl } from './urls.js';
 export function openLocation(caller: string, location: string | { href: string }): ByteSource {
   const page = globalThis as Partial<typeof globalThis>;
   const base = page.document?.baseURI ?? page.location?.href;
-  return fetchSource(caller, parseUrl(caller, typeof location === 'string' ? location : location.href, base));
+  return fetchSource(parseUrl(caller, typeof location === 'string' ? location : location.href, base));
 }
 
 /** Gives `undefined` for an object that only looks like a `Blob`. */

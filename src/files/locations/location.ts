@@ -10,7 +10,7 @@ export function openLocation(caller: string, location: string | { href: string }
   if (typeof location === 'string') return fileSource(caller, location);
   const url = parseUrl(caller, location.href);
   if (url.protocol === 'file:') return fileSource(caller, fileURLToPath(url.href));
-  return isHttp(url) && !hasOwnFetch() ? httpSource(caller, url) : fetchSource(caller, url);
+  return isHttp(url) && !hasOwnFetch() ? httpSource(caller, url) : fetchSource(url);
 }
 
 /** True if the application has replaced `fetch`, or given it a proxy or a mock. A request must not go around those. */

@@ -1,4 +1,5 @@
 import { ParallelError } from '../../codec/parallel-error.js';
+import { InputFault } from '../fault.js';
 
 // Errors end up in logs, so none may hold a URL's password, or its query, which may hold a token.
 
@@ -11,8 +12,12 @@ export function parseUrl(caller: string, text: string, base?: string | URL): URL
   }
 }
 
+/** A `data:` or `blob:` URL has no name that would help. */
+export function nameOfUrl({ protocol, origin, pathname }: URL): string | undefined {
+  return protocol.startsWith('http') ? origin + pathname : undefined;
+}
+
 /** `problem` follows the URL in the message. */
-export function urlError(caller: string, url: URL, problem: string): ParallelError {
-  const message = `${url.origin}${url.pathname} ${problem}. Check the URL, or pass the body of your own fetch.`;
-  return new ParallelError('ERR_INPUT', `${caller}: ${message}`);
+export function urlFault(url: URL, problem: string): InputFault {
+  return new InputFault(`${url.origin}${url.pathname} ${problem}. Check the URL, or pass the body of your own fetch.`);
 }
