@@ -1,4 +1,8 @@
-import { checkIdentity } from '../../src/core/identity-check.js';
+import { identityMaker } from '../../src/codec/identity.js';
+import * as identities from '../../src/core/identity-check.js';
+
+const checkIdentity = (identity: any, combine: (left: any, right: any) => any): void =>
+  identities.checkIdentity('parallelReduce', identityMaker(identity), combine);
 
 const add = (left, right) => left + right;
 const concat = (left, right) => left.concat(right);
