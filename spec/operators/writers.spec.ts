@@ -2,9 +2,11 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync, inflateRawSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
-import { from, lastValueFrom, of, toArray, type Observable, type OperatorFunction } from 'rxjs';
+import { from, lastValueFrom, of, range, toArray, type Observable, type OperatorFunction } from 'rxjs';
 import { parallelFlatMap, parallelMap, pull, pullCsv, pullJsonLines, pullLines, threadPool } from '../../src/index.js';
 import { writeCsv, writeJsonLines, writeLines } from '../../src/index.js';
+import { CsvEncoder } from '../../src/files/writing/csv-encoder.js';
+import { SharedColumns } from '../../src/files/writing/shared-columns.js';
 import { fileOf, outcomeOf, upTo } from '../faults/helpers.js';
 
 const executor = threadPool({ threads: 2 });
@@ -164,6 +166,21 @@ describe('a writer after a parallel stage', () => {
           .join(''),
     ).toBe(true);
   });
+});
+
+it('stops a source that cannot be paused at an item that it refuses', async () => {
+  const { error } = await outcomeOf(range(0, Infinity).pipe(writeCsv(fileOf('out', '')) as never));
+  expect(error).toMatchObject({ code: 'ERR_INPUT', itemIndex: 0 });
+});
+
+it('treats a row alike, whether or not its worker knows the columns yet', () => {
+  const options = { header: false, delimiter: ',', escapeFormulas: true };
+  const encode = (item: unknown) => new CsvEncoder(options).encode(item);
+  const passOn = (item: unknown) => new CsvEncoder(options, new SharedColumns()).passOn(item);
+  for (const row of [{ a: '=1', b: new Date(0), c: null, d: -Infinity }, ['x"', true, 2n]]) {
+    expect(encode(passOn(row))).toBe(encode(row));
+  }
+  for (const row of [new Map([[1, 2]]), { a: {} }, 'text']) expect(() => passOn(row)).toThrow(/cannot write/);
 });
 
 it.each<[() => unknown, RegExp]>([

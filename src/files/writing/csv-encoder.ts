@@ -50,7 +50,6 @@ export class CsvEncoder implements Encoder {
   /** Gives the header. */
   private takeColumnsOf(first: Row): string {
     const columns = Array.isArray(first) ? [] : Object.keys(first);
-    if (!Array.isArray(first)) refuseCollection(CALLER, first);
     this.shared?.write(columns);
     return this.useColumns(columns);
   }
@@ -70,7 +69,6 @@ export class CsvEncoder implements Encoder {
   private cellsOfObject(item: Row): unknown[] {
     const columns = this.columns!;
     const keys = Object.keys(item);
-    if (keys.length === 0) refuseCollection(CALLER, item);
     // An inherited `constructor` is no cell.
     const cellOf = (name: string): unknown =>
       name in Object.prototype && !Object.hasOwn(item, name) ? undefined : item[name];
@@ -102,8 +100,10 @@ export class CsvEncoder implements Encoder {
 }
 
 function checkRow(item: unknown): asserts item is Row {
-  if (typeof item === 'object' && item !== null) return;
-  throw unwritable(CALLER, `${describe(item)} as a row`, 'Map each item to an object or an array');
+  if (typeof item !== 'object' || item === null) {
+    throw unwritable(CALLER, `${describe(item)} as a row`, 'Map each item to an object or an array');
+  }
+  if (!Array.isArray(item)) refuseCollection(CALLER, item);
 }
 
 /** For a cell that is no number. `column` is its name, or its place from 0. */

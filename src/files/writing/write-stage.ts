@@ -1,4 +1,4 @@
-import type { Observable, Subscriber, Subscription } from 'rxjs';
+import { Subscription, type Observable, type Subscriber } from 'rxjs';
 import { aligned } from '../../codec/graph/binary.js';
 import { bindAsyncContext } from '../../core/async-context.js';
 import { Demand, subscribeWithDemand } from '../../core/demand/demand.js';
@@ -42,7 +42,7 @@ export class WriteStage {
   private label?: ChunkLabel;
   private isAtStart: boolean;
   private ending?: { failure?: { error: unknown } };
-  private input?: Subscription;
+  private readonly input = new Subscription();
   private target?: Target;
   private wake?: () => void;
 
@@ -77,13 +77,12 @@ export class WriteStage {
       error: (error: unknown) => this.end({ error }),
       complete: () => this.end(),
     };
-    this.input = subscribeWithDemand(source, observer, this.demand, subscriber);
-    if (this.ending) this.input.unsubscribe();
+    subscriber.add(this.input);
+    subscribeWithDemand(source, observer, this.demand, this.input);
     this.writeAll(target, complete).catch(this.fail);
   }
 
   private addItem(item: unknown): void {
-    if (this.ending) return;
     try {
       this.text += this.encoder.encode(item);
     } catch (error) {
@@ -113,7 +112,7 @@ export class WriteStage {
   private end(failure?: { error: unknown }): void {
     this.ending ??= { failure };
     this.demand.set(false);
-    this.input?.unsubscribe();
+    this.input.unsubscribe();
     this.wake?.();
   }
 
