@@ -66,8 +66,9 @@ export class FunctionInspection {
 
   variablesOf(record: FunctionRecord): ReadonlyMap<string, unknown> {
     const { literal, variables: earlier } = record;
+    if (this.current.has(record)) return earlier!;
     if (earlier) record.changeable ??= changeableNames(earlier, literal);
-    if (record.changeable?.length === 0 || this.current.has(record)) return earlier!;
+    if (record.changeable?.length === 0) return earlier!;
     this.current.add(record);
     const began = performance.now();
     record.variables = this.readFromModule(record) ?? this.readVariables(record);
