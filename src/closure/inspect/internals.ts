@@ -1,5 +1,5 @@
 import type { Runtime } from 'node:inspector';
-import { localValueOf, objectIdOf, post } from './session.js';
+import { localValuesOf, objectIdOf, objectIdsOf, propertiesWithId } from './session.js';
 
 /** The variables of one scope, as they were when it was read. */
 export type Scope = Readonly<Record<string, unknown>>;
@@ -23,22 +23,35 @@ export interface Internals {
   readonly location?: Location;
 }
 
+type InternalProperties = Map<string, Runtime.RemoteObject>;
+type ScopeList = ArrayLike<{ description: string; object: Scope }>;
+
+/** Stands for the scopes of a function that has none. */
+const NO_SCOPES: Runtime.RemoteObject = { type: 'object', value: [] };
+
 export function internalsOf(callable: object): Internals {
-  const properties = internalPropertiesOf(callable);
-  const list = properties.get('[[Scopes]]');
-  const all = list ? Array.from(localValueOf(list) as ArrayLike<{ description: string; object: Scope }>) : [];
-  return {
-    scopes: all.filter(({ description }) => description !== 'Global').map(({ object }) => object),
-    moduleScope: all.find(({ description }) => description === 'Module')?.object,
-    global: all.at(-1)?.object,
-    location: properties.get('[[FunctionLocation]]')?.value as Location | undefined,
-  };
+  return internalsOfEach([callable])[0];
+}
+
+/** Asking about many functions together takes half the time, since the inspector compiles a script for most calls. */
+export function internalsOfEach(callables: readonly object[]): Internals[] {
+  const found = objectIdsOf(callables).map(internalPropertiesOf);
+  const lists = localValuesOf(found.map((properties) => properties.get('[[Scopes]]') ?? NO_SCOPES));
+  return found.map((properties, place) => {
+    const all = Array.from(lists[place] as ScopeList);
+    return {
+      scopes: all.filter(({ description }) => description !== 'Global').map(({ object }) => object),
+      moduleScope: all.find(({ description }) => description === 'Module')?.object,
+      global: all.at(-1)?.object,
+      location: properties.get('[[FunctionLocation]]')?.value as Location | undefined,
+    };
+  });
 }
 
 /** What the engine holds for a bound function, a Proxy or a promise. Undefined if `object` is not of that kind. */
 export function internalValuesOf(object: object, ...names: string[]): unknown[] | undefined {
-  const properties = internalPropertiesOf(object);
-  return properties.has(names[0]) ? names.map((name) => localValueOf(properties.get(name)!)) : undefined;
+  const properties = internalPropertiesOf(objectIdOf(object));
+  return properties.has(names[0]) ? localValuesOf(names.map((name) => properties.get(name)!)) : undefined;
 }
 
 /** The innermost scope that has a variable of this name. */
@@ -46,8 +59,7 @@ export function scopeWith(name: string, { scopes }: Pick<Internals, 'scopes'>): 
   return scopes.find((scope) => Object.hasOwn(scope, name));
 }
 
-function internalPropertiesOf(object: object): Map<string, Runtime.RemoteObject> {
-  const request = { objectId: objectIdOf(object), ownProperties: true };
-  const { internalProperties = [] } = post<Runtime.GetPropertiesReturnType>('Runtime.getProperties', request);
+function internalPropertiesOf(objectId: string): InternalProperties {
+  const { internalProperties = [] } = propertiesWithId(objectId);
   return new Map(internalProperties.map(({ name, value }) => [name, value!]));
 }

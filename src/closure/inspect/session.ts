@@ -74,12 +74,24 @@ export function objectIdOf(local: object): string {
   return objectId!;
 }
 
-export function localValueOf({ objectId, value, unserializableValue }: Runtime.RemoteObject): unknown {
+/** The same for many objects, in two calls. */
+export function objectIdsOf(locals: readonly object[]): string[] {
+  if (locals.length === 1) return [objectIdOf(locals[0])];
+  const { result } = propertiesWithId(objectIdOf(locals));
+  return locals.map((_, place) => result[place].value!.objectId!);
+}
+
+export function propertiesWithId(objectId: string): Runtime.GetPropertiesReturnType {
+  return post('Runtime.getProperties', { objectId, ownProperties: true });
+}
+
+export function localValuesOf(remotes: readonly Runtime.RemoteObject[]): unknown[] {
   const { exchange } = connection as Connection;
-  callOnExchange('function (value) { this.value = value; }', { objectId, value, unserializableValue });
-  const local = exchange.value;
+  const values = remotes.map(({ objectId, value, unserializableValue }) => ({ objectId, value, unserializableValue }));
+  callOnExchange('function (...values) { this.value = values; }', ...values);
+  const locals = exchange.value as unknown[];
   exchange.value = undefined;
-  return local;
+  return locals;
 }
 
 export function releaseObjects(): void {
@@ -90,7 +102,8 @@ export function releaseObjects(): void {
 /** Every object that inherits from `prototype`. This collects all garbage first, so it is slow. */
 export function instancesOf(prototype: object): object[] {
   const query = { prototypeObjectId: objectIdOf(prototype), objectGroup: OBJECT_GROUP };
-  return localValueOf(post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', query).objects) as object[];
+  const { objects } = post<Runtime.QueryObjectsReturnType>('Runtime.queryObjects', query);
+  return localValuesOf([objects])[0] as object[];
 }
 
 function callOnExchange(functionDeclaration: string, ...values: Runtime.CallArgument[]): Runtime.RemoteObject {

@@ -21,6 +21,9 @@ import {
 import { TableDraft } from './table-draft.js';
 import { WeakCollections } from './objects/weak-collections.js';
 
+/** The inspector is asked about the functions among this many parts together. */
+const BATCH_PARTS = 256;
+
 /** The values that the closure's earlier tables hold. */
 export interface EarlierValues {
   readonly values: readonly unknown[];
@@ -58,7 +61,12 @@ export class TableReader implements FunctionNeeds {
     const roots = values.map((value) => draft.add(value));
     for (const root of roots) this.needWhole(root);
     for (let done = 0; done < wholeParts.length;) {
-      while (done < wholeParts.length) this.readWhole(wholeParts[done++]);
+      while (done < wholeParts.length) {
+        const batch = wholeParts.slice(done, done + BATCH_PARTS);
+        this.inspection.askAbout(batch.map((part) => draft.values[part]));
+        for (const part of batch) this.readWhole(part);
+        done += batch.length;
+      }
       this.weakCollections.addEntries((part) => this.isWhole[part], this.earlier.values);
     }
     this.isExploring = false;

@@ -4,10 +4,11 @@ import type { FileSyntax, Reassigned } from '../../syntax/file-syntax.js';
 import { syntaxOfFile } from '../../syntax/parser.js';
 import type { Literal } from './literal.js';
 
-// Each stream has to see the variables around its functions as they are then, and asking the inspector costs a tenth of
-// a millisecond for each function. Parsing a whole script shows which variables never change. That is done before a
-// function is asked about again, if the asking is likely to cost more than the parsing will.
+// Each stream has to see the variables around its functions as they are then, which means asking the inspector about
+// each. Parsing a whole script shows which variables never change. That is done before a function is asked about
+// again, if the asking is likely to cost more than the parsing will.
 
+const ASKING_MS = 0.3;
 const PARSING_MS = 2;
 const PARSING_MS_A_CHARACTER = 3e-4;
 
@@ -22,8 +23,8 @@ export function syntaxOfScript(script: Script): FileSyntax | undefined {
   return syntaxes.get(script);
 }
 
-export function noteAsking({ script }: Literal, ms: number): void {
-  if (script) spentMs.set(script, (spentMs.get(script) ?? 0) + ms);
+export function noteAsking({ script }: Literal): void {
+  if (script) spentMs.set(script, (spentMs.get(script) ?? 0) + ASKING_MS);
 }
 
 function syntaxIfWorthIt(script: Script): FileSyntax | undefined {

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { internalsOf, internalValuesOf, scopeWith, type Internals, type Scope } from '../../inspect/internals.js';
+import { internalsOf, internalsOfEach, internalValuesOf, scopeWith, type Internals, type Scope } from '../../inspect/internals.js';
 import { evaluateInside } from '../../inspect/probe.js';
 import type { Script } from '../../inspect/scripts.js';
 import { isNative, textOf } from '../../values.js';
@@ -48,18 +48,25 @@ export class FunctionInspection {
     return this.internals.get(callable)!;
   }
 
+  /** Asks at once about those of the values that are functions which have never been looked into. */
+  askAbout(values: readonly unknown[]): void {
+    const isNew = (value: unknown): value is object =>
+      typeof value === 'function' && !records.has(value) && !this.internals.has(value) && !isNative(value);
+    const callables = values.filter(isNew);
+    if (callables.length === 0) return;
+    internalsOfEach(callables).forEach((internals, place) => this.internals.set(callables[place], internals));
+  }
+
   /** Undefined for anything but a function with a text. */
   recordOf(value: unknown): FunctionRecord | undefined {
     if (typeof value !== 'function') return undefined;
     const known = records.get(value);
     if (known || isNative(value)) return known;
-    const began = performance.now();
     const { location, global } = this.internalsOf(value);
-    const askingMs = performance.now() - began;
     if (!location) return undefined;
     const record = new FunctionRecord(value, Literal.at(location, textOf(value)), global);
     // The application's functions are asked about again at the end of every stream, which says nothing of a second.
-    if (!record.literal.isOfApplication) noteAsking(record.literal, askingMs);
+    if (!record.literal.isOfApplication) noteAsking(record.literal);
     records.set(value, record);
     return record;
   }
@@ -70,9 +77,9 @@ export class FunctionInspection {
     if (earlier) record.changeable ??= changeableNames(earlier, literal);
     if (record.changeable?.length === 0) return earlier!;
     this.current.add(record);
-    const began = performance.now();
-    record.variables = this.readFromModule(record) ?? this.readVariables(record);
-    if (earlier) noteAsking(literal, performance.now() - began);
+    const fromModule = this.readFromModule(record);
+    if (earlier && !fromModule) noteAsking(literal);
+    record.variables = fromModule ?? this.readVariables(record);
     return record.variables;
   }
 
