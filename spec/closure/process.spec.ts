@@ -138,6 +138,36 @@ describe('a package that is copied', () => {
     expect(await runApplication({ 'main.mjs': main })).toEqual(printed('1 false'));
   });
 
+  it.each(['state.seed = next(state.seed)', 'state.seed = (state.seed * 5) % 7'])(
+    'gives a warning where it carries a number by %s',
+    async (update) => {
+      const files = {
+        'node_modules/dice/package.json': '{ "type": "module", "exports": "./index.js" }',
+        'node_modules/dice/index.js': `
+          const next = (seed) => (seed * 5) % 7;
+          const advance = (state) => (${update});
+          export class Dice { seed = 1; roll() { return advance(this); } }`,
+        'main.mjs': `${START} import { Dice } from 'dice'; const dice = new Dice(); await show(() => dice.roll());`,
+      };
+      expect((await runApplication(files)).stderr).toMatch(/"dice".*perWorker/);
+    },
+  );
+
+  it('has objects as fast as the originals, where a call rewrites a number of the same name', async () => {
+    const files = {
+      'node_modules/rules/package.json': '{ "type": "module", "exports": "./index.js" }',
+      'node_modules/rules/index.js': `
+        export class Rule {
+          limit = { value: 5, inclusive: true };
+          check(item) { item.value = Number(item.value); return item.value < this.limit.value; }
+        }`,
+      'main.mjs': `${START} import { Rule } from 'rules';
+        const rule = new Rule();
+        await show((value) => rule.check({ value }) && new Function('o', 'return %HasFastProperties(o)')(rule.limit));`,
+    };
+    expect(await runApplication(files, '--allow-natives-syntax')).toEqual(printed('[true,true]'));
+  });
+
   it('gives a warning where an instance counts by key', async () => {
     const files = {
       'node_modules/slugs/index.js': `

@@ -95,7 +95,9 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
     keepPerWorker(table.livePerWorker);
     const globals = this.giveKnownParts(built);
     for (const earlier of keptTables()) reuseValues(built, earlier);
-    const newCounters = table.counters.filter(({ part }) => values[part] === undefined);
+    const newCounters = table.counters.filter(
+      ({ part, isOnlyCompared }) => values[part] === undefined && !isOnlyCompared,
+    );
     if (globals !== undefined) values[globals] = undefined;
     for (const root of globals === undefined ? table.roots : [globals, ...table.roots]) built.valueOf(root);
     for (const { part, key } of newCounters)

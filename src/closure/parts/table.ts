@@ -61,6 +61,11 @@ export interface Counter {
   readonly key?: string;
   /** For a private field: the part that is its class. */
   readonly owner?: number;
+  /**
+   * True if its first use is not watched, so that any change counts. A private field cannot be watched, and watching a
+   * property leaves its object slow, which one that is seldom a counter does not repay.
+   */
+  readonly isOnlyCompared?: boolean;
   /** For a variable: those of the same functions that have no value yet. A cache may be one of them. */
   readonly unsetVariables?: readonly number[];
 }

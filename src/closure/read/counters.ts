@@ -3,6 +3,7 @@ import { descriptionAt } from '../parts/description.js';
 import { KIND, OWNER, partInSlot, primitiveInSlot, TAG, type Counter, type PartTable } from '../parts/table.js';
 import { VARIABLE_KEY } from '../syntax/edits.js';
 import { selfUpdatedIn } from '../syntax/parser.js';
+import type { Update } from '../syntax/updates.js';
 import type { FunctionPart } from './functions/function-part.js';
 import type { FunctionInspection } from './functions/function-record.js';
 import type { TableReader } from './table-reader.js';
@@ -14,10 +15,6 @@ const MAX_INSTANCE_VARIABLES = 50;
 
 /** The numbers of a package's that its code works out from their old values. Call it after `markOwners`. */
 export function findCounters(table: PartTable, { functions, draft, inspection }: TableReader): Counter[] {
-  const updates =
-    (name: string) =>
-    ({ record }: FunctionPart) =>
-      record.literal.text.length <= MAX_TEXT_LENGTH && selfUpdatedIn(record.literal.text).has(name);
   const countsEntriesOf =
     (key: string) =>
     ({ record }: FunctionPart) =>
@@ -30,10 +27,10 @@ export function findCounters(table: PartTable, { functions, draft, inspection }:
     for (const key of sent.syntax.writtenKeys) writers.set(key, [...(writers.get(key) ?? []), sent]);
   }
   // Every function has a `length`, and much code shortens lists.
-  const isCounter = (key: unknown, slot: number): boolean =>
-    table.tags[slot] === TAG.number &&
-    key !== 'length' &&
-    writers.get(key)?.some(updates(`.${key as string}`)) === true;
+  const updateAt = (key: unknown, slot: number): Update | undefined =>
+    table.tags[slot] === TAG.number && key !== 'length' && writers.has(key)
+      ? updateBy(writers.get(key)!, `.${key as string}`)
+      : undefined;
 
   const unsetVariablesOf = (users: readonly FunctionPart[]): number[] =>
     functions.assignments
@@ -45,7 +42,7 @@ export function findCounters(table: PartTable, { functions, draft, inspection }:
       ({ variable, name, users }) =>
         !variable.refusal &&
         typeof variable.value === 'number' &&
-        users.some(updates(name)) &&
+        updateBy(users, name) !== undefined &&
         !isOwnCounter(name, users[0], inspection),
     )
     .map(({ variable, users }) => ({
@@ -56,13 +53,22 @@ export function findCounters(table: PartTable, { functions, draft, inspection }:
   for (let part = 0; part < table.kinds.length && writers.size > 0; part++) {
     if (table.owners[part] !== OWNER.package || table.kinds[part] === KIND.array) continue;
     for (const { key, slot, owner } of membersOf(table, part)) {
-      if (isCounter(key, slot)) counters.push({ part, key: key as string, owner });
+      const update = updateAt(key, slot);
+      const isOnlyCompared = update === 'call' || owner !== undefined;
+      if (update) counters.push({ part, key: key as string, owner, isOnlyCompared });
       const held = partInSlot(table, slot);
       const isDictionary = held !== undefined && table.kinds[held] === KIND.record && typeof key === 'string';
       if (isDictionary && writers.get(`${key}[]`)?.some(countsEntriesOf(key))) counters.push({ part: held });
     }
   }
   return counters;
+}
+
+/** How the functions work out a variable or a property from its old value, if any does. */
+function updateBy(functions: readonly FunctionPart[], name: string): Update | undefined {
+  const texts = functions.map(({ record }) => record.literal.text).filter((text) => text.length <= MAX_TEXT_LENGTH);
+  const updates = texts.map((text) => selfUpdatedIn(text).get(name));
+  return updates.includes('arithmetic') ? 'arithmetic' : updates.find(Boolean);
 }
 
 /** True for a variable with which a package numbers things for all its users, as `uniqueId` does. */

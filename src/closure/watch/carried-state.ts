@@ -34,8 +34,8 @@ export function noteFirstUse(object: object, key: string): void {
 export class CarriedState {
   /** By part: how many entries it and the parts under it had at the start. */
   private readonly firstSizes = new Map<number, number>();
-  /** A private field cannot be watched for its first use, so any change of one counts. */
-  private readonly firstPrivates = new Map<Counter, unknown>();
+  /** Of the counters that are only compared. */
+  private readonly firstValues = new Map<Counter, unknown>();
   private counters: readonly Counter[];
 
   constructor(
@@ -45,7 +45,7 @@ export class CarriedState {
   ) {
     this.counters = table.counters.filter(({ part }) => values[part] !== undefined);
     for (const counter of this.counters) {
-      if (counter.owner !== undefined) this.firstPrivates.set(counter, this.privateValueOf(counter));
+      if (counter.isOnlyCompared) this.firstValues.set(counter, this.valueOf(counter));
     }
     for (const part of [...table.commanded, ...this.counters.map(({ part }) => part)]) {
       if (!this.firstSizes.has(part)) this.firstSizes.set(part, this.sizeUnder(part));
@@ -67,16 +67,18 @@ export class CarriedState {
   }
 
   private hasMoved(counter: Counter): boolean {
-    const { part, key, owner } = counter;
+    const { part, key, isOnlyCompared } = counter;
     if (key === undefined) return false;
-    if (owner !== undefined) return !Object.is(this.privateValueOf(counter), this.firstPrivates.get(counter));
+    if (isOnlyCompared) return !Object.is(this.valueOf(counter), this.firstValues.get(counter));
     const object = this.values[part] as object;
     const first = readFirst.get(object);
     return first?.has(key) === true && !Object.is(first.get(key), Reflect.get(object, key));
   }
 
-  private privateValueOf({ part, key, owner }: Counter): unknown {
-    return this.accessOf(this.values[owner!] as object)?.get[key!](this.values[part] as object);
+  private valueOf({ part, key, owner }: Counter): unknown {
+    const object = this.values[part] as object;
+    if (owner === undefined) return Reflect.get(object, key!);
+    return this.accessOf(this.values[owner] as object)?.get[key!](object);
   }
 
   private hasGrown(part: number): boolean {

@@ -1,5 +1,12 @@
 import { types } from 'node:util';
-import { internalsOf, internalsOfEach, internalValuesOf, scopeWith, type Internals, type Scope } from '../../inspect/internals.js';
+import {
+  internalsOf,
+  internalsOfEach,
+  internalValuesOf,
+  scopeWith,
+  type Internals,
+  type Scope,
+} from '../../inspect/internals.js';
 import { evaluateInside } from '../../inspect/probe.js';
 import type { Script } from '../../inspect/scripts.js';
 import { isNative, textOf } from '../../values.js';
