@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { nodeModule } from '../inspect/session.js';
 
 /** Fewer bytes than this are not worth a native call. */
-const MIN_NATIVE_BYTES = 4096;
+const MIN_NATIVE_BYTES = 128;
 /** Any odd number with well-mixed bits would do. */
 const FACTOR = 0x9e3779b1 | 0;
 

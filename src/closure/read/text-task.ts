@@ -18,8 +18,9 @@ const NEEDS_PLACE = /\b(this|super|globalThis|global)\b|#|\bimport\s*(\.|\(\s*['
 /** A task with none of these words can show a stack only by failing. */
 const MAY_READ_STACK = /\b(catch|stack|trace|\w*Error)\b/;
 
-/** The names around a function never change, so one that has no closure need not be examined again. */
+/** The names around a function never change, so it need not be examined again. */
 const textTasks = new WeakMap<object, TextTask>();
+const tasksWithClosure = new WeakSet<object>();
 
 /** An inline task that is sent as its text alone. */
 export class TextTask {
@@ -61,13 +62,13 @@ export class TextTask {
 
 /** Undefined for a task that uses something around it. */
 export function asTextTask(task: object, inspection: FunctionInspection): TextTask | undefined {
-  if (isNative(task) || Object.keys(task).length > 0) return undefined;
+  if (tasksWithClosure.has(task) || isNative(task) || Object.keys(task).length > 0) return undefined;
   const known = textTasks.get(task);
   if (known && !known.names.some(isApplicationGlobal)) return known;
   const text = textOf(task);
   const needsParser = mayHaveClosure(task, inspection);
   const syntax = needsParser ? syntaxOfFunction(text) : undefined;
-  if (syntax && hasClosure(task, syntax, inspection)) return undefined;
+  if (syntax && hasClosure(task, syntax, inspection)) return void tasksWithClosure.add(task);
   // Of a task that cannot be parsed apart, a worker refuses each outer variable when the task comes to it.
   const textTask = new TextTask(text, inspection.internalsOf(task).location, !needsParser || syntax !== undefined);
   textTasks.set(task, textTask);
