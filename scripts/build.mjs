@@ -1,6 +1,7 @@
 // Builds dist/: CommonJS, ES modules, and ES modules for browsers, in which each `x.browser.ts` takes the place of
 // `x.ts`. With --workers it stops after the workers' scripts, which is all that the source needs in order to run.
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { builtinModules } from 'node:module';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, transform } from 'esbuild';
@@ -77,7 +78,7 @@ async function buildWebAssembly() {
 
 /** Each `FOLDER/.../NAME.embedded.ts` becomes the text of a CommonJS module, in `FOLDER/bundled/NAME-script.js`. */
 async function buildEmbeddedModules() {
-  const options = { platform: 'browser', external: ['node:*'], plugins: [browserTwins] };
+  const options = { platform: 'browser', external: ['node:*', ...builtinModules], plugins: [browserTwins] };
   for (const file of sourceFiles('.embedded.ts')) {
     const script = await bundleWithConstants(join('src', file), options, { minify: true });
     embed(`${basename(file, '.embedded.ts')}-script`, script, bundledBy(file));

@@ -53,6 +53,35 @@ describe('pullLines', () => {
   });
 });
 
+it('reads several Files, with positions, recover and progress, and refuses a glob', async () => {
+  const { page } = await open(site.url);
+  const outcome = await page.evaluate(async () => {
+    const files = [new File([`${'1\n'.repeat(300_000)}?\n2\n`], 'a.ndjson'), new File(['\n3'], 'b.ndjson')];
+    let progress;
+    const numbers = kit.pullJsonLines<any>(files, {
+      positions: true,
+      recover: (_, text) => [text],
+      onProgress: (latest) => (progress = latest),
+    });
+    const ending = await kit.ending(numbers.pipe(kit.parallelFilter(({ value }) => value !== 1)));
+    try {
+      kit.pullLines({ glob: '*' });
+    } catch (error) {
+      return { ending, progress, refusal: String(error) };
+    }
+  });
+  const values = [
+    { value: '?', file: 'a.ndjson', line: 300_001 },
+    { value: 2, file: 'a.ndjson', line: 300_002 },
+    { value: 3, file: 'b.ndjson', line: 2 },
+  ];
+  expect(outcome).toEqual({
+    ending: { values },
+    progress: { bytesRead: 600_006, totalBytes: 600_006 },
+    refusal: expect.stringContaining('a page cannot list a folder'),
+  });
+});
+
 describe('pullLines, with faults', () => {
   it('gives the lines of a good gzip member before junk, and keeps a password out of its errors', async () => {
     const { page } = await open(site.url);

@@ -295,6 +295,15 @@ describe('file sources', () => {
     expect(jobNames).toContain(name);
   });
 
+  it('may be several, with positions and recover', async () => {
+    const files = [
+      fileOf(['id,text', ...ids.map((id) => `${id},${id % 9000 ? 'a' : 'a,b'}`)]),
+      fileOf(['text;id', 'a;7']),
+    ];
+    const rows = pullCsv(files, { positions: true, recover: ({ line }, text) => [{ id: `${line} ${text}` }] });
+    await expectSame(rows.pipe(parallelMap(work.same, { executor })), rows);
+  });
+
   it('give each line once when a worker is killed, and when Redis loses its data', async () => {
     const own = await startRedis();
     const [first] = await Promise.all([1, 2].map(() => startWorker(WORK, own.url, 'q')));

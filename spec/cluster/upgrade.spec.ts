@@ -161,6 +161,20 @@ it.each<Age>(['second', 'new'])('typed columns hold on a %s worker', async (age)
   expect(await observe(rows)).toEqual({ values: upTo(20_000).map((id) => ({ id })) });
 });
 
+it.each<Age>(['second', 'new'])('several files, positions and recover hold on a %s worker', async (age) => {
+  await startWorker(age, `lists-${age}`);
+  const { executor, work, parallelMap, pullCsv } = client('new', `lists-${age}`);
+  const files = ['id,text\n1,a\n2,b,c\n3,d', 'text;id\ne;4'].map((text) => {
+    const file = join(tempFolder(), 'rows.csv');
+    writeFileSync(file, text);
+    return file;
+  });
+  const rows = pullCsv(files, { positions: true, recover: () => [{ id: 'bad' }] });
+  const { values } = await observe(rows.pipe(parallelMap(work.same, { executor })));
+  const places = values.map(({ value, file, line }: any) => `${value.id} ${files.indexOf(file)}:${line}`);
+  expect(places).toEqual(['1 0:2', 'bad 0:3', '3 0:4', '4 1:2']);
+});
+
 it('a new worker runs the jobs that old ones left waiting and running', async () => {
   const oldWorker = await startWorker('old', 'left');
   const { executor, work, parallelMap, pull } = client('old', 'left');

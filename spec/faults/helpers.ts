@@ -1,6 +1,6 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { Worker } from 'node:worker_threads';
 import type { Observable } from 'rxjs';
 import { threadPool, type Executor } from '../../src/index.js';
@@ -21,11 +21,19 @@ export function poolOf(threads: number, options: Parameters<typeof threadPool>[0
 }
 
 /** The path of a file that is removed after the test. */
-export function fileOf(name: string, text: string): string {
+export function fileOf(name: string, text: string | Uint8Array): string {
+  return join(folderOf({ [name]: text }), name);
+}
+
+/** The path of a folder with these files, which is removed after the test. */
+export function folderOf(files: Record<string, string | Uint8Array>): string {
   const folder = mkdtempSync(join(tmpdir(), 'faults-'));
   cleanUps.push(() => rmSync(folder, { recursive: true }));
-  writeFileSync(join(folder, name), text);
-  return join(folder, name);
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
+  return folder;
 }
 
 /** The messages of the warnings that are given during the test. */

@@ -5,7 +5,7 @@ import { readCsv } from '../../src/files/csv/csv-parser.js';
 import { COLUMN_TYPES } from '../../src/files/csv/kept-columns.js';
 import { MarkList } from '../../src/files/csv/marks.js';
 import { RowReader } from '../../src/files/csv/row-reader.js';
-import * as scanning from '../../src/files/parsing/read-block.js';
+import * as scanning from '../../src/files/parsing/parser.js';
 import type { Rows } from '../../src/steps/read.js';
 import { exactly, readAll } from './inputs.js';
 

@@ -7,7 +7,6 @@ import { isChunk, type Block } from '../../src/files/blocks/block.js';
 import { cutRanges } from '../../src/files/blocks/cut-ranges.js';
 import { csvFormat } from '../../src/files/csv/csv-format.js';
 import { readCsv } from '../../src/files/csv/csv-parser.js';
-import { gunzip } from '../../src/files/input/gunzip.js';
 import { readJsonLines } from '../../src/files/json/json-parser.js';
 import { lineFormat } from '../../src/files/lines/line-format.js';
 import { readLines } from '../../src/files/lines/line-parser.js';
@@ -17,7 +16,7 @@ import type { ReadBlock } from '../../src/files/parsing/read-block.js';
 import { parallelFilter, parallelMap, pullCsv, pullJsonLines, pullLines } from '../../src/index.js';
 import type { Rows } from '../../src/steps/read.js';
 import { fileOf, meet, meetingOf, outcomeOf, poolOf, until, upTo } from '../faults/helpers.js';
-import { exactly, readAll } from './inputs.js';
+import { exactly, NO_REPORTS, readAll } from './inputs.js';
 
 const LINES = lineFormat('utf-8', 2 ** 26);
 const CSV = csvFormat('utf-8', { delimiter: ',', header: false, skipLines: 0, maxLineLength: 2 ** 26 });
@@ -29,7 +28,7 @@ function parseAll(blocks: Block[], readBlock: ReadBlock) {
   const all = { items: [] as unknown[], lines: 0, hasFault: false };
   for (const block of blocks) {
     const rows = readBlock(block, true) as Rows;
-    rows.pushTo({ push: (item) => all.items.push(item) > 0 });
+    rows.pushTo({ push: (item) => all.items.push(item) > 0 }, NO_REPORTS);
     all.lines += rows.lines;
     if (rows.fault !== undefined) return { ...all, hasFault: true };
   }
@@ -104,7 +103,7 @@ describe('the ranges of a file', () => {
       const wishes = { length: 2 ** 20, ranges: { length: 2 ** 20, count: 2 } };
       const source = fileSource('test', fileOf('a.csv', text));
       const readHere = jest.spyOn(source.file!, 'read');
-      const reader = openBlockReader(source, CSV, wishes, gunzip);
+      const reader = openBlockReader(source, CSV, wishes);
       const lengths: number[] = [];
       for (let batch; (batch = await reader.read());) {
         const { items, hasFault } = parseAll(Array.from(batch), readCsv);
@@ -126,7 +125,7 @@ describe('the ranges of a file', () => {
   /** Gives the file's blocks, and calls `meanwhile` after the first range has been cut. */
   async function cutFile(path: string, use: (blocks: Block[]) => void, meanwhile = () => {}): Promise<void> {
     const wishes = { length: 20_000, ranges: { length: 20_000, count: 1 } };
-    const reader = openBlockReader(fileSource('test', path), LINES, wishes, gunzip);
+    const reader = openBlockReader(fileSource('test', path), LINES, wishes);
     const blocks: Block[] = [];
     try {
       for (let batch; (batch = await reader.read());) {

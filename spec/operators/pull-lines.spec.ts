@@ -201,7 +201,7 @@ describe('pullLines', () => {
   });
 
   it('checks its arguments at the call', () => {
-    for (const source of ['', 5, null, ['a'], bytes('a'), new URL('mailto:a')])
+    for (const source of ['', 5, null, [['a']], [5], { glob: '' }, { glob: 5 }, bytes('a'), new URL('mailto:a')])
       expect(() => pullLines(source as any)).toThrow(TypeError);
     expect(() => pullLines('a', { encoding: 'utf-9' })).toThrow(RangeError);
     expect(() => pullLines('a', { separator: '' })).toThrow(RangeError);

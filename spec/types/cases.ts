@@ -8,6 +8,8 @@ import {
   parallelReduceBy,
   parallelTransform,
   pullCsv,
+  pullJsonLines,
+  pullLines,
   rangeStep,
   rangeWhen,
   workerModule,
@@ -396,3 +398,17 @@ is<{ origin: string }>()(pullCsv<{ origin: string }>('flights.csv'));
 pullCsv('flights.csv', { columns: { date: 'date' } });
 // @ts-expect-error: columns need names
 pullCsv('flights.csv', { columns: { origin: 'string' }, header: false });
+
+type At<T> = { value: T; file: string | undefined; line: number };
+type Hit = { route: string };
+is<string>()(pullLines(['a.log', { glob: 'logs/*.gz' }, () => 'b.log'], { recover: () => [] }));
+is<string | null>()(pullLines('a.log', { recover: () => [null] }));
+is<At<string>>()(pullLines('a.log', { positions: true, onProgress: ({ totalBytes }) => totalBytes?.toFixed() }));
+is<Hit>()(pullJsonLines<Hit>({ glob: '*.gz' }, { recover: (error, text) => [{ route: text + error.line.toFixed() }] }));
+is<At<Hit>>()(pullJsonLines<Hit>('a.ndjson', { positions: true, recover: () => [] }));
+is<At<Record<string, string>>>()(pullCsv('a.csv', { positions: true, recover: (error) => (error.line.toFixed(), []) }));
+is<At<Hit>>()(pullCsv<Hit>('a.csv', { positions: true }));
+is<At<{ id: number }>>()(pullCsv('a.csv', { columns: { id: 'number' }, positions: true }));
+is<At<string[]>>()(pullCsv('a.csv', { header: false, positions: true }));
+// @ts-expect-error: recover gives an array
+pullLines('a.log', { recover: () => undefined });

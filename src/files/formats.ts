@@ -1,4 +1,7 @@
 import type { ReadBlock } from './parsing/read-block.js';
+import type { BlockFormat } from './blocks/block-reader.js';
+import { csvFormat, type CsvOptions } from './csv/csv-format.js';
+import { lineFormat } from './lines/line-format.js';
 import { readCsv } from './csv/csv-parser.js';
 import { readJsonLines } from './json/json-parser.js';
 import { readLines } from './lines/line-parser.js';
@@ -12,3 +15,12 @@ export const BLOCK_READERS: Readonly<Record<string, ReadBlock>> = {
   pullCsvColumns: readCsv,
   pullCsvQuoting: readCsv,
 };
+
+type Description = { encoding: string } & ({ csv: CsvOptions } | { maxLineLength: number; separator?: string });
+
+/** The format that has this `description`. */
+export function formatOf(description: object): BlockFormat {
+  const given = description as Description;
+  if ('csv' in given) return csvFormat(given.encoding, given.csv);
+  return lineFormat(given.encoding, given.maxLineLength, given.separator);
+}

@@ -1,91 +1,111 @@
-import { whenReady } from '../core/awaiting.js';
 import { readOnDemand } from '../core/demand/read-on-demand.js';
-import { closeReader } from '../core/demand/reader.js';
 import { checkSettings, type Settings } from '../core/engine/settings.js';
-import type { Chain, StageKind } from '../core/plan/chain.js';
-import { backendOf, type Client, type Executor, type Session } from '../core/plan/executor.js';
-import type { Job, Outcome } from '../core/plan/job.js';
-import type { Plan } from '../core/plan/plan.js';
-import type { ParseFault, Rows } from '../steps/read.js';
-import { READ } from '../steps/types.js';
-import type { BlockReader } from './blocks/block-reader.js';
-import type { Block } from './blocks/block.js';
+import type { Chain, StageKind, StepCounts } from '../core/plan/chain.js';
+import { backendOf, type Executor } from '../core/plan/executor.js';
+import type { Job, Segment } from '../core/plan/job.js';
+import { READ, REDUCE } from '../steps/types.js';
 import { BlockSplitting } from './blocks/block-splitting.js';
+import { type Block } from './blocks/block.js';
 import { releaseBefore } from './blocks/reused-buffers.js';
-import { InputFault } from './fault.js';
-import { explainFault, type FileSource } from './source.js';
+import { openParsingHereIfDeclined } from './declined.js';
+import { Backlog } from './lists/backlog.js';
+import { ListReader } from './lists/list-reader.js';
+import { WholeFiles } from './lists/whole-files.js';
+import { ProgressMeter } from './places/progress-meter.js';
+import { isReport } from './places/report.js';
+import { progressOf, type FileSource, type Progress } from './source.js';
 
 /** Blocks are cut so that a job gives at most about half this many values. */
 const OUTPUT_CAPACITY = 16_384;
 
 /** A chain whose first step reads a source's blocks. `next` are the settings of the stage after it. */
 export function readingChain(source: FileSource, executor: Executor, next: Settings): Chain {
-  const splitting = new BlockSplitting(backendOf(executor).sharesFiles);
-  let reader: BlockReader | undefined;
-  let lines = 0;
-  const kind: StageKind = {
-    type: READ,
-    reached(job, segment) {
-      releaseBefore(job.items[job.offset] as Block);
-      splitting.noteResults(job, segment);
-      lines += segment.lines ?? 0;
-    },
-    explain(thrown, emitted) {
-      const message = (thrown as Partial<ParseFault> | null | undefined)?.parseFault;
-      const fault = message === undefined ? thrown : new InputFault(message);
-      return explainFault(source, fault, { reader, lines, items: emitted });
-    },
+  const { caller, task, onProgress } = source;
+  const { sharesFiles } = backendOf(executor);
+  const splitting = new BlockSplitting(sharesFiles);
+  const stage = new ReadingStage(source, splitting);
+  const settings: Settings = {
+    ...checkSettings(caller, undefined, []),
+    outputCapacity: OUTPUT_CAPACITY,
+    concurrency: next.concurrency,
+    onStats: onProgress && ((): void => onProgress(stage.measureProgress())),
   };
-  const defaults = checkSettings(source.caller, undefined, []);
-  const settings = { ...defaults, outputCapacity: OUTPUT_CAPACITY, concurrency: next.concurrency };
-  // Workers read their ranges after the last has been cut, so such a file stays open until the stream ends.
-  let isClosed = false;
-  const close = (): unknown => isClosed || ((isClosed = true), closeReader(reader));
   return {
+    // Workers read their ranges after the last has been cut, so it is the session's end that closes the reader.
     source: readOnDemand(() => {
-      reader = source.open(splitting);
-      return { read: reader.read, close: () => splitting.hasRanges || close() };
+      const reader = stage.openReader();
+      return { read: () => reader.read() };
     }),
     splitting,
-    stages: [{ kind, task: source.task, settings }],
+    stages: [{ kind: stage, task, settings }],
     settings,
     executor,
     open(plan, client) {
+      const folds = plan.steps.at(-1)!.type === REDUCE;
+      if (sharesFiles && WholeFiles) splitting.wholeFiles = new WholeFiles(source, folds);
       const session = openParsingHereIfDeclined(source, executor, plan, client);
       const closeSession = session.close;
       session.close = (): void => {
         closeSession();
-        if (splitting.hasRanges) close();
+        stage.close();
       };
       return session;
     },
   };
 }
 
-/** Workers decline blocks where they may not compile the parser, or are of a release that lacks it. */
-function openParsingHereIfDeclined(source: FileSource, executor: Executor, plan: Plan, client: Client): Session {
-  let isDeclined = false;
-  const settle = (job: Job, outcome: Outcome): void => {
-    isDeclined ||= outcome.declined === true;
-    client.settle(job, outcome);
-  };
-  const session = backendOf(executor).open(plan, { ...client, settle });
-  const { submit } = session;
-  session.submit = (job): void => {
-    if (!isDeclined || job.step > 0) return submit(job);
-    // One block at a time keeps the event loop turning.
-    const reading = source.readBlock(job.items[job.offset] as Block, true);
-    void whenReady(reading, (rows) => client.settle(job, outcomeOf(rows, job.itemBytes)));
-  };
-  return session;
-}
+/** A file source on the calling thread, as the first stage of a plan. */
+class ReadingStage implements StageKind {
+  readonly type = READ;
+  private readonly backlog: Backlog;
+  private readonly meter = new ProgressMeter();
+  private reader?: ListReader;
+  private steps: readonly StepCounts[] = [];
+  private bytesRead = 0;
+  private isClosed = false;
 
-function outcomeOf(rows: Rows, bytes: number): Outcome {
-  const began = performance.now();
-  const values: unknown[] = [];
-  rows.pushTo({ push: (value) => values.push(value) > 0 });
-  const { lines, fault: parseFault } = rows;
-  const failure = parseFault === undefined ? undefined : { error: { parseFault }, fatal: true };
-  const segment = { count: failure ? 0 : 1, values, nextDepth: 1, lines, failure };
-  return { segments: [segment], ms: performance.now() - began, bytes };
+  constructor(
+    private readonly source: FileSource,
+    private readonly splitting: BlockSplitting,
+  ) {
+    this.backlog = new Backlog(source);
+  }
+
+  readonly explain = (thrown: unknown, emitted: number): unknown => this.backlog.explain(thrown, emitted);
+
+  openReader(): ListReader {
+    this.reader = new ListReader(this.source, this.splitting, this.backlog);
+    if (this.isClosed) this.reader.close();
+    return this.reader;
+  }
+
+  reached(job: Job, segment: Segment, steps: readonly StepCounts[]): void {
+    const { values, count, lines = 0, nextDepth } = segment;
+    this.steps = steps;
+    releaseBefore(job.items[job.offset] as Block);
+    this.splitting.noteResults(job, segment);
+    this.backlog.finishBlocks(count, lines);
+    const last = nextDepth === 1 ? values[values.length - 1] : undefined;
+    if (!isReport(last)) return;
+    const rows = Array.from(values).slice(0, -1);
+    try {
+      segment.values = rows.concat(this.backlog.answer(last, steps[1].received + rows.length));
+    } catch (error) {
+      segment.values = rows;
+      segment.failure = { error, fatal: true };
+    }
+  }
+
+  measureProgress(): Progress {
+    const { backlog, meter, steps, reader } = this;
+    const bytesRead = meter.measure(backlog.bytesFinished, steps) + backlog.bytesInWorkers;
+    // A file that its worker has finished counts again only once its items have left the last step.
+    this.bytesRead = Math.max(this.bytesRead, bytesRead);
+    return progressOf(this.bytesRead, reader?.totalBytes);
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.reader?.close();
+  }
 }

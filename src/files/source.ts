@@ -1,34 +1,36 @@
-import { ParallelError } from '../codec/parallel-error.js';
+import type { ParallelError } from '../codec/parallel-error.js';
 import type { BuiltInRef } from '../core/plan/task.js';
-import type { BlockReader } from './blocks/block-reader.js';
-import type { BlockWishes } from './blocks/block.js';
+import type { BlockFormat } from './blocks/block-reader.js';
+import type { InputList } from './lists/input.js';
 import type { ReadBlock } from './parsing/read-block.js';
-import { InputFault } from './fault.js';
+
+/** The `ERR_INPUT` of a line or row that cannot be read. */
+export type InputError = ParallelError & { line: number };
+
+/** What `onProgress` is told. */
+export interface Progress {
+  /** The bytes, as they are stored, whose items have been dealt with. */
+  bytesRead: number;
+  /** Undefined where it cannot be known, as for a stream. */
+  totalBytes: number | undefined;
+}
 
 /** What `pullLines`, `pullJsonLines` and `pullCsv` each consist of. */
 export interface FileSource {
   /** The public function's name, for messages. */
   readonly caller: string;
+  readonly format: BlockFormat;
   readonly readBlock: ReadBlock;
   /** By which a worker finds the same function. */
   readonly task: BuiltInRef;
-  open(wishes: BlockWishes): BlockReader;
+  readonly positions: boolean;
+  readonly recover?: (error: InputError, text: string) => readonly unknown[];
+  readonly onProgress?: (progress: Progress) => void;
+  /** Called once for each subscription. */
+  listInputs(): InputList;
 }
 
-/** How far a source has been read. */
-export interface Reached {
-  readonly reader?: BlockReader;
-  /** Those in its blocks. */
-  readonly lines: number;
-  readonly items: number;
-}
-
-/** The error to end on, for what has been thrown there. */
-export function explainFault({ caller }: FileSource, thrown: unknown, { reader, lines, items }: Reached): unknown {
-  if (!(thrown instanceof InputFault)) return thrown;
-  const file = reader?.name;
-  const line = (reader?.skippedLines ?? 0) + lines + 1;
-  const message = `${file === undefined ? '' : `${file}: `}${caller} cannot read line ${line}: ${thrown.message}`;
-  const details = { itemIndex: items, ...('cause' in thrown && { cause: thrown.cause }) };
-  return Object.assign(new ParallelError('ERR_INPUT', message, details), { line }, file !== undefined && { file });
+/** A size may be too low, as when a file grows, or a response is decompressed unseen. */
+export function progressOf(bytesRead: number, totalBytes: number | undefined): Progress {
+  return { bytesRead, totalBytes: totalBytes === undefined ? undefined : Math.max(totalBytes, bytesRead) };
 }

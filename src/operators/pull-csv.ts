@@ -1,14 +1,22 @@
 import type { Observable } from 'rxjs';
 import { checkBoolean, checkInteger, checkOptions, expected } from '../core/check.js';
+import type { Widened } from '../core/engine/options.js';
 import { csvFormat } from '../files/csv/csv-format.js';
 import { readCsv } from '../files/csv/csv-parser.js';
 import { checkDelimiter, type Quoting } from '../files/csv/dialect.js';
 import { COLUMN_TYPES, type ColumnType } from '../files/csv/kept-columns.js';
 import type { DecimalMark } from '../files/csv/number-cells.js';
 import { csvScript } from '../files/scripts.js';
-import { checkTextOptions, pullText, TEXT_OPTION_NAMES, type TextOptions, type TextSource } from './text-source.js';
+import {
+  checkTextOptions,
+  pullText,
+  TEXT_OPTION_NAMES,
+  type Emitted,
+  type TextOptions,
+  type TextSource,
+} from './text-source.js';
 
-export interface PullCsvOptions extends TextOptions {
+export interface PullCsvOptions<R = unknown, P = boolean> extends TextOptions<R, P> {
   /**
    * The one character between cells. By default it comes from a `sep=` line, or else is whichever of comma, semicolon,
    * tab and bar fits the first rows.
@@ -51,20 +59,30 @@ type WithHeader = { header?: true | readonly string[] };
  * const trips = pullCsv('trips.csv', { columns: { driver: 'string', miles: 'number' } });
  * trips.pipe(parallelFilter((trip) => trip.miles > 100));
  */
-export function pullCsv<const Columns extends AnyColumns>(
+export function pullCsv<const Columns extends AnyColumns, R = never, P extends boolean = false>(
   source: TextSource,
-  options: PullCsvOptions & WithHeader & ColumnOptions<Columns>,
-): Observable<{ -readonly [Name in keyof Columns]: Cells[Columns[Name]] }>;
-export function pullCsv(source: TextSource, options: PullCsvOptions & { header: false }): Observable<string[]>;
-export function pullCsv<Row extends object = Record<string, string>>(
+  options: PullCsvOptions<R, P> & WithHeader & ColumnOptions<Columns>,
+): Observable<Emitted<Widened<{ -readonly [Name in keyof Columns]: Cells[Columns[Name]] }, R>, NoInfer<P>>>;
+export function pullCsv<Row extends object = Record<string, string>, R = Row>(
   source: TextSource,
-  options?: PullCsvOptions & WithHeader,
-): Observable<Row>;
-export function pullCsv(source: TextSource, options?: PullCsvOptions): Observable<Record<string, string> | string[]>;
+  options?: PullCsvOptions<R, false> & WithHeader,
+): Observable<Widened<Row, R>>;
+export function pullCsv<Row extends object = Record<string, string>, R = Row>(
+  source: TextSource,
+  options: PullCsvOptions<R> & WithHeader & { positions: true },
+): Observable<Emitted<Widened<Row, R>, true>>;
+export function pullCsv<R = never, P extends boolean = false>(
+  source: TextSource,
+  options: PullCsvOptions<R, P> & { header: false },
+): Observable<Emitted<Widened<string[], R>, NoInfer<P>>>;
+export function pullCsv<R = never, P extends boolean = false>(
+  source: TextSource,
+  options?: PullCsvOptions<R, P>,
+): Observable<Emitted<Widened<Record<string, string> | string[], R>, NoInfer<P>>>;
 export function pullCsv(
   source: TextSource,
   options?: PullCsvOptions & Partial<ColumnOptions<AnyColumns>>,
-): Observable<object> {
+): Observable<unknown> {
   const caller = 'pullCsv';
   const names = [
     'delimiter',
@@ -92,7 +110,7 @@ export function pullCsv(
   });
   const name = Object.keys(quoting).length > 0 ? 'pullCsvQuoting' : columns ? 'pullCsvColumns' : caller;
   const task = { builtIn: name, script: csvScript };
-  return pullText(source, format, { caller, readBlock: readCsv, task });
+  return pullText(source, given, { caller, format, readBlock: readCsv, task });
 }
 
 function checkQuoting({ quote = true, escape, trim = false, delimiter }: PullCsvOptions): Quoting {

@@ -1,41 +1,43 @@
 import type { Observable } from 'rxjs';
-import { checkInteger, expected } from '../core/check.js';
+import { checkBoolean, checkFunction, checkInteger, expected } from '../core/check.js';
 import { readOnDemand } from '../core/demand/read-on-demand.js';
-import type { WebStream } from '../core/demand/reader.js';
 import { chains } from '../core/plan/chain.js';
-import { openBlockReader, type BlockFormat } from '../files/blocks/block-reader.js';
-import { streamSource, type ByteSource } from '../files/input/byte-source.js';
-import { openItemReader } from '../files/item-reader.js';
-import { gunzip } from '../files/input/gunzip.js';
-import { widenReads } from '../files/locations/file-streams.js';
-import { openBlob, openLocation } from '../files/locations/location.js';
+import { ItemReader } from '../files/item-reader.js';
+import type { Positioned } from '../files/places/position.js';
 import { readingChain } from '../files/reading-chain.js';
-import type { FileSource } from '../files/source.js';
+import type { FileSource, InputError, Progress } from '../files/source.js';
+import { checkTextSource, type TextSource } from './text-inputs.js';
 
-type Piece = ArrayBufferView | ArrayBuffer | string;
-type Stream = AsyncIterable<Piece> | WebStream<Piece>;
+export type { TextSource };
 
-/** A path, a `URL`, a Node or web stream, or a `Blob` such as a `File`. */
-export type LineSource = string | { readonly href: string } | Stream | { stream(): Stream };
-
-/** Where text comes from, or a function that returns that for each subscription. */
-export type TextSource = LineSource | (() => LineSource);
-
-export interface TextOptions {
+/** The options of every text source, where `recover` gives values `R`, and `P` is the value of `positions`. */
+export interface TextOptions<R = unknown, P = boolean> {
   /** A `TextDecoder` label, for input with no byte-order mark. Default UTF-8. */
   encoding?: string;
   /** The most characters (UTF-16 code units) in a line, or in a row of CSV. Default 64 Mi. */
   maxLineLength?: number;
+  /**
+   * For a bad line or row: return `[]` to skip it, `[x]` to emit `x` in its place, or throw to end the stream.
+   * Default: the stream ends with the error.
+   */
+  recover?: (error: InputError, text: string) => readonly R[];
+  /** Emits `{ value, file, line }`, with the line on which the row begins. Default `false`. */
+  positions?: P;
+  /** Called about every 100 ms, and at the end. Default: none. */
+  onProgress?: (progress: Progress) => void;
 }
 
-export const TEXT_OPTION_NAMES = ['encoding', 'maxLineLength'];
+/** What a text source emits for a value `T`, where `P` is the value of `positions`. */
+export type Emitted<T, P> = P extends true ? Positioned<T> : T;
+
+export const TEXT_OPTION_NAMES = ['encoding', 'maxLineLength', 'recover', 'positions', 'onProgress'];
 
 const DEFAULT_MAX_LINE_LENGTH = 64 * 2 ** 20;
 /** Leaves room for the rest of a block in the longest string that V8 can make. */
 const LONGEST_LINE = 2 ** 29 - 2 ** 21;
 
-/** Checks the options that all text sources have, and fills in their defaults. */
-export function checkTextOptions(caller: string, options: TextOptions): Required<TextOptions> {
+/** Checks the options that every format has, and fills in their defaults. */
+export function checkTextOptions(caller: string, options: TextOptions): { encoding: string; maxLineLength: number } {
   const { encoding = 'utf-8', maxLineLength = DEFAULT_MAX_LINE_LENGTH } = options;
   return {
     encoding: checkEncoding(caller, encoding),
@@ -44,43 +46,22 @@ export function checkTextOptions(caller: string, options: TextOptions): Required
 }
 
 /** The observable of a text source. A parallel operator that follows it has the workers do the parsing. */
-export function pullText<T>(source: TextSource, format: BlockFormat, parser: Omit<FileSource, 'open'>): Observable<T> {
+export function pullText(
+  source: TextSource,
+  { recover, positions = false, onProgress }: TextOptions,
+  parser: Pick<FileSource, 'caller' | 'format' | 'readBlock' | 'task'>,
+): Observable<unknown> {
   const { caller } = parser;
-  const openSource =
-    typeof source === 'function' ? (): ByteSource => makeOpener(caller, source())() : makeOpener(caller, source);
-  const file: FileSource = { ...parser, open: (wishes) => openBlockReader(openSource(), format, wishes, gunzip) };
-  const items = readOnDemand(() => openItemReader<T>(file));
+  const file: FileSource = {
+    ...parser,
+    listInputs: checkTextSource(caller, source),
+    positions: checkBoolean(`${caller}: positions`, positions),
+    recover: recover === undefined ? undefined : checkFunction(`${caller}: recover`, recover),
+    onProgress: onProgress === undefined ? undefined : checkFunction(`${caller}: onProgress`, onProgress),
+  };
+  const items = readOnDemand((subscriber) => new ItemReader(file, subscriber));
   chains.set(items, (executor, next) => readingChain(file, executor, next));
   return items;
-}
-
-/** Checks the source at once, and returns the function that opens it. */
-function makeOpener(caller: string, source: LineSource): () => ByteSource {
-  const name = `${caller}: the source`;
-  if (typeof source === 'string' && source !== '') return () => openLocation(caller, source);
-  if (typeof source === 'object' && source !== null) {
-    if ('getReader' in source || Symbol.asyncIterator in source) {
-      return () => {
-        const opened = streamSource(name, source);
-        widenReads(source);
-        return { ...opened, name: textOf(source, 'path') };
-      };
-    }
-    if ('stream' in source && typeof source.stream === 'function') {
-      return () => ({ ...(openBlob(source) ?? streamSource(name, source.stream())), name: textOf(source, 'name') });
-    }
-    if ('href' in source && typeof source.href === 'string') {
-      if (/^(file|https?|blob|data):/.test(source.href)) return () => openLocation(caller, source);
-      throw expected(name, 'a file:, http:, https:, blob: or data: URL', source.href.split(':')[0]);
-    }
-  }
-  throw expected(name, 'a path, URL, stream or Blob, or a function that returns one', source);
-}
-
-/** A stream of a file has a `path`, and a `File` has a `name`. */
-function textOf(source: object, key: 'path' | 'name'): string | undefined {
-  const value: unknown = Reflect.get(source, key);
-  return typeof value === 'string' && value !== '' ? value : undefined;
 }
 
 /** Returns the encoding's standard name. */

@@ -21,8 +21,15 @@ export interface Running extends Pick<Job, 'items' | 'offset' | 'indexes' | 'sta
   /** Set from outside, when the item that it is on must come to nothing. */
   readonly abandoned: boolean;
   readonly deadly?: readonly Deadly[];
+  /**
+   * Above 0 if its items are whole files: what each value weighs at least. Such an item may give any number of values,
+   * so it pauses once the results are full.
+   */
+  fileValueWeight: number;
   /** Says that item `k` is under way, for a step that has called its task without a `push`. */
   beginItem(): void;
+  /** Sends a value to the first stage on the calling thread, as the last of a segment. Returns what `push` does. */
+  report(value: unknown): boolean;
   /** Ends the job, with the present item not finished. */
   halt(): false;
   /** The step's item has failed. Returns what `push` does. */

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { workerData, type MessagePort } from 'node:worker_threads';
 import type { TaskFunction } from '../core/plan/task.js';
 import { BLOCK_READERS } from '../files/formats.js';
+import { withWholeFiles } from '../files/lists/file-rows.js';
 import { makeChunkMaker } from '../files/writing/chunk-maker.js';
 import { nodeLoader, openClosure } from './load/node-loader.js';
 import type { LogsRequest, Reply, Request } from './run/protocol.js';
@@ -14,7 +15,8 @@ import { createServer } from './serve/server.js';
 
 const servePool = createServer({
   load: nodeLoader,
-  loadBuiltIn: ({ builtIn }) => (builtIn === 'encode' ? makeChunkMaker : BLOCK_READERS[builtIn]) as TaskFunction,
+  loadBuiltIn: ({ builtIn }) =>
+    (builtIn === 'encode' ? makeChunkMaker : withWholeFiles(BLOCK_READERS[builtIn])) as TaskFunction,
   defer: setImmediate,
   openClosure,
   applyEnvironment,

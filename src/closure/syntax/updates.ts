@@ -2,7 +2,7 @@ import type { AnyNode } from 'acorn';
 import { parseWrapped } from './function-syntax.js';
 import { childrenOf, isFunction, keyOf, treeOf } from './tree.js';
 
-/** How a new value is had from the old: by arithmetic, or only through calls, as in `item.value = clean(item.value)`. */
+/** How a new value comes from the old: by arithmetic, or only by calls, as in `item.value = clean(item.value)`. */
 export type Update = 'arithmetic' | 'call';
 
 /**

@@ -12,11 +12,11 @@ const MAX_RUN_LENGTH = 16;
 const QUICK_RUN_MS = 0.25;
 
 /** An observable of what a reader gives, read only while there is demand. Every pulled source is one. */
-export function readOnDemand<T>(open: () => Reader<T>): Observable<T> {
+export function readOnDemand<T>(open: (subscriber: Subscriber<T>) => Reader<T>): Observable<T> {
   return new Observable<T>((subscriber) => {
     let start: () => void;
     try {
-      start = createReadLoop(open(), subscriber);
+      start = createReadLoop(open(subscriber), subscriber);
     } catch (error) {
       start = (): void => subscriber.error(error);
     }

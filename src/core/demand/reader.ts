@@ -92,7 +92,7 @@ export function openReader<T>(name: string, given: PullSource<T>): Reader<T> {
 }
 
 /** Nobody is left to take an error from closing, so it becomes a warning. */
-export async function closeReader(reader: Reader<unknown> | undefined): Promise<void> {
+export async function closeReader(reader: Pick<Reader<unknown>, 'close'> | undefined): Promise<void> {
   try {
     await reader?.close?.();
   } catch (error) {

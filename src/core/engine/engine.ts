@@ -12,7 +12,7 @@ import { RepeatedItems } from './repeated-items.js';
 import { OutcomeReader } from './results/outcome-reader.js';
 import { Output } from './results/output.js';
 import { failedPart, type Part } from './results/part.js';
-import { reportStats, type Stats } from './stats/stats.js';
+import { reportAtIntervals, type Stats } from './stats/stats.js';
 import { TimeSplit, type Activity } from './stats/time-split.js';
 
 /**
@@ -122,7 +122,7 @@ export class Engine {
     const { source, stages } = this.chain;
     const { input, subscriber, session, statsStoppers } = this;
     stages.forEach(({ settings: { onStats } }, step) => {
-      if (onStats) statsStoppers.push(reportStats(onStats, () => this.readStats(step), this.fail));
+      if (onStats) statsStoppers.push(reportAtIntervals(onStats, () => this.readStats(step), this.fail));
     });
     subscriber.add(() => {
       session.close();

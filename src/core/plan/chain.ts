@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import type { Turns } from '../engine/results/turns.js';
 import { DEFAULT_OUTPUT_CAPACITY, type Settings } from '../engine/settings.js';
 import { checkLimits } from '../pipe/limits.js';
 import type { Supply } from '../ranges/slicer.js';
@@ -15,11 +16,17 @@ export interface StageKind extends Pick<PlanStep, 'key' | 'makeIdentity'> {
   collect?(job: Job, segment: Segment): Segment[];
   /** The same for what `recover` gave. A stage that has this emits once, at its end. */
   recovered?(values: readonly unknown[], index: number): readonly unknown[];
-  /** For the first stage: a segment's turn has come. `job` begins with the segment's first item. */
-  reached?(job: Job, segment: Segment): void;
+  /**
+   * For the first stage: a segment's turn has come. `job` begins with the segment's first item. It may change the
+   * values that were handed back to the second stage, and end the stream after them by giving the segment a failure.
+   */
+  reached?(job: Job, segment: Segment, steps: readonly StepCounts[]): void;
   /** The error to end on, in place of one from an item or from the source, after `emitted` values. */
   explain?(error: unknown, emitted: number): unknown;
 }
+
+/** How many items have come to a step, and how many it has finished. Both go on growing. */
+export type StepCounts = Readonly<Pick<Turns, 'received' | 'finished'>>;
 
 /** One operator, with its arguments. */
 export interface Stage {

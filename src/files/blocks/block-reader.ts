@@ -4,14 +4,33 @@ import { cutBlocks, type Uncut } from './cut-blocks.js';
 import type { ByteSource } from '../input/byte-source.js';
 import { gatherChunks } from './gather-chunks.js';
 import type { Chunk, Chunks } from '../input/chunks.js';
+import { gunzip } from '../input/gunzip.js';
 import { findSignature } from '../input/signature.js';
 import { openTextInput, type TextInput, type TextInputOptions } from '../input/text-input.js';
+import { PositionCounter } from '../places/position-counter.js';
+import { StoredBytes } from '../places/stored-bytes.js';
 
-/** One subscription's blocks. A read throws an `InputFault` for bad input, after the blocks before the fault. */
-export interface BlockReader extends Reader<Block> {
-  /** The lines before the first block, such as a header. Final once a block has been read, or a read has thrown. */
+/** What a format tells of the start of an input. It is final once a block has been read, or a read has thrown. */
+export interface HeadNotes {
+  /** The lines before the first block, such as a header. */
   skippedLines: number;
-  readonly name?: string;
+  /** What to tell the user, where the format has had to guess. */
+  warning?: string;
+}
+
+/** One input's blocks. A read throws an `InputFault` for bad input, after the blocks before the fault. */
+export interface BlockReader extends Reader<Block>, HeadNotes {
+  read(): Promise<Block[] | undefined>;
+  close(): unknown;
+  /** Only with `countsBytes`. */
+  readonly stored?: StoredBytes;
+}
+
+/** What the options of a source ask of its blocks. */
+export interface BlockOptions {
+  readonly recovers?: boolean;
+  readonly positions?: boolean;
+  readonly countsBytes?: boolean;
 }
 
 /** What follows the start of an input, with what a format has learnt from that. */
@@ -22,33 +41,39 @@ export interface Body extends Uncut {
 
 /** How one text source cuts its input. */
 export interface BlockFormat extends TextInputOptions {
+  /** Plain data, from which `formatOf` makes the same format in a worker. */
+  readonly description: object;
   /** It yields after each chunk that it has needed, so that an endless run of them cannot hold up the event loop. */
-  readHead(input: TextInput, reader: Pick<BlockReader, 'skippedLines'>): AsyncGenerator<never[], Body> | Body;
+  readHead(input: TextInput, notes: HeadNotes): AsyncGenerator<never[], Body> | Body;
 }
 
-type Gunzip = (compressed: Chunks) => Chunks;
+export const GZIP_SIGNATURE = { bytes: [0x1f, 0x8b] };
 
-const GZIP_SIGNATURE = { bytes: [0x1f, 0x8b] };
-
-/** The calling thread's whole part in reading text: it decompresses, settles the encoding, and cuts. */
+/** All of reading text but the parsing: it decompresses, settles the encoding, and cuts. */
 export function openBlockReader(
   source: ByteSource,
   format: BlockFormat,
   wishes: BlockWishes,
-  gunzip: Gunzip,
+  { recovers, positions, countsBytes }: BlockOptions = {},
 ): BlockReader {
-  const plainChunks = gunzipIfNeeded(source.chunks, gunzip);
+  const stored = countsBytes ? new StoredBytes(source) : undefined;
+  const plainChunks = gunzipIfNeeded(stored?.countStored() ?? source.chunks, source.gunzip ?? gunzip);
   async function* readBatches(): AsyncGenerator<Block[], undefined> {
     try {
       const input = await openTextInput(plainChunks, format);
+      if (stored) input.chunks = stored.countText(input.chunks);
       const head = format.readHead(input, reader);
       const body = 'rule' in head ? head : yield* head;
-      const settings = JSON.stringify(body.settings);
+      const settings = JSON.stringify({ ...body.settings, recovers: recovers || undefined });
       const file = wishes.ranges ? source.file : undefined;
       const mayLeadToRanges = (chunk: Chunk): boolean => !!file?.position.isJustAfter(chunk) && file.size() > 0;
       const chunks = wishes.ranges ? gatherChunks(body.chunks, wishes, mayLeadToRanges) : body.chunks;
-      for await (const cut of cutBlocks({ ...body, chunks }, input, wishes, file))
-        yield cut.map((data) => ({ settings, data }));
+      const shortensLongLines = recovers && body.rule.canSkipLongLine;
+      const counter = positions ? new PositionCounter(source, reader.skippedLines, format.separator) : undefined;
+      for await (const cut of cutBlocks({ ...body, chunks, shortensLongLines }, input, wishes, file)) {
+        const blocks = cut.map((data) => ({ settings, data }));
+        yield counter ? await counter.addPositions(blocks) : blocks;
+      }
     } finally {
       // Each may hold a decompressor, which the generators after it do not always reach.
       await plainChunks.return();
@@ -57,8 +82,8 @@ export function openBlockReader(
   }
   const batches = readBatches();
   const reader: BlockReader = {
-    name: source.name,
     skippedLines: 0,
+    stored,
     read: () => batches.next().then(({ value }) => value),
     // A generator returns only after its pending read, which closing the source brings to an end.
     close: () => Promise.all([batches.return(undefined), source.close()]),
@@ -66,7 +91,7 @@ export function openBlockReader(
   return reader;
 }
 
-async function* gunzipIfNeeded(input: Chunks, gunzip: Gunzip): Chunks {
+async function* gunzipIfNeeded(input: Chunks, decompress: typeof gunzip): Chunks {
   const { signature, chunks } = await findSignature(input, [GZIP_SIGNATURE]);
-  yield* signature ? gunzip(chunks) : chunks;
+  yield* signature ? decompress(chunks) : chunks;
 }

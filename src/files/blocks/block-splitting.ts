@@ -1,6 +1,8 @@
 import type { Splitting } from '../../core/plan/chain.js';
 import type { Job, Segment } from '../../core/plan/job.js';
 import type { Supply } from '../../core/ranges/slicer.js';
+import type { ListWishes } from '../lists/list-reader.js';
+import type { WholeFiles } from '../lists/whole-files.js';
 import { isChunk, MAX_BLOCK_BYTES, MAX_RANGE_BYTES, type Block, type BlockWishes } from './block.js';
 
 /** Dear rows are spread one by one, so a smaller block than this would gain nothing. */
@@ -26,13 +28,14 @@ const MAX_HEAVY_VALUES = 2048;
 const SAMPLED_BLOCKS = 32;
 
 /** Stands between the engine, which sizes jobs, and the reader, which cuts bytes. Its unit is `MAX_BLOCK_BYTES`. */
-export class BlockSplitting implements Splitting, BlockWishes {
+export class BlockSplitting implements Splitting, ListWishes {
   wantedSize = 0;
   hasPlenty?: boolean;
   bytesLeft?: number;
-  private concurrency = 1;
+  laterBytes = 0;
+  wholeFiles?: WholeFiles;
+  concurrency = 1;
   private isMeasured = false;
-  hasRanges = false;
   /** The size that gives `MAX_HEAVY_VALUES`, by the latest results. */
   private sizeByValues = Infinity;
 
@@ -53,7 +56,7 @@ export class BlockSplitting implements Splitting, BlockWishes {
 
   /** Each worker's share of what is still to be cut. */
   private get share(): number {
-    return (this.bytesLeft ?? Infinity) / MAX_BLOCK_BYTES / this.concurrency;
+    return ((this.bytesLeft ?? Infinity) + this.laterBytes) / MAX_BLOCK_BYTES / this.concurrency;
   }
 
   resize(waiting: Supply<unknown>, sizeFor: (bytes: number) => number, unitMs: number, concurrency: number): number {
@@ -70,14 +73,16 @@ export class BlockSplitting implements Splitting, BlockWishes {
     );
     // A job that hands its rows back behind one that does not would have to wait for it, so all first jobs are alike.
     if (first) this.hasPlenty ??= share < Infinity && share >= PLENTY_PER_WORKER * FIRST_JOB_SIZE;
-    return this.countWanted(waiting);
+    return countOfOneInput(waiting, this.countWanted(waiting));
   }
 
   /** The turn has come of a segment that begins with the job's first block. */
-  noteResults({ items, offset }: Job, { count, values }: Segment): void {
-    if (count === 0 || !this.isNear) return;
+  noteResults({ items, offset }: Job, segment: Segment): void {
+    const { count, values } = segment;
     let size = 0;
     for (let k = 0; k < count; k++) size += this.sizeOf(items[offset + k] as Block);
+    if (this.laterBytes > 0) this.wholeFiles?.noteResults(size * MAX_BLOCK_BYTES, segment);
+    if (count === 0 || !this.isNear) return;
     this.sizeByValues = typeof values[0] === 'number' ? Infinity : (size * MAX_HEAVY_VALUES) / values.length;
   }
 
@@ -102,6 +107,13 @@ export class BlockSplitting implements Splitting, BlockWishes {
   private bytesOf(size: number): number {
     return Math.max(MIN_BLOCK_BYTES, Math.floor(size * MAX_BLOCK_BYTES));
   }
+}
+
+/** A job's lines are counted as one sum, so its blocks are all of one input, or all whole files. */
+function countOfOneInput(waiting: Supply<unknown>, most: number): number {
+  const inputAt = (place: number): number | undefined => (waiting.at(place) as Block).input;
+  for (let count = 1; count < Math.min(most, waiting.length); count++) if (inputAt(count) !== inputAt(0)) return count;
+  return most;
 }
 
 /** `share` is each worker's share of the input. */

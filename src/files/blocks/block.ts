@@ -1,4 +1,5 @@
 import type { Chunk } from '../input/chunks.js';
+import type { Position } from '../places/position.js';
 
 // Every text source works in two steps. The calling thread cuts the input into blocks, and a parser turns each block
 // into items. A block has all that its parser needs, so that can run in a worker.
@@ -9,11 +10,32 @@ export interface Block {
   readonly settings: string;
   /** Bytes stay valid until `releaseBefore` a later block. */
   readonly data: Chunk | ByteRange;
+  /** That of its first line, if its items are to be given with theirs. */
+  readonly position?: Position;
+  /** In a list of inputs: the place of its own. A whole file has none. */
+  readonly input?: number;
 }
 
 /** Where a block lies in a file, for the worker to read. */
 export interface ByteRange {
+  readonly start: number;
   readonly length: number;
+}
+
+/**
+ * In place of a range: all of a file, which the worker opens itself. Its `length` is a guess at that of the text, and
+ * the `settings` of its block are a `WholeFileSettings`.
+ */
+export interface WholeFile extends ByteRange {
+  readonly path: string;
+  /** As it is stored. */
+  readonly size: number;
+  /** Shared. The worker puts there how many of the stored bytes it has dealt with. */
+  readonly progress?: Float64Array;
+}
+
+export function isWholeFile(data: Block['data']): data is WholeFile {
+  return !isChunk(data) && 'path' in data;
 }
 
 /** A range that has been read. After `release`, another may take its memory. */
@@ -25,6 +47,11 @@ export interface RangeBytes {
 
 export function isChunk(data: Block['data']): data is Chunk {
   return typeof data === 'string' || ArrayBuffer.isView(data);
+}
+
+/** True for a stretch that a worker is only to search for a quote. It has no rows. */
+export function isSearch(range: ByteRange): boolean {
+  return 'answer' in range;
 }
 
 export const MAX_BLOCK_BYTES = 2 ** 20;
@@ -39,8 +66,8 @@ export interface BlockWishes {
   readonly length: number;
   /** If it can read a `ByteRange`: about how long the next should be, and how many it would take together. */
   readonly ranges?: { readonly length: number; readonly count: number };
-  /** Set with the first block: about how many stored bytes are still to be cut, or Infinity. */
+  /** Set with an input's first block: about how many of its stored bytes are still to be cut, or Infinity. */
   bytesLeft?: number;
-  /** Set once a range has been cut. The file then has to stay open until all have been read. */
-  hasRanges?: boolean;
+  /** The stored bytes of the inputs after that one, as far as they are known. */
+  laterBytes?: number;
 }

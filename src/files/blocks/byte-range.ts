@@ -1,12 +1,11 @@
 import { readSync } from 'node:fs';
 import { FILE_CHANGED } from '../fault.js';
 import { runSearch, type SearchBlock } from '../locations/file-search.js';
-import { MAX_RANGE_BYTES, type ByteRange, type RangeBytes } from './block.js';
+import { isSearch, MAX_RANGE_BYTES, type ByteRange, type RangeBytes } from './block.js';
 
 /** A part of a file that the calling thread has open. The threads of a process share its descriptors. */
 interface FileRange extends ByteRange {
   readonly fd: number;
-  readonly start: number;
   /** Its last bytes when it was cut, as Latin-1. Ranges are read in any order, so a change to the file must be seen. */
   readonly edge: string;
 }
@@ -26,7 +25,7 @@ export function readRange(range: ByteRange): RangeBytes | Promise<RangeBytes> {
   const { fd, start, length, edge } = range as FileRange;
   const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MAX_RANGE_BYTES);
   const release = (): unknown => spareBuffers.length < MAX_SPARE_BUFFERS && spareBuffers.push(buffer);
-  if ('answer' in range) {
+  if (isSearch(range)) {
     runSearch(range as SearchBlock, buffer);
     return { release };
   }

@@ -18,6 +18,8 @@ export interface Uncut {
   readonly rule: CutRule;
   /** True if an LF at its start is the second half of a CRLF. */
   readonly beginsAfterCr?: boolean;
+  /** True if a line that is too long is shortened, for its parser to report, in place of ending the input. */
+  readonly shortensLongLines?: boolean;
 }
 
 /**
@@ -25,7 +27,7 @@ export interface Uncut {
  * chunks are those of `file`, it gives ranges of that for as long as it can.
  */
 export async function* cutBlocks(
-  { chunks, rule, beginsAfterCr = false }: Uncut,
+  { chunks, rule, beginsAfterCr = false, shortensLongLines }: Uncut,
   input: TextInput,
   wishes: BlockWishes,
   file?: SeekableFile,
@@ -64,9 +66,10 @@ export async function* cutBlocks(
       blocks.push(unfinished.take());
       blockStart = blockEnd;
     }
-    unfinished.add(partOf(chunk, blockStart));
+    const isTooLong = (): boolean => unfinished.isLongerThan(rule.maxUncutLength);
+    if (!(shortensLongLines && isTooLong())) unfinished.add(partOf(chunk, blockStart));
     yield blocks;
-    if (unfinished.isLongerThan(rule.maxUncutLength)) throw new InputFault(rule.describeTooLong());
+    if (!shortensLongLines && isTooLong()) throw new InputFault(rule.describeTooLong());
     triesRanges = blocks.length > 0;
   }
   if (!unfinished.isEmpty) yield [unfinished.take()];

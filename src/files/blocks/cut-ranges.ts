@@ -36,7 +36,6 @@ export async function* cutRanges(
       if (length > MAX_WINDOW_BYTES) search?.beginAt(start + range.length);
     }
     start += range.length;
-    wishes.hasRanges = true;
     wishes.bytesLeft = size - start;
     if (ranges.push(range) >= count) yield ranges.splice(0);
   }

@@ -19,4 +19,6 @@ export interface CutRule {
   readonly maxUncutLength: number;
   /** The fault when there are more. */
   describeTooLong(): string;
+  /** True if the line's end can be found all the same, so that `recover` can be given its start. */
+  readonly canSkipLongLine?: boolean;
 }

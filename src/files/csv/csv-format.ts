@@ -1,5 +1,4 @@
-import { warn } from '../../core/warn.js';
-import type { BlockFormat, BlockReader, Body } from '../blocks/block-reader.js';
+import type { BlockFormat, HeadNotes, Body } from '../blocks/block-reader.js';
 import { CTRL_Z, isOneAsciiCharacter } from '../characters.js';
 import type { CutRule } from '../blocks/cut-rule.js';
 import { InputFault } from '../fault.js';
@@ -21,17 +20,14 @@ export interface CsvOptions extends HeadOptions {
 /** How `pullCsv` cuts its input. */
 export function csvFormat(encoding: string, options: CsvOptions): BlockFormat {
   return {
+    description: { encoding, csv: options },
     encoding,
     needsStrings: options.delimiter !== undefined && !isOneAsciiCharacter(options.delimiter),
-    readHead: (input, reader) => readCsvHead(input, reader, options),
+    readHead: (input, notes) => readCsvHead(input, notes, options),
   };
 }
 
-async function* readCsvHead(
-  input: TextInput,
-  reader: Pick<BlockReader, 'skippedLines'>,
-  options: CsvOptions,
-): AsyncGenerator<never[], Body> {
+async function* readCsvHead(input: TextInput, notes: HeadNotes, options: CsvOptions): AsyncGenerator<never[], Body> {
   const { decoding } = input;
   const { maxLineLength, wanted, decimal, quoting } = options;
   const source = withoutLastCtrlZ(input.chunks);
@@ -49,7 +45,7 @@ async function* readCsvHead(
     if (!layout) yield [];
   }
   if ('fault' in layout) {
-    reader.skippedLines = head.skippedLines + layout.lines;
+    notes.skippedLines = head.skippedLines + layout.lines;
     throw failure ? failure.error : new InputFault(layout.fault);
   }
 
@@ -57,17 +53,17 @@ async function* readCsvHead(
   // An empty file has no columns, and lacks none.
   const kept = wanted && columns?.length ? findKeptColumns(wanted, columns) : undefined;
   if (typeof kept === 'string') {
-    reader.skippedLines = head.skippedLines + (layout.linesAboveHeader ?? 0);
+    notes.skippedLines = head.skippedLines + (layout.linesAboveHeader ?? 0);
     throw new InputFault(kept);
   }
   if (layout.isHeaderInDoubt) {
     const line = head.skippedLines + layout.linesAboveHeader! + 1;
     const remedy = `Pass skipLines: ${line - 1} if that is right, or else the number of lines above the header.`;
-    warn(`pullCsv has taken line ${line} for the header, but is not sure of it. ${remedy}`);
+    notes.warning = `pullCsv has taken line ${line} for the header, but is not sure of it. ${remedy}`;
   }
   const dialect = { ...quoting, delimiter };
   const alreadyRead = head.release(layout.lines);
-  reader.skippedLines = head.skippedLines;
+  notes.skippedLines = head.skippedLines;
   const settings = { decoding, maxLineLength, ...dialect, columns, kept, decimal } satisfies CsvSettings;
   const chunks = prepend(alreadyRead, failure ? failWith(failure.error) : source);
   const rule: CutRule = {

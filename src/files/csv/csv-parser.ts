@@ -1,8 +1,8 @@
-import type { Rows } from '../../steps/read.js';
 import type { Sink } from '../../steps/step.js';
 import { isOneAsciiCharacter } from '../characters.js';
 import type { ObjectBuilder, Values } from '../parsing/object-builder.js';
-import { readingBlocks, suitsScanner, type Parser, type Piece, type TextSettings } from '../parsing/read-block.js';
+import { suitsScanner, type Parser, type Piece, type PieceRows, type TextSettings } from '../parsing/parser.js';
+import { readingBlocks } from '../parsing/read-block.js';
 import type { Column } from './columns.js';
 import type { Dialect } from './dialect.js';
 import type { ColumnType, KeptColumn } from './kept-columns.js';
@@ -45,9 +45,10 @@ function planScan(settings: CsvSettings): ScanPlan | undefined {
 type Cells = Values & { readonly cellCount: number };
 
 /** Has a scanner read the rows that it can, and a plain reader the others. */
-class CsvRows implements Rows {
+class CsvRows implements PieceRows {
   count = 0;
   lines = 0;
+  linesBeforeRow = 0;
   fault: string | undefined = undefined;
   private readonly row: RowReader;
   private readonly scanner: RowScanner | undefined;
@@ -68,6 +69,7 @@ class CsvRows implements Rows {
     for (;;) {
       let item;
       if (scanner?.readRow()) {
+        this.linesBeforeRow = this.lines;
         this.lines += scanner.rowLines;
         item = (buildSimple && scanner.buildIfSimple(buildSimple)) ?? this.itemOf(scanner);
       } else if (this.readPlainly()) item = this.itemOf(this.row);
@@ -75,6 +77,23 @@ class CsvRows implements Rows {
       this.count++;
       if (!sink.push(item)) return false;
     }
+  }
+
+  skipBadRow(): string | undefined {
+    const { row, piece } = this;
+    // A long row may be the rest of the file, after a quote that should have closed.
+    if (row.isEndInDoubt || row.rowLength > this.settings.maxLineLength) return undefined;
+    this.fault = row.fault = undefined;
+    this.passRow();
+    return piece.text.slice(row.rowStart, row.rowStart + row.rowLength);
+  }
+
+  /** Goes on after the row that the plain reader has read. */
+  private passRow(): void {
+    const { row, scanner } = this;
+    this.linesBeforeRow = row.linesBefore;
+    this.lines = row.linesRead;
+    if (scanner) scanner.position = row.position;
   }
 
   private itemOf(row: Cells): object {
@@ -96,8 +115,7 @@ class CsvRows implements Rows {
       for (let lacking = row.cellCount; columns && lacking < width; lacking++) row.cells[lacking] = '';
       this.fault = kept && convertNumbers(row.cells, width, kept, decimal);
       if (this.fault !== undefined) return undefined;
-      this.lines = row.linesRead;
-      if (scanner) scanner.position = row.position;
+      this.passRow();
       return row;
     }
     this.lines = row.linesRead;
@@ -110,8 +128,9 @@ class CsvRows implements Rows {
     const { maxLineLength, delimiter } = this.settings;
     const isCutByBadBytes = piece.fault !== undefined && (row.fault === UNCLOSED_QUOTE || !row.hasLineEnd);
     if (isCutByBadBytes) return piece.fault;
-    if (row.fault !== undefined) return row.fault;
+    if (row.isEndInDoubt) return row.fault;
     if (row.rowLength > maxLineLength) return describeLongRow(maxLineLength);
+    if (row.fault !== undefined) return row.fault;
     return row.filledWidth > width ? describeWideRow(row.filledWidth, width, delimiter) : undefined;
   }
 }

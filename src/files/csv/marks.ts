@@ -1,7 +1,8 @@
 import { script } from '../bundled/find-marks-script.js';
 import { CR, LF, QUOTE } from '../characters.js';
 import { copyBytes } from '../input/memory.js';
-import { MAX_SCANNED_LENGTH, type Piece } from '../parsing/read-block.js';
+import { MAX_SCANNED_LENGTH, type Piece } from '../parsing/parser.js';
+import { startWebAssembly } from '../web-assembly.js';
 
 // A mark is a delimiter, a quote, an LF or a CR. Finding these is most of the work of reading CSV, so WebAssembly does
 // it where it may. A mark is listed as one number: its place in the text, above the eight bits of its code.
@@ -13,7 +14,8 @@ export const CODE_MASK = 0xff;
 const MAX_BYTES = 3 * MAX_SCANNED_LENGTH;
 /** For what the search reads and lists beyond the last byte. */
 const SPARE = 1024;
-const PAGE_BYTES = 65_536;
+
+type ListMarks = (length: number, delimiter: number, address: number) => void;
 
 /** The marks of one piece. A thread has one such list, which each scanner fills in its turn. */
 export class MarkList {
@@ -22,22 +24,15 @@ export class MarkList {
   /** Whoever has last filled it. */
   owner: object | undefined = undefined;
   private readonly bytes?: Uint8Array;
-  private readonly listQuickly?: (length: number, delimiter: number, address: number) => void;
+  private readonly listQuickly?: ListMarks;
 
   constructor() {
     const length = MAX_SCANNED_LENGTH + SPARE;
     const address = MAX_BYTES + SPARE;
-    try {
-      const initial = Math.ceil((address + length * Int32Array.BYTES_PER_ELEMENT) / PAGE_BYTES);
-      const memory = new WebAssembly.Memory({ initial });
-      const module = new WebAssembly.Module(Uint8Array.from(atob(script), (character) => character.charCodeAt(0)));
-      this.listQuickly = new WebAssembly.Instance(module, { scan: { memory } }).exports.listMarks as () => void;
-      this.bytes = new Uint8Array(memory.buffer, 0, MAX_BYTES);
-      this.marks = new Int32Array(memory.buffer, address, length);
-    } catch {
-      // A Content Security Policy, `--jitless` or a limit on address space forbids it.
-      this.marks = new Int32Array(length);
-    }
+    const started = startWebAssembly<{ listMarks: ListMarks }>(script, address + length * Int32Array.BYTES_PER_ELEMENT);
+    this.listQuickly = started?.exports.listMarks;
+    this.bytes = started && new Uint8Array(started.buffer, 0, MAX_BYTES);
+    this.marks = started ? new Int32Array(started.buffer, address, length) : new Int32Array(length);
     this.marks[0] = (-1 << CODE_BITS) | LF;
   }
 

@@ -21,7 +21,8 @@ export class RowReader {
   cellCount = 0;
   /** The place of the row's last filled cell, from 1. It is 0 if no cell is filled. */
   filledWidth = 0;
-  /** The row's length in characters, without its line end. */
+  /** Where the row begins, and its length in characters, without its line end. */
+  rowStart = 0;
   rowLength = 0;
   /** Whether a line end closed the row, and not the end of the text. */
   hasLineEnd = false;
@@ -29,8 +30,10 @@ export class RowReader {
   linesBefore = 0;
   /** How many lines have been read, the row's own included. */
   linesRead = 0;
-  /** Why the row cannot be read. Nothing may be read after it. */
+  /** Why the row cannot be read. */
   fault: string | undefined = undefined;
+  /** True if the fault hides where the row ends. Nothing may be read after it then. */
+  isEndInDoubt = false;
   /** Where the next row begins. It may be moved on to a later row. */
   position = 0;
 
@@ -55,6 +58,7 @@ export class RowReader {
     const { text, cells } = this;
     const rowStart = this.position;
     if (rowStart >= text.length) return false;
+    this.rowStart = rowStart;
     this.linesBefore = this.linesRead;
     this.findLineEnd(rowStart);
     let cellCount = 0;
@@ -123,7 +127,12 @@ export class RowReader {
     }
     if (!escape && `${content}"`.includes('\\"')) return this.fail(NEEDS_ESCAPE);
     // In `"Weird Al" Yankovic` the quotes are text. Where they would join cells or rows, one of them is a mistake.
-    return spansLines || content.includes(delimiter) ? this.fail(TEXT_AFTER_QUOTE) : this.readPlainCell();
+    if (spansLines) return this.fail(TEXT_AFTER_QUOTE);
+    if (content.includes(delimiter)) {
+      this.fault ??= TEXT_AFTER_QUOTE;
+      this.position = closing;
+    }
+    return this.readPlainCell();
   }
 
   private findUnescapedQuote(from: number): number {
@@ -139,6 +148,7 @@ export class RowReader {
 
   private fail(fault: string): string {
     this.fault = fault;
+    this.isEndInDoubt = true;
     this.position = this.text.length + 1;
     return '';
   }

@@ -1,7 +1,7 @@
 import { copyText, CR, LF, QUOTE, SPACE } from '../characters.js';
 import { afterLastLineEnd } from '../input/chunks.js';
 import type { Values } from '../parsing/object-builder.js';
-import type { Piece } from '../parsing/read-block.js';
+import type { Piece } from '../parsing/parser.js';
 import type { ColumnType } from './kept-columns.js';
 import { CODE_BITS, CODE_MASK, MarkList } from './marks.js';
 import { readShortNumber } from './number-cells.js';

@@ -26,6 +26,10 @@ export interface ByteSource {
   readonly name?: string;
   readonly chunks: Chunks;
   readonly file?: SeekableFile;
+  /** How many bytes it will give, for a source that says so once it has been opened. */
+  size?: number;
+  /** What decompresses it, if that is not the usual function. */
+  readonly gunzip?: (chunks: Chunks) => Chunks;
   /** Called once, and possibly while a chunk is awaited. */
   close(): unknown;
 }

@@ -1,6 +1,6 @@
 import { copyText, CR, LF } from '../characters.js';
 import { afterLastLineEnd } from '../input/chunks.js';
-import type { Piece } from '../parsing/read-block.js';
+import type { Piece } from '../parsing/parser.js';
 
 /** As signed bytes: a character that begins with this byte or a higher one has three bytes, or four. */
 const FIRST_THREE_BYTE_LEAD = 0b1110_0000 - 256;

@@ -1,26 +1,30 @@
-import type { Rows } from '../../steps/read.js';
 import type { Sink } from '../../steps/step.js';
 import { SPACE } from '../characters.js';
-import { readingBlocks, suitsScanner, type Parser, type Piece } from '../parsing/read-block.js';
+import { suitsScanner, type Parser, type Piece, type PieceRows, type TextSettings } from '../parsing/parser.js';
+import { readingBlocks } from '../parsing/read-block.js';
 import { JsonScanner } from './json-scanner.js';
 import { Shapes } from './shapes.js';
 import { makeLineEndFinder } from '../lines/line-ends.js';
-import { LineReader, type LineSettings } from '../lines/line-reader.js';
+import { LineReader } from '../lines/line-reader.js';
 
 /** Reads the blocks of `pullJsonLines`. */
-export const readJsonLines = /* @__PURE__ */ readingBlocks((settings: LineSettings): Parser => {
+export const readJsonLines = /* @__PURE__ */ readingBlocks((settings: TextSettings): Parser => {
   const shapes = new Shapes();
-  return { makeCutFinder: makeLineEndFinder, parse: (piece) => new JsonLines(piece, settings, shapes) };
+  return {
+    makeCutFinder: makeLineEndFinder,
+    parse: (piece) => new JsonLines(piece, settings, shapes),
+    canSkipLongLine: true,
+  };
 });
 
 /** Has a scanner read the lines that it can, and `JSON.parse` the others. */
-class JsonLines extends LineReader implements Rows {
+class JsonLines extends LineReader implements PieceRows {
   count = 0;
   private readonly scanner: JsonScanner | undefined;
 
   constructor(
     piece: Piece,
-    settings: LineSettings,
+    settings: TextSettings,
     private readonly shapes: Shapes,
   ) {
     super(piece, settings);
@@ -37,8 +41,14 @@ class JsonLines extends LineReader implements Rows {
       this.count++;
       if (!sink.push(value)) return false;
     }
-    if (scanner) this.shapes.record(scanner.slowLength <= this.text.length / 2);
+    if (scanner && this.fault === undefined) this.shapes.record(scanner.slowLength <= this.text.length / 2);
     return true;
+  }
+
+  override skipBadRow(): string | undefined {
+    const text = super.skipBadRow();
+    this.scanner?.moveTo(this.position);
+    return text;
   }
 
   /** The value of the next line that is not blank, if there is one. */
@@ -56,7 +66,7 @@ class JsonLines extends LineReader implements Rows {
       return JSON.parse(line);
     } catch (error) {
       this.lines--;
-      return this.stop(describeBadLine(line, error as Error));
+      return this.stop(describeBadLine(line, error as Error), line);
     }
   }
 }
@@ -70,6 +80,6 @@ function describeBadLine(line: string, { message }: Error): string {
     const remedy = "Read it with JSON.parse, or write one value a line, as jq -c '.[]' does for an array.";
     return `it is not JSON by itself, and seems to begin one document that goes on over many lines. ${remedy}`;
   }
-  const remedy = 'Each line must hold one whole value. To skip bad lines, use pullLines and parse them in a task.';
+  const remedy = 'Each line must hold one whole value. To skip bad lines, pass recover.';
   return `it is not JSON (${message}). ${remedy}`;
 }

@@ -1,7 +1,7 @@
 import { BACKSLASH, COMMA, copyText, MINUS, POINT, QUOTE, SPACE, ZERO } from '../characters.js';
 import { decimalOf } from '../parsing/decimals.js';
 import type { Values } from '../parsing/object-builder.js';
-import type { Piece } from '../parsing/read-block.js';
+import type { Piece } from '../parsing/parser.js';
 import { ByteScanner } from './byte-scanner.js';
 import { Shape, type Shapes } from './shapes.js';
 import { BytePattern, findEndOfPlainText, viewWords, WORD_BYTES } from './words.js';

@@ -16,3 +16,8 @@ export function makeLineEndFinder(separator?: string): FindCut {
     return cut;
   };
 }
+
+/** The middle of a long line is dropped unread, which could take half of a longer separator with it. */
+export function canSkipLongLine(separator?: string): boolean {
+  return separator === undefined || separator.length === 1;
+}

@@ -1,30 +1,29 @@
-import type { Rows } from '../../steps/read.js';
 import type { Sink } from '../../steps/step.js';
 import { copyText } from '../characters.js';
-import { readingBlocks, type Piece } from '../parsing/read-block.js';
-import { makeLineEndFinder } from './line-ends.js';
-import { LineReader, type LineSettings } from './line-reader.js';
+import type { Piece, PieceRows, TextSettings } from '../parsing/parser.js';
+import { readingBlocks } from '../parsing/read-block.js';
+import { canSkipLongLine, makeLineEndFinder } from './line-ends.js';
+import { LineReader } from './line-reader.js';
 
 /** Reads the blocks of `pullLines`. */
-export const readLines = /* @__PURE__ */ readingBlocks((settings: LineSettings) => ({
+export const readLines = /* @__PURE__ */ readingBlocks((settings: TextSettings) => ({
   makeCutFinder: () => makeLineEndFinder(settings.separator),
   parse: (piece) => new Lines(piece, settings),
+  canSkipLongLine: canSkipLongLine(settings.separator),
 }));
 
-class Lines extends LineReader implements Rows {
+class Lines extends LineReader implements PieceRows {
+  count = 0;
   private readonly itemsAreKept: boolean;
 
-  constructor(piece: Piece, settings: LineSettings) {
+  constructor(piece: Piece, settings: TextSettings) {
     super(piece, settings);
     this.itemsAreKept = piece.itemsAreKept;
   }
 
-  get count(): number {
-    return this.lines;
-  }
-
   pushTo(sink: Sink): boolean {
     for (let line; (line = this.readLine()) !== undefined;) {
+      this.count++;
       if (!sink.push(this.itemsAreKept ? copyText(line) : line)) return false;
     }
     return true;

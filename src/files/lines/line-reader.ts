@@ -1,10 +1,7 @@
-import type { TextSettings } from '../parsing/read-block.js';
+import type { TextSettings } from '../parsing/parser.js';
 import type { Decoded } from '../encodings/decoding.js';
 import { describeLongLine } from '../fault.js';
-
-export interface LineSettings extends TextSettings {
-  separator?: string;
-}
+import { canSkipLongLine } from './line-ends.js';
 
 /** Reads a block's text line by line. */
 export class LineReader {
@@ -14,15 +11,21 @@ export class LineReader {
   lines = 0;
   /** Why there is no further line, unless the text has ended well. */
   fault: string | undefined = undefined;
+  /** The line that has the fault, and where the next begins. */
+  private badLine: { text: string; next: number } | undefined = undefined;
   // Each of these is the place where the character was last found, or the text's length. No stretch is searched twice.
   private nextLf = -1;
   private nextCr = -1;
 
   constructor(
     private readonly decoded: Decoded,
-    private readonly settings: LineSettings,
+    private readonly settings: TextSettings,
   ) {
     this.text = decoded.text;
+  }
+
+  get linesBeforeRow(): number {
+    return this.lines - 1;
   }
 
   /** The next line, without its end. */
@@ -42,13 +45,26 @@ export class LineReader {
     }
     // What follows the last line end is a line only if it was not cut short by a fault.
     if (end === text.length && this.decoded.fault !== undefined) return this.stop(this.decoded.fault);
-    if (end - start > maxLineLength) return this.stop(describeLongLine(maxLineLength));
+    if (end - start > maxLineLength) {
+      const badText = canSkipLongLine(separator) ? text.slice(start, start + maxLineLength) : undefined;
+      return this.stop(describeLongLine(maxLineLength), badText);
+    }
     this.lines++;
     return text.slice(start, end);
   }
 
-  /** There are no further lines. */
-  stop(fault: string | undefined): undefined {
+  skipBadRow(): string | undefined {
+    const { badLine } = this;
+    if (!badLine) return undefined;
+    this.position = badLine.next;
+    this.lines++;
+    this.fault = this.badLine = undefined;
+    return badLine.text;
+  }
+
+  /** There are no further lines, unless the one with `badText` is skipped. */
+  stop(fault: string | undefined, badText?: string): undefined {
+    if (badText !== undefined) this.badLine = { text: badText, next: this.position };
     this.fault ??= fault;
     this.position = this.text.length;
     return undefined;

@@ -29,7 +29,7 @@ export function blobSource(blob: Blob): ByteSource {
       position,
       size: () => blob.size,
       read,
-      rangeOf: (start, end): BlobRange => ({ blob: blob.slice(start, end), length: end - start }),
+      rangeOf: (start, end): BlobRange => ({ blob: blob.slice(start, end), start, length: end - start }),
     },
     close: () => (isClosed = true),
   };

@@ -1,7 +1,7 @@
 import { earlyEndFault } from '../fault.js';
 import type { ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
-import { nameOfUrl, urlFault } from './urls.js';
+import { nameOfUrl, statedSize, urlFault } from './urls.js';
 
 /** Reads the body of a URL with `fetch`. The request is made by the first read, and aborted by `close`. */
 export function fetchSource(url: URL): ByteSource {
@@ -11,6 +11,7 @@ export function fetchSource(url: URL): ByteSource {
     const bareUrl = Object.assign(new URL(url), { username: '', password: '' });
     const response = await fetch(bareUrl.href, { headers: authorizationOf(url), signal: controller.signal });
     if (!response.ok) throw urlFault(url, `answered with status ${response.status}`);
+    source.size = statedSize(response.headers.get('content-length'), response.headers.get('content-encoding'));
     const body = response.body?.getReader();
     if (!body) return;
     try {
@@ -19,7 +20,8 @@ export function fetchSource(url: URL): ByteSource {
       throw earlyEndFault(error);
     }
   }
-  return { name: nameOfUrl(url), chunks: readChunks(), close: () => controller.abort() };
+  const source: ByteSource = { name: nameOfUrl(url), chunks: readChunks(), close: () => controller.abort() };
+  return source;
 }
 
 function authorizationOf({ username, password }: URL): Record<string, string> {

@@ -6,7 +6,6 @@ import { QUOTE } from '../characters.js';
 /** In place of rows to read: a stretch to search for a quote. */
 export interface SearchBlock extends ByteRange {
   readonly fd: number;
-  readonly start: number;
   readonly end: number;
   /** Shared. The worker puts the number of bytes before the first quote there. */
   readonly answer: Int32Array;

@@ -3,7 +3,7 @@ import { earlyEndFault } from '../fault.js';
 import type { ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
 import { ACCEPTED_ENCODINGS, decodeContent } from './content-encoding.js';
-import { nameOfUrl, parseUrl, urlFault } from './urls.js';
+import { nameOfUrl, parseUrl, statedSize, urlFault } from './urls.js';
 
 const REQUEST_HEADERS = { accept: '*/*', 'accept-encoding': ACCEPTED_ENCODINGS, 'user-agent': 'node' };
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
@@ -29,6 +29,7 @@ export function httpSource(caller: string, firstUrl: URL): ByteSource {
       const { statusCode = 0, headers } = response;
       if (isSuccess(statusCode)) {
         const isEmpty = statusCode === NO_CONTENT || headers['content-length'] === '0';
+        source.size = statedSize(headers['content-length'], headers['content-encoding']);
         return yield* decodeContent(exchange.readBody(response), isEmpty ? '' : headers['content-encoding']);
       }
       exchange.abort();
@@ -42,7 +43,7 @@ export function httpSource(caller: string, firstUrl: URL): ByteSource {
     }
     throw urlFault(firstUrl, `redirects more than ${MAX_REDIRECTS} times`);
   }
-  return {
+  const source: ByteSource = {
     name: nameOfUrl(firstUrl),
     chunks: readChunks(),
     close() {
@@ -50,6 +51,7 @@ export function httpSource(caller: string, firstUrl: URL): ByteSource {
       exchange?.abort();
     },
   };
+  return source;
 }
 
 export function isHttp(url: URL): boolean {

@@ -3,11 +3,14 @@ import { blobSource } from './blob-source.js';
 import { fetchSource } from './fetch-source.js';
 import { parseUrl } from './urls.js';
 
-/** Reads the bytes at a URL. A string is a URL, which may be relative to the page. */
-export function openLocation(caller: string, location: string | { href: string }): ByteSource {
+/** In a page a string is a URL. */
+export const pathOf: (location: unknown) => string | undefined = () => undefined;
+
+/** Reads the bytes at a URL, which may be relative to the page. */
+export function openUrl(caller: string, href: string): ByteSource {
   const page = globalThis as Partial<typeof globalThis>;
   const base = page.document?.baseURI ?? page.location?.href;
-  return fetchSource(parseUrl(caller, typeof location === 'string' ? location : location.href, base));
+  return fetchSource(parseUrl(caller, href, base));
 }
 
 /** Gives `undefined` for an object that only looks like a `Blob`. */

@@ -1,15 +1,18 @@
 import { fileURLToPath } from 'node:url';
 import type { ByteSource } from '../input/byte-source.js';
 import { fetchSource } from './fetch-source.js';
-import { fileSource } from './file-source.js';
 import { httpSource, isHttp } from './http-source.js';
 import { parseUrl } from './urls.js';
 
-/** Reads the bytes at a path or URL. A string is always a path, so that a file's name can never cause a request. */
-export function openLocation(caller: string, location: string | { href: string }): ByteSource {
-  if (typeof location === 'string') return fileSource(caller, location);
-  const url = parseUrl(caller, location.href);
-  if (url.protocol === 'file:') return fileSource(caller, fileURLToPath(url.href));
+/** Undefined for a URL of anything but a file. A string is always a path, so that a name can never cause a request. */
+export function pathOf(location: string | { href: string }): string | undefined {
+  if (typeof location === 'string') return location;
+  return location.href.startsWith('file:') ? fileURLToPath(location.href) : undefined;
+}
+
+/** Reads the bytes at a location that has no path. */
+export function openUrl(caller: string, href: string): ByteSource {
+  const url = parseUrl(caller, href);
   return isHttp(url) && !hasOwnFetch() ? httpSource(caller, url) : fetchSource(url);
 }
 

@@ -21,3 +21,8 @@ export function nameOfUrl({ protocol, origin, pathname }: URL): string | undefin
 export function urlFault(url: URL, problem: string): InputFault {
   return new InputFault(`${url.origin}${url.pathname} ${problem}. Check the URL, or pass the body of your own fetch.`);
 }
+
+/** The size of a response's body, by its headers. They do not give it for one that is compressed for the transfer. */
+export function statedSize(contentLength?: string | null, contentEncoding?: string | null): number | undefined {
+  return contentLength && !contentEncoding ? Number(contentLength) : undefined;
+}

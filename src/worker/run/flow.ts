@@ -1,5 +1,7 @@
 import type { IsLinked } from '../../codec/fast-codec.js';
 import type { Job } from '../../core/plan/job.js';
+import { IS_NODE } from '../../platform/is-node.js';
+import { WHOLE_FILE_ROOMS } from '../../steps/read.js';
 import type { ExpandingStep, Running, Step } from '../../steps/step.js';
 import type { Results } from './results.js';
 import { NOT_WHOLE, wholeCopy } from './whole-copy.js';
@@ -53,7 +55,11 @@ export class Flow {
     const isInGenerator = open.some(({ mayPause }) => mayPause);
     if (results.isFull) {
       if (isInGenerator) return false;
-      if (++this.roomsGiven > BLOCK_ROOM_FACTOR) this.handBackAt(outer.depth + 1);
+      const isInFile = IS_NODE && run.fileValueWeight > 0;
+      if (++this.roomsGiven > (isInFile ? WHOLE_FILE_ROOMS : BLOCK_ROOM_FACTOR)) {
+        if (isInFile) return false;
+        this.handBackAt(outer.depth + 1);
+      }
       results.addRoom(order.budgetBytes);
     } else if (next) {
       const done = next.finished - this.finishedAtLook[next.depth];

@@ -2,6 +2,7 @@ import { weigh } from '../../codec/weigh.js';
 import type { Failure } from '../../core/plan/job.js';
 import { countPassingSteps, outputRoomOf, type PlanStep } from '../../core/plan/plan.js';
 import { GO_ON, STOP } from '../../core/plan/signals.js';
+import { IS_NODE } from '../../platform/is-node.js';
 import type { Running, Sink, Step } from '../../steps/step.js';
 import type { RanSegment } from './pack-segments.js';
 
@@ -123,7 +124,7 @@ export class Results implements Sink {
 
   private add(value: unknown): boolean {
     this.values.push(value);
-    this.bytes += weigh(value);
+    this.bytes += IS_NODE ? Math.max(weigh(value), this.run.fileValueWeight) : weigh(value);
     return --this.room > 0 && this.bytes <= this.budgetBytes && this.run.signals[STOP] === GO_ON;
   }
 

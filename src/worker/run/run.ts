@@ -3,6 +3,7 @@ import { idleMs } from '../../core/awaiting.js';
 import { indexAt, type Deadly, type Failure, type Job } from '../../core/plan/job.js';
 import { AWAITING, CALLING, CANCELLED, DEPTH, DONE, GO_ON, PROGRESS } from '../../core/plan/signals.js';
 import { STATE, STOP, YIELDING, type Signals } from '../../core/plan/signals.js';
+import { IS_NODE } from '../../platform/is-node.js';
 import { STEP_CLASSES } from '../../steps/classes.js';
 import type { ExpandingStep, LoadedStep, Running, Step } from '../../steps/step.js';
 import { Flow } from './flow.js';
@@ -42,6 +43,7 @@ export class Run implements Running {
   k = 0;
   index = 0;
   abandoned = false;
+  fileValueWeight = 0;
   /** How long it has awaited, with nothing else for the thread to do. */
   waitedMs = 0;
   /** Resolves once what is being awaited has ended, even if the item was abandoned. */
@@ -94,6 +96,12 @@ export class Run implements Running {
   beginItem(): void {
     this.index = indexAt(this, this.k);
     this.isInItem = true;
+  }
+
+  report(value: unknown): boolean {
+    const goesOn = this.results.handBack(1, value);
+    this.results.switchTo(undefined);
+    return goesOn;
   }
 
   halt(): false {
@@ -198,7 +206,8 @@ export class Run implements Running {
     }
     const open = results.endSegmentBeforeOpenItem();
     // A block is open by itself only in a job that has been cancelled.
-    if (this.isHalted || !this.openSteps.some(({ mayPause }) => mayPause)) {
+    const isInFile = IS_NODE && this.fileValueWeight > 0;
+    if (this.isHalted || !this.openSteps.some(({ mayPause }) => mayPause || isInFile)) {
       if (this.openSteps.length > 0) void this.stopItem();
     } else {
       results.segments.push(open);

@@ -10,6 +10,7 @@ import type { Settings } from '../settings.js';
 import { OrderedJobs, type JobQueue } from './job-queue.js';
 import { JobSizes } from './job-sizes.js';
 import { PartitionedJobs } from './partitioned-jobs.js';
+import { evenShare } from './slice-size.js';
 
 /** A job is sent to wait behind another only if it should take no more than this many times the target. */
 const SEND_AHEAD_FACTOR = 4;
@@ -99,7 +100,8 @@ export class Dispatcher {
   requeue(job: Job, overran: boolean): void {
     const isSplit = job.step === 0 && this.engine.splitting;
     if (!overran || job.count === 0) return this.queue.add(job);
-    const piece = isSplit ? 1 : this.sizes.steps[job.step].restart(job.count, this.concurrency);
+    const piece = evenShare(job.count, this.concurrency);
+    if (!isSplit) this.sizes.steps[job.step].restart(piece);
     for (let end = job.count; end > 0; end -= piece) {
       this.queue.add(subJob(job, Math.max(0, end - piece), Math.min(piece, end)));
     }

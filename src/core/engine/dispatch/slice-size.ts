@@ -68,13 +68,10 @@ export class SliceSize {
     this.newCallingMs += ms;
   }
 
-  /**
-   * A slice overran with `left` items to go, so they are dearer than the measurements say. Forgets those, and returns
-   * a size that spreads the items over all workers.
-   */
-  restart(left: number, concurrency: number): number {
+  /** A slice overran, so its items are dearer than the measurements say. Forgets those, and begins again at `size`. */
+  restart(size: number): void {
     this.items = this.ms = this.bytes = this.outputShare = this.callingMs = 0;
-    return (this.ceiling = evenShare(left, concurrency));
+    this.ceiling = size;
   }
 
   /** How long `count` items should take. Infinity until something is measured. */
@@ -120,7 +117,7 @@ export class SliceSize {
 }
 
 /** The size that gives each worker two slices of `count` items. */
-function evenShare(count: number, concurrency: number): number {
+export function evenShare(count: number, concurrency: number): number {
   return Math.ceil(count / (2 * concurrency));
 }
 

@@ -93,7 +93,11 @@ export class Output {
     const count = itemsFinishedBy(segment, depth);
     const isLast = step === this.steps.length - 1;
     const endsHere = isLast || segment.nextDepth === depth + 1 || failsAt(segment, depth);
-    if (step === 0 && !isLast) this.stages[0].kind.reached?.(job, segment);
+    if (step === 0 && !isLast) {
+      this.values -= segment.values.length;
+      this.stages[0].kind.reached?.(job, segment, this.steps);
+      this.values += segment.values.length;
+    }
 
     // Between two items of an interleaved part come those of other parts, so it goes out an item at a time.
     const itemByItem = turns.ordered && count > 1 && isInterleaved(job);

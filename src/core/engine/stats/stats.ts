@@ -25,13 +25,13 @@ export type LimitedBy = 'source' | 'workers' | 'waiting' | 'transfer' | 'consume
 
 const INTERVAL_MS = 100;
 
-/** Calls `onStats` at intervals, and `fail` if it throws. Returns the function that stops it, with one last call. */
-export function reportStats(
-  onStats: (stats: Stats) => void,
-  read: () => Stats,
+/** Calls `listener` at intervals, and `fail` if it throws. Returns the function that stops it, with one last call. */
+export function reportAtIntervals<T>(
+  listener: (report: T) => void,
+  read: () => T,
   fail: (error: unknown) => void,
 ): () => void {
-  const report = bindAsyncContext(() => onStats(read()));
+  const report = bindAsyncContext(() => listener(read()));
   const tick = (): void => {
     try {
       report();

@@ -5,6 +5,7 @@ import type { Job } from '../../../core/plan/job.js';
 import type { Plan } from '../../../core/plan/plan.js';
 import type { TaskRef } from '../../../core/plan/task.js';
 import type { Block } from '../../../files/blocks/block.js';
+import type { TextSettings } from '../../../files/parsing/parser.js';
 import { warn } from '../../../core/warn.js';
 import { cores } from '../../../platform/cores.js';
 import { isCommandRefused, isFromReplica, remedyForRefusal, remedyIfLasting } from '../redis/errors.js';
@@ -59,7 +60,10 @@ export class ClusterBackend implements Backend {
     const steps = plan.steps.map((step) => ('builtIn' in step.task ? undefined : new RemoteStream(plan, step, client)));
     for (const stream of steps) if (stream) this.add(stream);
     const openSource = ({ items, offset }: Job): RemoteStream => {
-      const context: unknown = JSON.parse((items[offset] as Block).settings);
+      const { settings, position, input } = items[offset] as Block;
+      const parsed = JSON.parse(settings) as TextSettings;
+      // Workers of an earlier release take only the bytes of one file, and would end the stream at a bad row.
+      const context = position || input !== undefined || parsed.recovers ? undefined : parsed;
       return this.add(new RemoteStream(plan, { ...plan.steps[0], context }, client));
     };
     const threads = (): number => this.concurrency ?? Math.max(1, this.threads);

@@ -12,7 +12,7 @@ import { warn } from '../../../core/warn.js';
 import { decodeOutcome, encodeItems } from '../../wire.js';
 import { NEWEST_VERSION, type Result, type StoredFusion, type StoredSlice } from '../common/protocol.js';
 import { findProcessBound, hasObjectWithoutPrototype, refusingCodec, toBytes } from '../common/values.js';
-import { NO_PROTOTYPE_FEATURE } from './plan-encoding.js';
+import { NO_PROTOTYPE_FEATURE, sendsWholeBlocks } from './plan-encoding.js';
 
 export interface EncodedSlice {
   readonly bytes: Buffer;
@@ -72,7 +72,7 @@ export class JobCodec {
 
   private withItems(job: Job): Job {
     const input = this.inPlace?.input;
-    if (!input && !('builtIn' in this.step.task)) return job;
+    if (!input && (!('builtIn' in this.step.task) || sendsWholeBlocks(this.step))) return job;
     const itemAt = (position: number): unknown =>
       input ? input[job.start + position * job.stride] : (job.items[job.offset + position] as Block).data;
     const items = Array.from({ length: job.count }, (_, position) => itemAt(position));

@@ -29,7 +29,7 @@ const KERNELS: Readonly<Partial<Record<StepType['name'], StoredPlan['kernel']>>>
 
 /** Throws for a step that a cluster cannot run. */
 export function encodeStep(plan: Plan, step: PlanStep): EncodedPlan {
-  const { type, recovers, ordered, abortable } = step;
+  const { recovers, ordered, abortable } = step;
   if (plan.partitioned) {
     throw cannotRun(
       'partitionBy, because any worker may take any slice, so state cannot be kept by key',
@@ -42,7 +42,7 @@ export function encodeStep(plan: Plan, step: PlanStep): EncodedPlan {
   const teardown = step.teardown && exportOfModule('teardown', step.teardown, module);
   const data = packData(step);
   const stored: StoredPlan = {
-    kernel: step.key ? 'reduceBy' : KERNELS[type.name]!,
+    kernel: kernelOf(step),
     data,
     recovers,
     ordered,
@@ -56,8 +56,18 @@ export function encodeStep(plan: Plan, step: PlanStep): EncodedPlan {
   return { bytes: toBytes(stored), module, export: name, newFeature: newFeatureOf(stored) };
 }
 
+/** True for a file source whose blocks go with all their fields. Any other has its settings as its context. */
+export function sendsWholeBlocks({ type, context }: PlanStep): boolean {
+  return type.name === 'read' && context === undefined;
+}
+
+function kernelOf(step: PlanStep): StoredPlan['kernel'] {
+  if (sendsWholeBlocks(step)) return 'parseBlocks';
+  return step.key ? 'reduceBy' : KERNELS[step.type.name]!;
+}
+
 function newFeatureOf(plan: StoredPlan): string | undefined {
-  if (plan.kernel === 'parse') return 'a file source';
+  if (plan.kernel === 'parse' || plan.kernel === 'parseBlocks') return 'a file source';
   if (plan.setup !== undefined) return 'setup';
   if (plan.teardown !== undefined) return 'teardown';
   if (plan.abortable) return 'abortable';

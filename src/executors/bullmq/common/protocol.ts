@@ -31,8 +31,11 @@ export interface Ticket {
 }
 
 export interface StoredPlan {
-  /** A worker refuses a kernel that it does not know, so a new one needs no new version. */
-  kernel: 'map' | 'filter' | 'flatMap' | 'reduce' | 'reduceBy' | 'parse';
+  /**
+   * A worker refuses a kernel that it does not know, so a new one needs no new version. Under `parse`, the items are
+   * bytes and the context is the parser's settings. Under `parseBlocks`, each item is a block with its own.
+   */
+  kernel: 'map' | 'filter' | 'flatMap' | 'reduce' | 'reduceBy' | 'parse' | 'parseBlocks';
   /** The context, then the operands. */
   data: Packed;
   recovers: boolean;

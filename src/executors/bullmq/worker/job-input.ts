@@ -23,6 +23,7 @@ const STEP_TYPES: Readonly<Record<StoredPlan['kernel'], StepType>> = {
   reduce: REDUCE,
   reduceBy: REDUCE,
   parse: READ,
+  parseBlocks: READ,
 };
 
 export type StoredStep = PlanStep & { timeout?: number };
@@ -66,11 +67,11 @@ export function readStep(bytes: Buffer, url: string, name: string, isOrdered: bo
       exportName === undefined ? undefined : { url, name: exportName };
     return {
       type: STEP_TYPES[kernel],
-      task: kernel === 'parse' ? parserNamed(name) : { url, name },
+      task: STEP_TYPES[kernel] === READ ? parserNamed(name) : { url, name },
       ordered,
       context,
       operands,
-      outputCapacity: kernel === 'parse' ? Infinity : OUTPUTS_PER_PART,
+      outputCapacity: STEP_TYPES[kernel] === READ ? Infinity : OUTPUTS_PER_PART,
       recovers,
       timeout,
       setup: exported(setup),
@@ -92,17 +93,20 @@ export function readSlice(bytes: Buffer): SliceInput {
   });
 }
 
-/** The job as it enters at `step`. Of a file, a client sends bytes, and the parser's settings as the context. */
+/** The job as it enters at `step`. A file's items are blocks, or else their bytes, with the settings as the context. */
 export function jobAt(job: Job, steps: readonly PlanStep[], step: number): Job {
   const { task, context } = steps[step];
   if (!('builtIn' in task)) return { ...job, step };
   const settings = JSON.stringify(context);
-  const blockOf = (data: unknown): Block => {
-    // Nothing from the queue may name a file of this machine's.
-    if (typeof data === 'string' || data instanceof Uint8Array) return { settings, data };
-    throw expected("a file's block", 'bytes or text', data);
-  };
+  const blockOf = (item: unknown): Block => checkBlock(context === undefined ? Object(item) : { settings, data: item });
   return { ...job, step, items: refuseIfUnreadable(() => Array.from(job.items, blockOf)) };
+}
+
+/** Nothing from the queue may name a file of this machine's. */
+function checkBlock({ settings, data, position }: Block): Block {
+  if (typeof settings !== 'string') throw expected("a block's settings", 'text', settings);
+  if (typeof data === 'string' || data instanceof Uint8Array) return { settings, data, position };
+  throw expected("a file's block", 'bytes or text', data);
 }
 
 function parserNamed(name: string): BuiltInRef {

@@ -4,7 +4,7 @@ import type { StoredFusion, StoredPlan, StoredSlice, Ticket } from '../common/pr
 
 // Each of these throws for a message that does not have its type, and names the field.
 
-const KERNELS = ['map', 'filter', 'flatMap', 'reduce', 'reduceBy', 'parse'];
+const KERNELS = ['map', 'filter', 'flatMap', 'reduce', 'reduceBy', 'parse', 'parseBlocks'];
 
 export function checkTicket(data: unknown): Ticket {
   const ticket = Object(data) as Ticket;
