@@ -8,7 +8,8 @@ import { projectPath, readPlace, writePlace } from './harness/page.mjs';
 import { describeMachine, formatRow, formatTable, parseRows } from './harness/table.mjs';
 import type { Cells, Options, Row, Section } from './harness/table.mjs';
 import { memory, overheads, simulation } from './sections/costs.mjs';
-import { closures, fileMemory, files, fusion, state } from './sections/features.mjs';
+import { closures, state } from './sections/features.mjs';
+import { fileMemory, files, fusion, positions, wholeJobs } from './sections/files.mjs';
 import { chartGroups, groupsTable } from './sections/groups.mjs';
 import { breakEven, comparisons, lts, peers, throughput } from './sections/throughput.mjs';
 
@@ -16,6 +17,8 @@ const PAGE = 'docs/performance.md';
 const SECTIONS: Record<string, Section> = {
   throughput,
   files,
+  wholeJobs,
+  positions,
   fusion,
   closures,
   state,

@@ -1,10 +1,11 @@
-import { appendFileSync, existsSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { scaled, type Settings } from '../harness/measure.mjs';
 import { hasFailed, type Request } from '../tasks/logs.mjs';
-import { requests } from './generated.mjs';
+import { jsonLines, requests } from './generated.mjs';
 
 export type LogFormat = keyof typeof FORMATS;
 /** How a job gets its file: by its path, by the path of a gzip copy, or as a Node stream. */
@@ -55,10 +56,19 @@ function quote(cell: unknown): string {
 
 const written = new Map<LogFormat, LogFile>();
 
+let scratch: string | undefined;
+
+/** A path in a folder that is removed when this process exits. */
+export function scratchPath(name: string): string {
+  if (scratch === undefined) {
+    const folder = (scratch = mkdtempSync(join(tmpdir(), 'bench-')));
+    process.once('exit', () => rmSync(folder, { recursive: true }));
+  }
+  return join(scratch, name);
+}
+
 function writeLog(format: LogFormat, settings: Settings): LogFile {
-  const folder = mkdtempSync(join(tmpdir(), 'bench-'));
-  process.once('exit', () => rmSync(folder, { recursive: true }));
-  const path = join(folder, `requests.${format}`);
+  const path = scratchPath(`requests.${format}`);
   const { header, lineOf } = FORMATS[format];
   const log = requests();
   let totalMs = 0;
@@ -95,4 +105,29 @@ export function repeated({ path, headerBytes }: LogFile, repeats: number): strin
   const bytes = readFileSync(path);
   for (let repeat = 0; repeat < repeats; repeat++) appendFileSync(copy, bytes.subarray(repeat === 0 ? 0 : headerBytes));
   return copy;
+}
+
+/** A million requests as JSON lines, in so many files. */
+export interface LogFolder {
+  readonly files: number;
+  readonly gzip?: boolean;
+}
+
+const FOLDER_ROWS = 1_000_000;
+
+/** Gives the folder's path, and the bytes of its text. */
+export function logFolder({ files, gzip }: LogFolder, settings: Settings): { folder: string; bytes: number } {
+  const lines = jsonLines(scaled(FOLDER_ROWS, settings));
+  const folder = scratchPath(`${files}-${gzip ? 'gzip' : 'plain'}`);
+  const count = Math.min(files, lines.length / 10);
+  let bytes = 0;
+  mkdirSync(folder, { recursive: true });
+  for (let file = 0; file < count; file++) {
+    const [from, to] = [file, file + 1].map((place) => Math.floor((place * lines.length) / count));
+    const text = `${lines.slice(from, to).join('\n')}\n`;
+    const name = `${String(file).padStart(5, '0')}.ndjson${gzip ? '.gz' : ''}`;
+    writeFileSync(join(folder, name), gzip ? gzipSync(text) : text);
+    bytes += text.length;
+  }
+  return { folder, bytes };
 }

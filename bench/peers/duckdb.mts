@@ -30,6 +30,13 @@ export const queries = {
   csvTotals: totalsIn(CSV_FILE),
 } satisfies Record<string, Query>;
 
+/** Gives a row for each key, with the `key` and its `total`, in any order. */
+export const statusByKey = (key: string): string =>
+  `SELECT ${key} AS key, sum(status)::DOUBLE AS total FROM ${JSON_FILE} GROUP BY 1`;
+
+export const writePages = (output: string): string =>
+  `COPY (SELECT id, split_part(path, '=', 2) AS page FROM ${JSON_FILE}) TO '${output.replaceAll("'", "''")}' (FORMAT json)`;
+
 /** Its time ends when it holds the whole result. Turning that into JavaScript objects is not counted. */
 export async function startDuckDb(query: Query, path: string, expected: readonly unknown[]): Promise<Contender> {
   const options = { threads: String(THREADS), autoinstall_known_extensions: 'false' };

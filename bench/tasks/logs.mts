@@ -42,3 +42,8 @@ export function addTotals(left: MsByStatus, right: MsByStatus): MsByStatus {
   for (const [status, ms] of Object.entries(right)) left[status] = (left[status] ?? 0) + ms;
   return left;
 }
+
+/** There are 2,000 values of `ms`, and each request has its own `id`. */
+export type Key = 'ms' | 'id';
+
+export const pageOf = ({ id, path }: Request): object => ({ id, page: path.slice(path.indexOf('=') + 1) });
