@@ -9,7 +9,8 @@ export function allocateForWorkers(length: number): ArrayBufferLike {
 
 /** To or from shared memory, V8's `set` takes fifteen times as long as this. */
 export function copyBytes(bytes: Uint8Array, target: Uint8Array, at: number): void {
-  if (bytes.length > 0) Buffer.from(target.buffer, target.byteOffset + at, bytes.length).fill(bytes);
+  if (bytes.buffer instanceof ArrayBuffer && target.buffer instanceof ArrayBuffer) target.set(bytes, at);
+  else if (bytes.length > 0) Buffer.from(target.buffer, target.byteOffset + at, bytes.length).fill(bytes);
 }
 
 // Zlib and the workers give their output in new buffers. Left to the collector, those bring on a full collection

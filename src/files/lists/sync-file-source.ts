@@ -7,8 +7,12 @@ import { gunzipAtOnce } from '../input/gunzip-at-once.js';
 export const SMALL_FILE_BYTES = 256 * 1024;
 
 const MAX_READ_BYTES = 4 * 2 ** 20;
-/** The first read past the expected end, which finds nothing unless the file has grown. */
-const MIN_READ_BYTES = 64;
+/** A read asks for this much more than is expected. That shows the end, and a scanner may look past its last byte. */
+const SPARE_BYTES = 64;
+/** A buffer for each small file would keep the collector busy, so they are cut from one of this size. */
+const SLAB_BYTES = 2 * SMALL_FILE_BYTES;
+
+let slab: Uint8Array = new Uint8Array();
 
 /** Reads a regular file with no trips to other threads. It should have `size` bytes, but may have any number. */
 export function syncFileSource(path: string, size: number): ByteSource {
@@ -17,11 +21,11 @@ export function syncFileSource(path: string, size: number): ByteSource {
   async function* readChunks(): Chunks {
     if (!isClosed) fd = openSync(path, 'r');
     for (let left = size; !isClosed;) {
-      const buffer = Buffer.allocUnsafe(Math.min(Math.max(Math.abs(left), MIN_READ_BYTES), MAX_READ_BYTES));
+      const buffer = allocate(Math.min(Math.abs(left) + SPARE_BYTES, MAX_READ_BYTES));
       const count = readSync(fd!, buffer, 0, buffer.length, null);
-      if (count === 0) return;
       left -= count;
-      yield new Uint8Array(buffer.buffer, buffer.byteOffset, count);
+      if (count > 0) yield buffer.subarray(0, count);
+      if (count === 0 || (left === 0 && count < buffer.length)) return;
     }
   }
   return {
@@ -33,4 +37,12 @@ export function syncFileSource(path: string, size: number): ByteSource {
       if (fd !== undefined) closeSync(fd);
     },
   };
+}
+
+function allocate(length: number): Uint8Array {
+  if (length > SMALL_FILE_BYTES) return new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
+  if (length > slab.length) slab = new Uint8Array(Buffer.allocUnsafeSlow(SLAB_BYTES).buffer);
+  const buffer = slab.subarray(0, length);
+  slab = slab.subarray(length);
+  return buffer;
 }
