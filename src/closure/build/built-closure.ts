@@ -1,6 +1,7 @@
 import type { BuiltClosure } from '../../core/plan/closure.js';
+import { mayReachSharedState } from '../../core/plan/task-source.js';
 import { LinkedValues } from '../links/linked-values.js';
-import { descriptionAt, typeAt } from '../parts/description.js';
+import { codeAt, descriptionAt, typeAt } from '../parts/description.js';
 import { refuse, sentenceAbout, WARNINGS } from '../parts/refusals.js';
 import { OWNER, primitiveInSlot, type PartTable } from '../parts/table.js';
 import { wayTo } from '../parts/ways.js';
@@ -37,9 +38,7 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
   }
 
   get canKeepValues(): boolean {
-    const isPlace = (table: PartTable, part: number): boolean =>
-      table.owners[part] === OWNER.package || /^(per worker|globals|require)$/.test(typeAt(table, part) ?? '');
-    return this.tables.some(({ table }) => table.owners.some((_, part) => isPlace(table, part)));
+    return this.tables.some(({ table }) => table.owners.some((_, part) => canKeepValues(table, part)));
   }
 
   add(tables: readonly unknown[]): void {
@@ -128,4 +127,14 @@ export class Closure extends LinkedValues<BuiltTable> implements BuiltClosure {
     }
     return globals;
   }
+}
+
+function canKeepValues(table: PartTable, part: number): boolean {
+  const type = typeAt(table, part);
+  if (table.owners[part] === OWNER.package || type === 'per worker' || type === 'require') return true;
+  if (type === 'function') return mayReachSharedState(codeAt(table, descriptionAt(table, part)).text);
+  if (type !== 'globals') return false;
+  // Naming only built-ins, such as Math, leaves both empty.
+  const { contents, properties } = descriptionAt(table, part);
+  return contents.length + properties.length > 0;
 }

@@ -36,6 +36,12 @@ export function sourceOf(task: TaskRef, hasClosure = false): TaskSource {
   );
 }
 
+/** True for a function's text that may lead to a module or to the global object, where a value can outlast its job. */
+export function mayReachSharedState(text: string): boolean {
+  // A closure's text has `$mport` in place of `import`.
+  return /mport|require|global|process|self/.test(text);
+}
+
 function whyUnsendable(task: TaskFunction, source: string, hasClosure: boolean): string | undefined {
   if (!hasClosure && /\{\s*\[native code\]\s*\}$/.test(source)) {
     const [kind, remedy] = /^bound /.test(task.name)

@@ -12,7 +12,7 @@ import { isInterleaved, type Failure } from '../../core/plan/job.js';
 import type { LoadedTask } from '../../core/plan/loaded-task.js';
 import type { PlanStep } from '../../core/plan/plan.js';
 import { CANCELLED, GO_ON, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from '../../core/plan/signals.js';
-import type { InlineSource, TaskSource } from '../../core/plan/task-source.js';
+import { mayReachSharedState, type InlineSource, type TaskSource } from '../../core/plan/task-source.js';
 import type { TaskFunction } from '../../core/plan/task.js';
 import { IS_NODE } from '../../platform/is-node.js';
 import { packSegments, type RanSegment } from '../run/pack-segments.js';
@@ -196,7 +196,7 @@ function handsBack({ signals, budgetMs }: RunRequest, run: Run, elapsedMs: numbe
 /** False if no task has a place in which a value could outlast its job. */
 function canKeepValues(steps: readonly PlanStep<TaskSource>[], closure?: BuiltClosure): boolean {
   const mayKeep = (task?: TaskSource): boolean =>
-    !!task && ('url' in task || ('source' in task && /import|require|global|process|self/.test(task.source)));
+    !!task && ('url' in task || ('source' in task && mayReachSharedState(task.source)));
   const hasState = ({ task, key, setup, context }: PlanStep<TaskSource>): boolean =>
     Boolean(setup ?? context) || mayKeep(task) || mayKeep(key);
   return (IS_NODE && closure?.canKeepValues) || steps.some(hasState);
