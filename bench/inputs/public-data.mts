@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dump } from 'js-yaml';
-import { dataFile } from '../../examples/counties/data.mjs';
+import { dataFile } from '../../examples/common/data.mjs';
 
 const FILMS_A_PAGE = 20;
 

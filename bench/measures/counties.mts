@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { from, map, Observable } from 'rxjs';
-import { dataFile } from '../../examples/counties/data.mjs';
+import { dataFile } from '../../examples/common/data.mjs';
 import { collect, scaled, subscribing, type Settings } from '../harness/measure.mjs';
 import { pathOf } from '../harness/new-process.mjs';
 import type { Tuning } from '../peers/tuned.mjs';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { dataFile } from './data.mjs';
+import { dataFile } from '../common/data.mjs';
 import { openPlaces, type PlacesFile } from './places-file.mjs';
 
 const USAGE = `Usage: npm start [-- FILE] [--delimiter CHARACTER] [--encoding LABEL] [--skip-lines COUNT]

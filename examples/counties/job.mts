@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { bufferCount, map, startWith, tap, type Observable, type OperatorFunction } from 'rxjs';
 import { toAsyncIterable } from 'rxjs-parallel';
 import type { Row } from './place.mjs';
-import { progressBar } from './progress.mjs';
+import { progressBar } from '../common/progress.mjs';
 
 /** Turns each row into a line of the output. */
 type FindCounties = OperatorFunction<Row, string>;

@@ -4,7 +4,7 @@ import { geoAzimuthalEquidistant, geoContains } from 'd3-geo';
 import type { Geometry, Polygon, Position } from 'geojson';
 import { feature } from 'topojson-client';
 import type { GeometryCollection, Topology } from 'topojson-specification';
-import { dataFile } from './data.mjs';
+import { dataFile } from '../common/data.mjs';
 import { placeOf, type Columns, type Place, type Row } from './place.mjs';
 
 const EARTH_RADIUS_KM = 6371;
