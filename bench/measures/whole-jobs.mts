@@ -113,7 +113,7 @@ export async function withPositions(format: 'ndjson' | 'csv', file: LogFile, set
 
 const TARGET_BYTES_A_MS = 1000;
 
-/** The peak megabytes of a process that reads `file` `repeats` times, and writes to a target that takes 1 MB a second. */
+/** The peak megabytes of a process that reads `file` `repeats` times, and writes to a target of 1 MB a second. */
 export async function slowTarget(file: LogFile, path: string, repeats: number): Promise<number> {
   let rest = '';
   let sum = 0;

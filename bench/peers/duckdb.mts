@@ -35,7 +35,8 @@ export const statusByKey = (key: string): string =>
   `SELECT ${key} AS key, sum(status)::DOUBLE AS total FROM ${JSON_FILE} GROUP BY 1`;
 
 export const writePages = (output: string): string =>
-  `COPY (SELECT id, split_part(path, '=', 2) AS page FROM ${JSON_FILE}) TO '${output.replaceAll("'", "''")}' (FORMAT json)`;
+  `COPY (SELECT id, split_part(path, '=', 2) AS page FROM ${JSON_FILE}) ` +
+  `TO '${output.replaceAll("'", "''")}' (FORMAT json)`;
 
 /** Its time ends when it holds the whole result. Turning that into JavaScript objects is not counted. */
 export async function startDuckDb(query: Query, path: string, expected: readonly unknown[]): Promise<Contender> {
