@@ -11,8 +11,9 @@ import { startRedis, startWorker, withCleanUp } from './processes.mjs';
 const workFile = fileURLToPath(new URL('../counties/work.mjs', import.meta.url));
 const work = workerModule<typeof import('../counties/work.mjs')>(workFile);
 
-await runCommand(({ rows, columns }) =>
+await runCommand((places) =>
   withCleanUp(async () => {
+    const { columns } = places;
     const redis = await startRedis();
     await Promise.all([startWorker(workFile, redis.url, 'counties'), startWorker(workFile, redis.url, 'counties')]);
     console.log(`Two workers of one thread serve the queue "counties" at ${redis.url}, and have started already.`);
@@ -20,7 +21,7 @@ await runCommand(({ rows, columns }) =>
     const executor = bullmqExecutor({ connection: redis.url, queue: 'counties' });
     const parallel = parallelMap(work.countyOfRow, { executor, context: columns });
     try {
-      await compare(rows, { parallel, serial: map((row, index) => countyOfRow(row, index, columns)) });
+      await compare(places, { parallel, serial: map((row, index) => countyOfRow(row, index, columns)) });
     } finally {
       await executor.close();
     }

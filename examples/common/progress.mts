@@ -1,25 +1,23 @@
-import { count, lastValueFrom, type Observable } from 'rxjs';
+/** What a file source takes as `onProgress`. */
+export type OnProgress = (progress: { bytesRead: number; totalBytes: number | undefined }) => void;
 
 export interface ProgressBar {
-  update(done: number): void;
+  show: OnProgress;
   clear(): void;
 }
 
 const WIDTH = 30;
 
-/** A bar on a terminal, and nothing anywhere else. It counts `rows` first, to know the total. */
-export async function progressBar(label: string, rows: Observable<unknown>): Promise<ProgressBar> {
-  if (!process.stderr.isTTY) return { update() {}, clear() {} };
-  const total = await lastValueFrom(rows.pipe(count()));
-  let shown = -1;
+/** A bar on a terminal, and nothing anywhere else. */
+export function progressBar(label: string): ProgressBar {
+  const write = (text: string) => void (process.stderr.isTTY && process.stderr.write(text));
   return {
-    update(done) {
-      const percent = Math.min(100, Math.floor((100 * done) / total));
-      if (percent === shown) return;
-      shown = percent;
-      const bar = '█'.repeat(Math.round((WIDTH * percent) / 100)).padEnd(WIDTH, '░');
-      process.stderr.write(`\r${label.padEnd(12)} ${bar} ${percent}%`);
+    show({ bytesRead, totalBytes }) {
+      if (!totalBytes) return;
+      const share = Math.min(1, bytesRead / totalBytes);
+      const bar = '█'.repeat(Math.round(WIDTH * share)).padEnd(WIDTH, '░');
+      write(`\r${label.padEnd(12)} ${bar} ${Math.floor(100 * share)}%`);
     },
-    clear: () => void process.stderr.write('\r\x1b[K'),
+    clear: () => write('\r\x1b[K'),
   };
 }

@@ -3,6 +3,8 @@ import { parseArgs } from 'node:util';
 import { dataFile } from '../common/data.mjs';
 import { openPlaces, type PlacesFile } from './places-file.mjs';
 
+type Job = (places: PlacesFile, command: { isOwnFile: boolean }) => Promise<void>;
+
 const USAGE = `Usage: npm start [-- FILE] [--delimiter CHARACTER] [--encoding LABEL] [--skip-lines COUNT]
 FILE is CSV, and may be gzip. Its header names a latitude (or lat) and a longitude (or lon, lng), in any order.
 With no header, its first three columns are a name, a latitude and a longitude.`;
@@ -28,7 +30,7 @@ function describe({ message, itemIndex, code }: Error & { itemIndex?: number; co
 }
 
 /** Runs `job` on the file that the command line names, and prints what is wrong if it fails. */
-export async function runCommand(job: (places: PlacesFile) => Promise<void>): Promise<void> {
+export async function runCommand(job: Job): Promise<void> {
   const { file, delimiter, encoding, 'skip-lines': skipLines, help } = readArguments();
   if (help) return console.log(USAGE);
   // npm runs scripts in the package's folder, and says in INIT_CWD where the user was.
@@ -39,8 +41,8 @@ export async function runCommand(job: (places: PlacesFile) => Promise<void>): Pr
       encoding,
       skipLines: skipLines ? Number(skipLines) : undefined,
     });
-    console.log(`Reading the columns ${JSON.stringify(Object.values(places.columns))}`);
-    await job(places);
+    console.log(`Finding counties from the columns ${JSON.stringify(Object.values(places.columns))}`);
+    await job(places, { isOwnFile: file !== undefined });
   } catch (error) {
     console.error(`${file ?? path}: ${describe(error as Error)}`);
     process.exitCode = 1;

@@ -1,6 +1,7 @@
 // Finds out which columns of a CSV file hold the name, the latitude and the longitude.
 import { filter, find, firstValueFrom, type Observable } from 'rxjs';
 import { pullCsv } from 'rxjs-parallel';
+import type { OnProgress } from '../common/progress.mjs';
 import { degreesOf, type Columns, type Row } from './place.mjs';
 
 export interface CsvOptions {
@@ -10,7 +11,7 @@ export interface CsvOptions {
 }
 
 export interface PlacesFile {
-  rows: Observable<Row>;
+  readRows(onProgress?: OnProgress): Observable<Row>;
   columns: Columns;
 }
 
@@ -84,7 +85,11 @@ export async function openPlaces(file: string, options: CsvOptions): Promise<Pla
 
   const hasHeader = isHeader(firstRow);
   const columns = hasHeader ? columnsByName(firstRow) : BY_POSITION;
-  const rows = pullCsv(file, { ...options, header: hasHeader || namesByPosition(firstRow) });
+  const header = hasHeader || namesByPosition(firstRow);
   // To `pullCsv`, spaces are text. Here a row that has nothing else is an empty one.
-  return { rows: rows.pipe(filter((row) => Object.values(row).some(isFilled))), columns };
+  const hasContent = (row: Row) => Object.values(row).some(isFilled);
+  return {
+    columns,
+    readRows: (onProgress) => pullCsv(file, { ...options, header, onProgress }).pipe(filter(hasContent)),
+  };
 }

@@ -53,13 +53,19 @@ function kmToOutline(shape: Polygon, longitude: number, latitude: number): numbe
   return least;
 }
 
-const asCsvCell = (text: string): string => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+/** A row of the output, with counties as FIPS codes. */
+export interface Counties {
+  name: string;
+  county_fips: string;
+  neighbour_fips: string;
+  neighbour_km: string;
+}
 
 /**
- * Gives the line `name,county,neighbour,km`, with counties as FIPS codes. The neighbour is the nearest other county
- * within reach. The boundaries are coarse, so it may be the true one near a county line or a coast.
+ * The neighbour is the nearest other county within reach. The boundaries are coarse, so it may be the true one near a
+ * county line or a coast.
  */
-export function countyOf({ name, latitude, longitude }: Place): string {
+export function countyOf({ name, latitude, longitude }: Place): Counties {
   const high = REACH_KM / KM_A_DEGREE;
   const wide = high / Math.cos((latitude * Math.PI) / 180);
   const near = counties.filter(
@@ -73,10 +79,15 @@ export function countyOf({ name, latitude, longitude }: Place): string {
     .filter(({ km }) => km <= REACH_KM)
     .sort((a, b) => a.km - b.km)
     .at(0);
-  return [asCsvCell(name), county?.fips, neighbour?.fips, neighbour?.km.toFixed(1)].join();
+  return {
+    name,
+    county_fips: county?.fips ?? '',
+    neighbour_fips: neighbour?.fips ?? '',
+    neighbour_km: neighbour?.km.toFixed(1) ?? '',
+  };
 }
 
 /** The same as a module task, for a cluster. The columns come as `context`. */
-export function countyOfRow(row: Row, _index: number, columns: Columns): string {
+export function countyOfRow(row: Row, _index: number, columns: Columns): Counties {
   return countyOf(placeOf(row, columns));
 }

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 
 const root = join(__dirname, '../..');
 const folder = mkdtempSync(join(tmpdir(), 'examples-'));
@@ -21,16 +21,24 @@ function saved(name, content) {
   return join(folder, name);
 }
 
+const publicData = (name) => readFileSync(join(root, 'node_modules/vega-datasets/data', name), 'utf8');
+const lateFlights = JSON.parse(publicData('flights-20k.json')).filter((flight) => flight.delay >= 15);
+
 describe('the counties job', () => {
   const written = () => readFileSync(join(root, 'out/counties.csv'), 'utf8').trimEnd().split('\n');
 
-  it('places every postcode, as map does', () => {
+  it('places every postcode, as map does, and then sums a log of flights', () => {
     const { stdout, status } = example('counties/main.mjs');
     expect([status, stdout]).toEqual([0, expect.stringContaining('42,049 places, the same output')]);
     expect(stdout).toMatch(/\d\.\d\d times as fast/);
     expect(written()).toHaveLength(42_050);
     // Holtsville is in Suffolk County, New York.
     expect(written()[1]).toBe('00501,36103,,');
+
+    expect(stdout).toMatch(/^parallel +\d+ ms, \d+\.\d\d times as fast$/m);
+    const minutes = lateFlights.filter(({ origin }) => origin === 'DTW').reduce((sum, { delay }) => sum + delay, 0);
+    const delays = readFileSync(join(root, 'out/delays.csv'), 'utf8').split('\n');
+    expect(delays.slice(0, 2)).toEqual(['airport,minutes', `DTW,${100 * minutes}`]);
   });
 
   it.each([
@@ -59,11 +67,51 @@ describe('the counties job', () => {
   it.each([
     ['a,40,-100\nb,,-100\n', 'record 2: expected name,latitude,longitude'],
     ['', 'it holds no places'],
+    ['name,lat,lon\n', 'it holds no places, only a header'],
   ])('says what is wrong with %j, and keeps the last good output', (content, message) => {
     const before = written();
     const { stderr, status } = example('counties/main.mjs', saved('bad.csv', content));
     expect([status, stderr]).toEqual([1, expect.stringContaining(message)]);
     expect(written()).toEqual(before);
+  });
+});
+
+it('counts late flights by route over a folder of gzipped logs', () => {
+  const counts = new Map();
+  for (const { origin, destination } of lateFlights) {
+    counts.set(`${origin}-${destination}`, (counts.get(`${origin}-${destination}`) ?? 0) + 1);
+  }
+  const worst = [...counts].sort(([, a], [, b]) => b - a).slice(0, 10);
+  const { stdout, stderr } = example('late-routes.mjs');
+  expect([stderr, stdout]).toEqual(['', worst.map((route) => `${route.join(' ')}\n`).join('')]);
+});
+
+describe('the import of wildlife strikes', () => {
+  const output = join(folder, 'strikes.ndjson.gz');
+  const lines = publicData('birdstrikes.csv').trimEnd().split(/\r?\n/);
+  const expected = lines.slice(1).map((text, k) => {
+    const cells = text.split(',');
+    return { line: k + 2, airport: cells[0], date: cells[3], dollars: Number(cells[12]) };
+  });
+  const written = (path) =>
+    String(gunzipSync(readFileSync(path)))
+      .trimEnd()
+      .split('\n')
+      .map((text) => JSON.parse(text));
+
+  it('prices every row of the public data', () => {
+    const { stdout, stderr } = example('price-strikes.mjs');
+    expect([stderr, stdout]).toEqual(['', expect.stringContaining('10,000 strikes written')]);
+    expect(written(join(root, 'out/strikes.ndjson.gz'))).toEqual(expected);
+  });
+
+  it('reports each bad row by its line, and keeps the others', () => {
+    const damaged = [...lines];
+    damaged[4999] += ',one cell too many';
+    damaged[8999] = damaged[8999].replace(/\d{4}-\d\d-\d\d/, 'last week');
+    const { stderr } = example('price-strikes.mjs', saved('strikes.csv', damaged.join('\n')), output);
+    expect(stderr).toBe(`line 5000: ${damaged[4999]}\nline 9000: Flight Date: Invalid ISO date\n`);
+    expect(written(output)).toEqual(expected.filter(({ line }) => line !== 5000 && line !== 9000));
   });
 });
 

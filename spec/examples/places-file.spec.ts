@@ -46,9 +46,9 @@ const PROGRAM = `
   const { openPlaces } = await import(process.argv[1]);
   const { placeOf } = await import(process.argv[2]);
   async function read(file) {
-    const { rows, columns } = await openPlaces(file, {});
+    const { readRows, columns } = await openPlaces(file, {});
     const places = [];
-    await rows.forEach((row) => places.push(placeOf(row, columns)));
+    await readRows().forEach((row) => places.push(placeOf(row, columns)));
     return places;
   }
   const outcomes = process.argv.slice(3).map((file) => read(file).catch((error) => error.message));
