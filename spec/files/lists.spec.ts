@@ -196,6 +196,17 @@ describe('the files of a list, in workers', () => {
     });
   });
 
+  it('lose no row that spans several of the buffers that a worker decompresses into, and frees', async () => {
+    const short = String(randomLines(40_000)).trimEnd().split('\n');
+    const notes = [...short, short.join('\n').repeat(3), ...short, 'x'.repeat(3_500_000), ...short];
+    const gzip = gzipSync(`note\n${notes.map((note) => `"${note}"\n`).join('')}`, { level: 1 });
+    const glob = `${folderOf({ 'a.gz': gzip, 'b.gz': gzip })}/*`;
+    const total = pullCsv({ glob }, { delimiter: ',', skipLines: 0 }).pipe(
+      parallelReduce((sum: number, row) => sum + row.note.length, 0, add, { executor: poolOf(2) }),
+    );
+    expect(await lastValueFrom(total)).toBe(2 * notes.join('').length);
+  });
+
   it('blame the row that kills its worker', async () => {
     const folder = folderOf({ a: '1\n2\n', b: gzipSync('3\n4\n5\n'), c: '6\n' });
     const task = (n: number) => (n === 4 ? process.exit(1) : n);

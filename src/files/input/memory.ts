@@ -32,7 +32,22 @@ export function noteKept(chunk: Uint8Array): void {
 
 /** Frees a disposable buffer at once, if this was its last chunk and none has been kept. */
 export function noteCopied({ buffer, byteOffset, length }: Uint8Array): void {
-  if (byteOffset + length < (disposable.get(buffer) ?? Infinity)) return;
+  if (byteOffset + length >= (disposable.get(buffer) ?? Infinity)) free(buffer);
+}
+
+/** For a reader that uses chunks where they lie, in order. It frees each disposable buffer once it is past that. */
+export class PassedBuffers {
+  private latest?: ArrayBufferLike;
+
+  noteReached({ buffer }: Uint8Array): void {
+    // Another kind of buffer may hold a copy from the middle of the latest, so it shows nothing.
+    if (buffer === this.latest || !disposable.has(buffer)) return;
+    if (this.latest && disposable.has(this.latest)) free(this.latest);
+    this.latest = buffer;
+  }
+}
+
+function free(buffer: ArrayBufferLike): void {
   disposable.delete(buffer);
   if (!closedPort) (closedPort = new MessageChannel().port1).close();
   // A closed port drops what is transferred to it. Node 20 has no other way to free a buffer.

@@ -5,6 +5,7 @@ import { openBlockReader, type BlockOptions, type BlockReader } from '../blocks/
 import { isWholeFile, MAX_BLOCK_BYTES, type Block, type WholeFile } from '../blocks/block.js';
 import { InputFault } from '../fault.js';
 import { formatOf } from '../formats.js';
+import { PassedBuffers } from '../input/memory.js';
 import type { ReadBlock } from '../parsing/read-block.js';
 import { reportOf, type Report } from '../places/report.js';
 import { syncFileSource } from './sync-file-source.js';
@@ -40,6 +41,7 @@ class FileRows implements Rows {
   valueWeight = weightOfValue(0);
   private readonly reader: BlockReader;
   private readonly positions: boolean;
+  private readonly passed = new PassedBuffers();
   /** Those that have been cut, of which the first has the `rows`. */
   private blocks: Block[] = [];
   private rows?: Rows;
@@ -113,6 +115,7 @@ class FileRows implements Rows {
     this.blockFault = fault;
     const { progress } = this.file;
     if (progress) progress[0] = this.reader.stored!.upToEndOf(block);
+    if (block.data instanceof Uint8Array) this.passed.noteReached(block.data);
   }
 
   private async readBlocks(): Promise<void> {

@@ -7,6 +7,8 @@ import { gunzipAtOnce } from '../input/gunzip-at-once.js';
 export const SMALL_FILE_BYTES = 256 * 1024;
 
 const MAX_READ_BYTES = 4 * 2 ** 20;
+/** A larger file takes several reads. Small buffers are done with while they are young, and so are freed soon. */
+const LARGE_FILE_READ_BYTES = 256 * 1024;
 /** A read asks for this much more than is expected. That shows the end, and a scanner may look past its last byte. */
 const SPARE_BYTES = 64;
 /** A buffer for each small file would keep the collector busy, so they are cut from one of this size. */
@@ -20,8 +22,9 @@ export function syncFileSource(path: string, size: number): ByteSource {
   let isClosed = false;
   async function* readChunks(): Chunks {
     if (!isClosed) fd = openSync(path, 'r');
+    const maxBytes = size <= MAX_READ_BYTES ? MAX_READ_BYTES : LARGE_FILE_READ_BYTES;
     for (let left = size; !isClosed;) {
-      const buffer = allocate(Math.min(Math.abs(left) + SPARE_BYTES, MAX_READ_BYTES));
+      const buffer = allocate(Math.min(Math.abs(left) + SPARE_BYTES, maxBytes));
       const count = readSync(fd!, buffer, 0, buffer.length, null);
       left -= count;
       if (count > 0) yield buffer.subarray(0, count);
