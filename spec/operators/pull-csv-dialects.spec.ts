@@ -78,6 +78,7 @@ describe('a header that is in doubt', () => {
     ['name,\nAnn,1\nBo,2', 2, 2],
     ['email,\na@x.test,\nb@x.test,\nc@x.test,bounced\nd@x.test,', 4, 4],
     ['Sales to March 3, 2024\n\nid,qty\n1,5', 1, 2],
+    ['Place,,Values,\nname,state,lat,lon\nDenver,CO,39.7,-105', 1, 2],
   ])('gives one warning for %j, which skipLines ends', async (text, line, rowsFromFirstLine) => {
     const given = warnings();
     for (const options of [{}, { delimiter: ',' }]) {

@@ -60,6 +60,9 @@ export function isHeaderInDoubt({ title, table: [header, next] }: Sample): boole
   const isNumber = (cell: string): boolean => /\d/.test(cell) && !Number.isNaN(Number(cell));
   const looksLikeNames = !header.cells.some(isNumber) && !header.cells.some((cell) => cell.startsWith(' '));
   const hasNumbersBelow = next?.cells.some(isNumber) === true;
+  // Names for groups of columns leave gaps, which the names in the row below fill.
+  const gaps = header.cells.filter((cell) => cell.trim() === '').length;
+  if (gaps > 1 && !hasNumbersBelow && next?.cells.every((cell) => cell.trim() !== '')) return true;
   // A padded title looks like a header with unnamed columns, or like rows with empty cells.
   if (title.at(-1)?.linesRead === header.linesBefore) return header.cells.some(isNumber) || !hasNumbersBelow;
   // A title with a delimiter in it looks like a header, but for the empty row below it.
