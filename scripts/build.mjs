@@ -8,10 +8,12 @@ import { build, transform } from 'esbuild';
 import { minify } from 'terser';
 import ts from 'typescript';
 import loadWabt from 'wabt';
+import { deferredParts } from './deferred-parts.mjs';
 import { shortNamesIn } from './short-names.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
+const MAIN_ENTRY = 'src/index.ts';
 const BUNDLED = 'src/worker/bundled';
 /** For browsers, a class does not list its fields as well as assign them, which would spell each name once more. */
 const FIELDS_BY_ASSIGNMENT = { useDefineForClassFields: false };
@@ -35,9 +37,10 @@ const embeddedScripts = {
 /** A bundle declares constants with `var`. V8 then loads them at each use, which slows a parser by a fifth. */
 const withConstants = (text) => text.replace(/^( *)var (?=[A-Z][A-Z_\d]+ = )/gm, '$1const ');
 
+const optionsFor = (entry) => ({ entryPoints: [entry], bundle: true, write: false, target: 'es2022' });
+
 async function bundle(entry, options) {
-  const target = 'es2022';
-  const { outputFiles } = await build({ entryPoints: [entry], bundle: true, write: false, target, ...options });
+  const { outputFiles } = await build({ ...optionsFor(entry), ...options });
   return outputFiles[0].text;
 }
 
@@ -85,11 +88,20 @@ async function buildEmbeddedModules() {
   }
 }
 
-async function buildWorkers() {
-  const minifying = { minifyWhitespace: true, lineLimit: 200 };
-  const script = await bundleWithConstants('src/worker/node-main.ts', { platform: 'node' }, minifying);
+async function buildNodeWorker() {
+  const entry = 'src/worker/node-main.ts';
+  const finishPart = async (text) => (await transform(withConstants(text), { minifyWhitespace: true })).code;
+  const plugins = [await deferredParts({ ...optionsFor(entry), platform: 'node', format: 'cjs' }, finishPart)];
+  const script = await bundleWithConstants(
+    entry,
+    { platform: 'node', plugins },
+    { minifyWhitespace: true, lineLimit: 200 },
+  );
   writeFileSync(`${BUNDLED}/node-worker.cjs`, script);
   embed('node-script', script);
+}
+
+async function buildWebWorker() {
   // Every page that uses a parallel operator carries this one. Terser takes a further twentieth off it.
   const options = { format: 'iife', tsconfigRaw: { compilerOptions: FIELDS_BY_ASSIGNMENT }, plugins: [browserTwins] };
   const shortNames = shortNamesIn(await filesOf(['src/worker/web-main.ts']));
@@ -113,19 +125,15 @@ const withClassNames = (text) => text.replace(/\b_(ParallelError|CircularPipe)\b
  * result.
  */
 async function emitForNode(folder, entries, format) {
-  const options = {
-    entryPoints: entries,
-    bundle: true,
-    write: false,
-    outdir: folder,
-    platform: 'node',
-    target: 'es2022',
-    packages: 'external',
-  };
   // In CommonJS, `import()` becomes `require`, which is all that jest can run.
   const supported = { 'dynamic-import': format === 'esm' };
-  const { outputFiles } = await build({ ...options, format, supported, plugins: [embeddedScripts] });
-  for (const { path, text } of outputFiles) write(path, withClassNames(withConstants(text)));
+  const options = { platform: 'node', packages: 'external', format, supported, plugins: [embeddedScripts] };
+  for (const entry of entries) {
+    const deferring =
+      entry === MAIN_ENTRY ? [await deferredParts({ ...optionsFor(entry), ...options }, withConstants)] : [];
+    const text = await bundle(entry, { ...options, plugins: [...options.plugins, ...deferring] });
+    write(join(folder, `${basename(entry, '.ts')}.js`), withClassNames(withConstants(text)));
+  }
   markFormat(folder, format === 'esm' ? 'module' : 'commonjs');
 }
 
@@ -179,9 +187,10 @@ function emitTypes(entries) {
 
 await buildWebAssembly();
 await buildEmbeddedModules();
-await buildWorkers();
+await buildNodeWorker();
+await buildWebWorker();
 if (!process.argv.includes('--workers')) {
-  const all = ['src/index.ts', 'src/testing.ts', 'src/worker.ts', 'src/bullmq.ts'];
+  const all = [MAIN_ENTRY, 'src/testing.ts', 'src/worker.ts', 'src/bullmq.ts'];
   rmSync('dist', { recursive: true, force: true });
   await emitForNode('dist/cjs', [...all, 'src/cli.ts'], 'cjs');
   await emitForNode('dist/esm', all, 'esm');

@@ -28,7 +28,8 @@ async function compileToOut(folder) {
 if (!existsSync('node_modules/.package-lock.json')) {
   execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { stdio: 'inherit' });
 }
-if (isOutOfDate('dist/esm/index.d.ts', ['scripts/build.mjs', ...filesIn('src', '.ts'), ...filesIn('src', '.wat')])) {
+const sources = [...filesIn('scripts', '.mjs'), ...filesIn('src', '.ts'), ...filesIn('src', '.wat')];
+if (isOutOfDate('dist/esm/index.d.ts', sources)) {
   execFileSync(process.execPath, ['scripts/build.mjs'], { stdio: 'inherit' });
 }
 await compileToOut('examples');

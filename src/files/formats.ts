@@ -16,6 +16,10 @@ export const BLOCK_READERS: Readonly<Record<string, ReadBlock>> = {
   pullCsvQuoting: readCsv,
 };
 
+export function blockReaderOf(name: string): ReadBlock {
+  return BLOCK_READERS[name];
+}
+
 type Description = { encoding: string } & ({ csv: CsvOptions } | { maxLineLength: number; separator?: string });
 
 /** The format that has this `description`. */

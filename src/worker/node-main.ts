@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { workerData, type MessagePort } from 'node:worker_threads';
 import type { TaskFunction } from '../core/plan/task.js';
-import { BLOCK_READERS } from '../files/formats.js';
+import { blockReaderOf } from '../files/formats.js';
 import { withWholeFiles } from '../files/lists/file-rows.js';
 import { makeChunkMaker } from '../files/writing/chunk-maker.js';
 import { nodeLoader, openClosure } from './load/node-loader.js';
@@ -16,7 +16,7 @@ import { createServer } from './serve/server.js';
 const servePool = createServer({
   load: nodeLoader,
   loadBuiltIn: ({ builtIn }) =>
-    (builtIn === 'encode' ? makeChunkMaker : withWholeFiles(BLOCK_READERS[builtIn])) as TaskFunction,
+    (builtIn === 'encode' ? makeChunkMaker : withWholeFiles(blockReaderOf(builtIn))) as TaskFunction,
   defer: setImmediate,
   openClosure,
   applyEnvironment,
@@ -36,8 +36,8 @@ let markMovable: ((result: object) => unknown) | undefined;
  */
 function findMove(): (result: object) => unknown {
   const load = createRequire(__filename);
-  const main = load.resolve('piscina');
-  return load.cache[join(dirname(main), 'common.js')]?.exports.markMovable ?? load(main).move;
+  const common = Object.keys(load.cache).find((file) => file.endsWith(join('piscina', 'dist', 'common.js')));
+  return (common && load.cache[common]!.exports.markMovable) ?? load('piscina').move;
 }
 
 /** The function that piscina calls. */
