@@ -11,7 +11,7 @@ const PARTS = {
   closures: [
     /^src\/closure\/watch\//,
     /^src\/closure\/build\/(?!built-closure|private-access)/,
-    /^src\/closure\/read\/(?!sent-closure|text-task|functions\/(function-record|literal))/,
+    /^src\/closure\/read\/(?!sent-closure|serials|text-task|functions\/(function-record|literal))/,
     /^src\/closure\/inspect\/(origin|probe|scripts)/,
   ],
   modules: [/^src\/worker\/load\/(modules\/|closure-files)/],

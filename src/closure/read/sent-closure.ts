@@ -9,13 +9,13 @@ import { inspectorSession } from '../inspect/session.js';
 import { LinkedValues } from '../links/linked-values.js';
 import { listBuiltIns } from '../parts/built-ins.js';
 import type { PartTable } from '../parts/table.js';
-import { textOf } from '../values.js';
+import { isReference, textOf } from '../values.js';
 import { isOfPlatform } from './objects/families.js';
 import { bindingOf, FunctionInspection } from './functions/function-record.js';
 import type { Literal } from './functions/literal.js';
 import { privateAccessOf } from './functions/private-access.js';
 import { SentTable, type TableOptions } from './sent-table.js';
-import { serialOf } from './serials.js';
+import { hasSerial, serialOf } from './serials.js';
 import { goesWith, noteWholeTable, sharedTableOf } from './shared-tables.js';
 import { TableReader, type EarlierValues } from './table-reader.js';
 import { asTextTask, type TextTask } from './text-task.js';
@@ -55,6 +55,10 @@ class Closure extends LinkedValues<SentTable> implements SentClosure {
       listBuiltIns();
       if (!isOfPlatform(prototype, inspection)) this.add(this.read([prototype], inspection, this, { isOfItems: true }));
     });
+  }
+
+  override positionOf(value: unknown): number | undefined {
+    return isReference(value) && !hasSerial(value) ? undefined : super.positionOf(value);
   }
 
   checkUnchanged(final: boolean): void {

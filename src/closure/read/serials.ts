@@ -14,6 +14,11 @@ export function serialOf(value: object | symbol): number {
   return serial;
 }
 
+/** False for an object that no table holds. V8 tells that far sooner from a `WeakMap` than from a table's `Map`. */
+export function hasSerial(object: object): boolean {
+  return serials.has(object);
+}
+
 const perWorkerFunctions = new Map<number, WeakRef<object>>();
 
 export function notePerWorker(callable: object): void {
