@@ -1,7 +1,7 @@
 import type { IsLinked } from '../../codec/fast-codec.js';
 import type { Job } from '../../core/plan/job.js';
 import { IS_NODE } from '../../platform/is-node.js';
-import { WHOLE_FILE_ROOMS } from '../../steps/read.js';
+import { ReadStep, WHOLE_FILE_ROOMS } from '../../steps/read.js';
 import type { ExpandingStep, Running, Step } from '../../steps/step.js';
 import type { Results } from './results.js';
 import { NOT_WHOLE, wholeCopy } from './whole-copy.js';
@@ -86,9 +86,12 @@ export class Flow {
     // A value whose first outputs are still to be passed over has to go on here.
     const isSkipping = (steps as ExpandingStep[]).some(({ toSkip, isOpen }) => toSkip > 0 && !isOpen);
     if (!step || this.handsBack || isSkipping) return false;
+    // A parser makes each row afresh, and gives it nothing that a copy would lack.
+    const areRows = IS_NODE && steps[depth - 1] instanceof ReadStep;
+    const copyOf = (value: unknown): unknown => (areRows && isFlat(value) ? value : wholeCopy(value, isLinked));
     steps[depth - 1].next = {
       push(value): boolean {
-        const copy = depth <= results.passingSteps ? run.index : wholeCopy(value, isLinked);
+        const copy = depth <= results.passingSteps ? run.index : copyOf(value);
         if (copy !== NOT_WHOLE) return results.handBack(depth, copy);
         results.switchTo(undefined);
         return step.push(value);
@@ -105,4 +108,8 @@ export class Flow {
       else (step as ExpandingStep).toSkip = outputs[step.depth] - (step.depth < innermost ? 1 : 0);
     }
   }
+}
+
+function isFlat(row: unknown): boolean {
+  return typeof row === 'object' && row !== null && Object.values(row).every((cell) => Object(cell) !== cell);
 }
