@@ -10,6 +10,11 @@ export function loadOf({ jobs, stuck }: WorkerSlot): number {
   return jobs.size + (stuck ? STUCK_LOAD : 0);
 }
 
+/** A paused generator can go on only in its own thread, so another free thread is better. */
+function costOfSharing(slot: WorkerSlot): number {
+  return loadOf(slot) + (slot.pausedJobs > 0 ? 1 / 2 : 0);
+}
+
 /** Decides which thread a job goes to. Threads start when a job needs one. */
 export class Placement {
   private laneIds = 0;
@@ -36,7 +41,7 @@ export class Placement {
     const pinned = this.pinnedSlot(stream, job);
     const runsAlone = job.suspect || job.lastTry;
     if (stream.lanes.size >= stream.concurrency) return pinned || runsAlone ? undefined : oldestLaneWithRoom(stream);
-    const slot = pinned ?? (runsAlone ? this.reservedSlot(stream, job) : this.sharedSlot(loadOf));
+    const slot = pinned ?? (runsAlone ? this.reservedSlot(stream, job) : this.sharedSlot(costOfSharing));
     return slot && { id: this.laneIds++, slot, jobs: [] };
   }
 
