@@ -1,5 +1,6 @@
 import type { Subscriber } from 'rxjs';
 import type { Batch, Reader } from '../core/demand/reader.js';
+import { endStream } from '../core/ending.js';
 import { reportAtIntervals } from '../core/engine/stats/stats.js';
 import type { Rows } from '../steps/read.js';
 import type { Block } from './blocks/block.js';
@@ -33,7 +34,7 @@ export class ItemReader<T> implements Reader<T> {
     const backlog = (this.backlog = new Backlog(source));
     const reader = (this.blockReader = new ListReader(source, { length: BLOCK_LENGTH, concurrency: 1 }, backlog));
     const readProgress = (): Progress => progressOf(backlog.bytesFinished, reader.totalBytes);
-    const fail = (error: unknown): void => subscriber.error(this.endWith(error));
+    const fail = (error: unknown): void => endStream(subscriber, { error: this.endWith(error) });
     this.stopReporting = source.onProgress && reportAtIntervals(source.onProgress, readProgress, fail);
   }
 

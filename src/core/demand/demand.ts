@@ -2,6 +2,7 @@
 // of subscribers downstream, so demand passes through RxJS's own operators with nothing to wire.
 
 import { Subscriber, type Observable, type Observer, type Subscription } from 'rxjs';
+import { guardTeardown } from '../ending.js';
 
 // These are registered symbols, so that stages of the ESM build and of the CommonJS build find each other.
 const DEMAND = /* @__PURE__ */ Symbol.for('rxjs-parallel.demand');
@@ -97,9 +98,12 @@ export function subscribeWithDemand<T>(
   observer: Observer<T>,
   demand: Demand,
   owner: Subscription,
-): Subscription {
+): void {
   const subscriber = new Subscriber<T>(observer);
+  const unsubscribe = subscriber.unsubscribe.bind(subscriber);
+  subscriber.unsubscribe = (): void => guardTeardown(subscriber, unsubscribe);
   (subscriber as unknown as Link)[DEMAND] = demand;
   owner.add(subscriber);
-  return source.subscribe(subscriber);
+  // A source that ends during `subscribe` has its teardown run there.
+  guardTeardown(subscriber, () => source.subscribe(subscriber));
 }

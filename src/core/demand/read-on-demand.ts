@@ -1,5 +1,6 @@
 import { Observable, type Subscriber } from 'rxjs';
 import { bindAsyncContext } from '../async-context.js';
+import { endStream } from '../ending.js';
 import { findBulkWriter, findDemand } from './demand.js';
 import { closeReader, isPending, type Batch, type Reader } from './reader.js';
 import { isOverdue, nextTurn } from './time-box.js';
@@ -18,7 +19,7 @@ export function readOnDemand<T>(open: (subscriber: Subscriber<T>) => Reader<T>):
     try {
       start = createReadLoop(open(subscriber), subscriber);
     } catch (error) {
-      start = (): void => subscriber.error(error);
+      start = (): void => endStream(subscriber, { error });
     }
     // Nothing is emitted during `subscribe`. Test runners can fake `queueMicrotask`, but not a promise.
     void Promise.resolve().then(start);
@@ -80,19 +81,19 @@ function createReadLoop<T>(reader: Reader<T>, subscriber: Subscriber<T>): () => 
     }
     savedBatch = batch;
     savedIndex = index;
-    if (!batch) subscriber.complete();
+    if (!batch) endStream(subscriber);
   }
 
   // Demand may return, and the user may unsubscribe, in another stream's async context.
   const close = bindAsyncContext((): void => void closeReader(reader));
-  const fail = bindAsyncContext((error: unknown): void => subscriber.error(error));
+  const fail = bindAsyncContext((error: unknown): void => endStream(subscriber, { error }));
   const resume = bindAsyncContext((): void => {
     if (subscriber.closed) return;
     isRunning = true;
     try {
       emitUntilBlocked();
     } catch (error) {
-      subscriber.error(error);
+      endStream(subscriber, { error });
     } finally {
       isRunning = false;
       if (subscriber.closed) close();

@@ -1,6 +1,7 @@
 import type { Subscriber } from 'rxjs';
 import { recycle } from '../../codec/doubles.js';
 import { bindAsyncContext } from '../async-context.js';
+import { endStream, guardTeardown } from '../ending.js';
 import { nonReentrant } from '../non-reentrant.js';
 import { planOf, type Chain } from '../plan/chain.js';
 import type { Session } from '../plan/executor.js';
@@ -57,8 +58,7 @@ export class Engine {
         failure ??= { error };
       }
     }
-    if (failure) this.subscriber.error(failure.error);
-    else this.subscriber.complete();
+    endStream(this.subscriber, failure);
   });
 
   private readonly fail = (error: unknown): void => this.end({ error });
@@ -129,7 +129,7 @@ export class Engine {
       this.dispatcher.slicer.stopTimer();
       this.output.demand.cancel(this.wake);
     });
-    for (const stop of statsStoppers) subscriber.add(() => stop());
+    for (const stop of statsStoppers) subscriber.add(() => guardTeardown(subscriber, stop));
     if (!('subscribe' in source)) {
       input.received = source.length;
       return input.end();

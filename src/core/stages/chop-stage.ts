@@ -2,6 +2,7 @@ import { Subscription, type Observable, type Subscriber } from 'rxjs';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { bindAsyncContext } from '../async-context.js';
 import { Demand, findDemand, subscribeWithDemand } from '../demand/demand.js';
+import { endStream } from '../ending.js';
 import { nonReentrant } from '../non-reentrant.js';
 import { checkLimits, MAX_CAPACITY } from '../pipe/limits.js';
 import { Ring } from '../pipe/ring.js';
@@ -130,8 +131,7 @@ export class ChopStage<T> {
     const failure = this.slicer.fault ?? this.failure ?? this.slicer.finalFailure();
     // This comes first, so that a chopBy which `retry` or `concat` subscribes next can attach to the merge.
     this.detach(!failure);
-    if (failure) this.subscriber.error(failure.error);
-    else this.subscriber.complete();
+    endStream(this.subscriber, failure);
   }
 
   private detach(hasCompleted: boolean): void {

@@ -1,6 +1,7 @@
 import { from, isObservable, Subscription, type Observable, type ObservableInput, type Subscriber } from 'rxjs';
 import { bindAsyncContext } from '../async-context.js';
 import { Demand, findDemand, subscribeWithDemand } from '../demand/demand.js';
+import { endStream } from '../ending.js';
 import { nonReentrant } from '../non-reentrant.js';
 import type { Limits } from '../pipe/limits.js';
 import { ReorderBuffer } from '../pipe/reorder-buffer.js';
@@ -219,7 +220,7 @@ export class MergeMapStage<T, R> {
         if (!this.downstream.open) return;
         subscriber.next(this.takeResult(oldest));
       } else if (oldest.failure) {
-        return subscriber.error(oldest.failure.error);
+        return endStream(subscriber, oldest.failure);
       } else if (this.running.has(oldest)) {
         return;
       } else {
@@ -228,8 +229,7 @@ export class MergeMapStage<T, R> {
       }
     }
     if (subscriber.closed || !this.input.closed || this.waiting.length > 0) return;
-    if (this.failure) subscriber.error(this.failure.error);
-    else subscriber.complete();
+    endStream(subscriber, this.failure);
   }
 
   private takeResult({ results }: Inner<R>): R {

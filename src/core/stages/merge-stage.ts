@@ -2,6 +2,7 @@ import { asyncScheduler, Subscription, type Observable, type Subscriber } from '
 import { ParallelError } from '../../codec/parallel-error.js';
 import { bindAsyncContext } from '../async-context.js';
 import { Demand, findDemand, subscribeWithDemand } from '../demand/demand.js';
+import { endStream } from '../ending.js';
 import { nonReentrant } from '../non-reentrant.js';
 import type { Limits } from '../pipe/limits.js';
 import type { Slice } from '../ranges/slice.js';
@@ -96,21 +97,18 @@ export class MergeStage<T> {
     }
     capacity.isWaitingForSlice = true;
     if (subscriber.closed) return;
-    if (sorter.error) subscriber.error(sorter.error);
+    if (sorter.error) endStream(subscriber, { error: sorter.error });
     else if (this.input.closed) this.finish();
   }
 
   /** The input has ended, and every item that can be emitted has been. */
   private finish(): void {
     const { subscriber, sorter } = this;
-    if (this.failure) {
-      subscriber.error(this.failure.error);
-    } else if (sorter.size > 0 || this.capacity.isSliceOutstanding) {
+    if (sorter.size > 0 || this.capacity.isSliceOutstanding) {
       const message = `the source completed, but seqnum ${sorter.neededSeqnum} never came. ${HOW_TO_DROP}`;
-      subscriber.error(sequenceError(message));
-    } else {
-      subscriber.complete();
+      this.failure ??= { error: sequenceError(message) };
     }
+    endStream(subscriber, this.failure);
   }
 
   /** A seqnum is missing once something waits for it: a later slice, the rest of its round, or a paused source. */

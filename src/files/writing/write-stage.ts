@@ -2,6 +2,7 @@ import { Subscription, type Observable, type Subscriber } from 'rxjs';
 import { aligned } from '../../codec/graph/binary.js';
 import { bindAsyncContext } from '../../core/async-context.js';
 import { Demand, subscribeWithDemand } from '../../core/demand/demand.js';
+import { endStream } from '../../core/ending.js';
 import { Ring } from '../../core/pipe/ring.js';
 import { BYTE_ORDER_MARK } from '../characters.js';
 import { markDisposable } from '../input/memory.js';
@@ -48,7 +49,7 @@ export class WriteStage {
 
   private readonly fail = bindAsyncContext((error: unknown): void => {
     this.target?.abort(error);
-    this.subscriber.error(error);
+    endStream(this.subscriber, { error });
   });
 
   constructor(
@@ -66,7 +67,7 @@ export class WriteStage {
     const target = (this.target = open(this.fail));
     const complete = bindAsyncContext((bytes: number): void => {
       subscriber.next({ items: this.items, bytes });
-      subscriber.complete();
+      endStream(subscriber);
     });
     subscriber.add(() => {
       target.abort();
