@@ -22,8 +22,8 @@ export class Teardowns {
   };
 
   /** For a worker that died with the stream's state. */
-  missed(): void {
-    this.warnOnce('A worker was lost before its teardown had run, so whatever it held back is lost too.');
+  missed(reason?: string): void {
+    this.warnOnce(`A worker ${reason || 'was stopped'} before its teardown had run, so whatever it held back is lost.`);
   }
 
   private warnOnce(message: string): void {

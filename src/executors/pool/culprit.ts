@@ -97,11 +97,12 @@ function countUnexplainedDeath(jobs: readonly SentJob[], whileLoading: boolean, 
   }
 }
 
-function died(
+export function died(
   when: string,
   remedy: string,
-  { reason, cause }: Loss,
+  { reason, cause }: Loss = {},
   code: ParallelError['code'] = 'ERR_WORKER_DIED',
 ): ParallelError {
-  return new ParallelError(code, `A worker ${reason} ${when}. ${remedy}.`, cause === undefined ? {} : { cause });
+  const message = `A worker ${reason || 'was stopped'} ${when}. ${remedy}.`;
+  return new ParallelError(code, message, cause === undefined ? {} : { cause });
 }

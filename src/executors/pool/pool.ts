@@ -213,7 +213,9 @@ export class Pool implements Backend, SlotEvents {
 
   lost(slot: WorkerSlot, loss: Loss): void {
     const keptState = [...slot.streams].filter(({ partitionSlots }) => partitionSlots.includes(slot));
-    const onUnexplained = (): unknown => keptState.length > 0 || this.warnOfDeath(loss.reason);
+    // A stream that has lost state with the thread tells of its death.
+    const isTold = keptState.length + slot.owedTeardowns.size > 0;
+    const onUnexplained = (): unknown => isTold || this.warnOfDeath(loss.reason);
     const outcomes = [...findCulprit(slot, loss, onUnexplained)].filter(([sent]) => !sent.dropped);
     for (const [sent] of outcomes) this.sender.drop(sent);
     // A paused generator's cursor may outlive its slot, and should not keep these too.

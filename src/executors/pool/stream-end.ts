@@ -1,12 +1,16 @@
 import { IS_NODE } from '../../platform/is-node.js';
 import { decodeOutcome } from '../wire.js';
 import { noteReply } from './closures.js';
+import { died } from './culprit.js';
 import type { PoolStream, WorkerSlot } from './worker-slot.js';
 
 /** Has one slot run the stream's `teardown` and last checks. Rejects with their error. */
 export async function finishAt(slot: WorkerSlot, stream: PoolStream): Promise<void> {
+  const owesTeardown = slot.owedTeardowns.has(stream);
   const finishing = slot.finish(stream);
   const reply = await (stream.plan.hasTeardown ? stream.teardowns.watch(finishing) : finishing);
+  if (!reply && owesTeardown)
+    throw died('while it ran a teardown', 'What that held back may be lost, so fix what kills it', slot.loss);
   if (!reply) return;
   const { segments } = decodeOutcome(reply.segments, 0, stream.plan.codec);
   if (IS_NODE) noteReply(stream, slot, reply, segments);

@@ -239,10 +239,11 @@ export class WorkerSlot {
     this.loss = loss;
     this.retired = this.thread.kill().then(() => {
       this.stopped = true;
-      for (const { teardowns } of this.owedTeardowns) teardowns.missed();
-      this.owedTeardowns.clear();
-      for (const done of this.finishing) done();
       this.events.lost(this, loss);
+      // A teardown that was under way fails. The others are missed.
+      for (const done of this.finishing) done();
+      for (const { teardowns } of this.owedTeardowns) teardowns.missed(loss.reason);
+      this.owedTeardowns.clear();
     });
     this.events.retiring(this);
     return this.retired;

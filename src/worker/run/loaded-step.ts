@@ -5,6 +5,9 @@ import { TASK_ROLES, type PlanStep } from '../../core/plan/plan.js';
 import { preventInlining } from '../../steps/call-task.js';
 import type { LoadedStep } from '../../steps/step.js';
 
+/** How long a stream that has ended waits for a `setup`. No item has had its state yet, so there is nothing to flush. */
+const SETUP_WAIT_MS = 3000;
+
 /** Work that has begun, and has either ended or gives a promise that never rejects. */
 export type Pending = Promise<unknown> | undefined;
 
@@ -47,7 +50,16 @@ export class ThreadStep<T> implements LoadedStep {
     if (this.tornDown || !teardown) return undefined;
     this.tornDown = true;
     const run = (): unknown => this.ready && teardown(this.ready.context);
-    return this.ready ? run() : this.settingUp?.then(run);
+    const { settingUp } = this;
+    if (this.ready || !settingUp) return run();
+    // If `setup` ends after the wait, its `teardown` still runs for as long as the thread lives.
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => reject(`its setup was still running ${SETUP_WAIT_MS} ms later.`), SETUP_WAIT_MS);
+      settingUp
+        .then(() => clearTimeout(timer))
+        .then(run)
+        .then(resolve, reject);
+    });
   }
 
   private attempt(work: () => unknown): Pending {
