@@ -91,7 +91,7 @@ export class Engine {
       fail: this.fail,
       failAfterResults: (error) => input.end({ error }),
       wake,
-      received: () => input.received,
+      received: () => input.received - input.dropped,
     });
     if (!session.local && !splitting) input.repeated = new RepeatedItems(input.waiting, session.codec);
     const supply = 'subscribe' in source ? input.waiting : source;
@@ -205,6 +205,7 @@ export class Engine {
     // The weight of its items is held already, and moves to the part.
     held.bytes += part.bytes - job.itemBytes * part.items;
     if (part.continuation) held.pausedJobs++;
+    if (failure?.losesState) Reflect.set(failure.error as Error, 'itemIndex', this.dispatcher.queue.firstUnfinished);
     const endsStream = failure && (failure.fatal || !this.chain.stages[job.step + failedAt].settings.recover);
     if (endsStream) held.failsAt(job);
     this.output.put(part);

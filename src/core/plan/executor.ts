@@ -17,7 +17,7 @@ export interface Client {
   failAfterResults?(error: unknown): void;
   /** The number of threads has changed. */
   wake(): void;
-  /** How many items have come from its source. */
+  /** How many items have come from its source, less those that were dropped. */
   received?(): number;
 }
 

@@ -62,8 +62,8 @@ export interface Failure {
   readonly error: unknown;
   /** True if the fault is the task's or the stream's rather than the item's, so that `recover` is not asked. */
   readonly fatal?: boolean;
-  /** True if the error has the `itemIndex` of its cause, which is a later item than the one that fails with it. */
-  readonly namesItem?: boolean;
+  /** True if a partition's state is lost. The error's `itemIndex` is then the first item that is not emitted. */
+  readonly losesState?: boolean;
 }
 
 /**

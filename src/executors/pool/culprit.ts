@@ -14,7 +14,7 @@ import {
 import { IS_NODE } from '../../platform/is-node.js';
 import { timeoutError } from '../wire.js';
 import { OUT_OF_MEMORY } from './types.js';
-import type { Loss, SentJob, WorkerSlot } from './worker-slot.js';
+import type { Loss, PoolStream, SentJob, WorkerSlot } from './worker-slot.js';
 
 /** A stream ends after this many deaths in a row that no item can be charged with. */
 const MAX_UNEXPLAINED_DEATHS = 12;
@@ -64,20 +64,25 @@ export function findCulprit(slot: WorkerSlot, loss: Loss, onUnexplained: () => v
   return new Map(jobs.map((sent) => [sent, outcomeOf(sent)]));
 }
 
-/** The error for a stream with `partitionBy` that has lost a worker. Its items cannot run again without their state. */
-export function stateLost({ reason, cause }: Loss, itemIndex?: number): ParallelError {
-  const what = reason || 'was stopped, because an item ran past its timeout or went on after its stream had ended';
-  return new ParallelError(
-    'ERR_WORKER_DIED',
-    `A worker ${what}, and the state that it kept for partitionBy is lost. Fix the cause, and run the stream again.`,
-    { itemIndex, ...(cause !== undefined && { cause }) },
-  );
+/**
+ * The error for a stream with `partitionBy` that has lost a worker. Its items cannot run again without their state.
+ * `culprit` is the index of the item that is to blame, if one is.
+ */
+function stateLost(loss: Loss, culprit?: number): ParallelError {
+  const when = culprit === undefined ? '' : `at item ${culprit} `;
+  const cause = loss.reason ? 'the cause' : 'the item that ran past its timeout or went on after its stream had ended';
+  return died(`${when}with the state that it kept for partitionBy`, `Fix ${cause}, and resume from itemIndex`, loss);
 }
 
-/** Ends such a stream at the job's first item. The error names the item that is to blame, which may be a later one. */
-export function stateLostOutcome(loss: Loss, itemIndex?: number): Outcome {
-  const failure = { error: stateLost(loss, itemIndex), fatal: true, namesItem: true };
+/** Ends such a stream at the job's first item. */
+export function stateLostOutcome(loss: Loss, culprit?: number): Outcome {
+  const failure = { error: stateLost(loss, culprit), fatal: true, losesState: true };
   return { segments: [{ count: 0, values: [], failure }], ms: 0, bytes: 0 };
+}
+
+/** The same for a stream whose items have all been emitted by then. */
+export function stateLostAtEnd(loss: Loss, { client }: PoolStream): ParallelError {
+  return Object.assign(stateLost(loss), { itemIndex: client.received?.() });
 }
 
 /** A stream that keeps losing threads gets one to itself, and only a death there can end it. */

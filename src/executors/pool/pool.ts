@@ -6,7 +6,7 @@ import { Teardowns } from '../../core/plan/teardowns.js';
 import { warn } from '../../core/warn.js';
 import { IS_NODE } from '../../platform/is-node.js';
 import { CANCELLED, QUEUED, STATE, STOP } from '../../core/plan/signals.js';
-import { findCulprit, stateLost, stateLostOutcome } from './culprit.js';
+import { findCulprit, stateLostAtEnd, stateLostOutcome } from './culprit.js';
 import { askForHandBack } from './hand-back.js';
 import { JobSender } from './job-sender.js';
 import { LANE_DEPTH, Placement, STUCK_LOAD } from './placement.js';
@@ -166,7 +166,7 @@ export class Pool implements Backend, SlotEvents {
   private finish(stream: PoolStream): Promise<void> | undefined {
     const { plan } = stream;
     const loss = stream.partitionSlots.find((slot) => slot?.loss)?.loss;
-    if (loss) throw stateLost(loss);
+    if (loss) throw stateLostAtEnd(loss, stream);
     if (IS_NODE) plan.closure?.checkUnchanged(true);
     const isDone = IS_NODE && !plan.hasTeardown && stream.unchecked.size + stream.earlyFinishes.length === 0;
     if (!plan.needsFinish || isDone) return undefined;
@@ -222,7 +222,7 @@ export class Pool implements Backend, SlotEvents {
     slot.jobs.clear();
     slot.streams.clear();
     for (const [{ stream, job }, outcome] of outcomes) if (!stream.closed) stream.client.settle(job, outcome);
-    for (const stream of keptState) if (!stream.closed) stream.client.failAfterResults?.(stateLost(loss));
+    for (const stream of keptState) if (!stream.closed) stream.client.failAfterResults?.(stateLostAtEnd(loss, stream));
     this.sendWaiting();
   }
 

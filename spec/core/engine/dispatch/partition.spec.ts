@@ -139,10 +139,26 @@ describe('lost state', () => {
     );
     expect(error).toMatchObject({
       code: 'ERR_WORKER_DIED',
-      itemIndex: 40,
-      message: expect.stringContaining('partitionBy'),
+      itemIndex: values.length,
+      message: expect.stringMatching(/item 40 .*partitionBy/),
     });
     expect(values).toEqual(upTo(Math.min(values.length, 40)));
+  });
+
+  it.each([true, false])('gives the first item that was not emitted, with ordered: %s', async (ordered) => {
+    // The odd items are still on their first when an even one kills the other worker.
+    const task = (n: number, _: number, hasDied: Int32Array): number => {
+      if (n === 1) Atomics.wait(hasDied, 0, 0);
+      if (n === 1) Atomics.wait(hasDied, 1, 0, ordered ? 0 : Infinity);
+      if (n !== 300) return n;
+      Atomics.store(hasDied, 0, 1);
+      Atomics.notify(hasDied, 0);
+      return process.exit(1);
+    };
+    const { values, error } = await outcomeOf(
+      pull(upTo(999)).pipe(parallelMap(task, { ...options, ordered, context: cells(2), executor: poolOf(2) })),
+    );
+    expect(error).toMatchObject({ code: 'ERR_WORKER_DIED', itemIndex: upTo(999).find((n) => !values.includes(n)) });
   });
 
   it("ends a silent stream whose worker goes to another stream's timeout", async () => {
@@ -164,7 +180,7 @@ describe('lost state', () => {
         ),
       ),
     );
-    expect(await outcome).toMatchObject({ values: [7], error: { code: 'ERR_WORKER_DIED' } });
+    expect(await outcome).toMatchObject({ values: [7], error: { code: 'ERR_WORKER_DIED', itemIndex: 1 } });
   });
 });
 

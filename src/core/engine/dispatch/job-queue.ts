@@ -7,6 +7,8 @@ export interface JobQueue {
   readonly items: number;
   /** The job to send next, if one may be sent. It stays in the queue. */
   readonly next: Pick<Job, 'step' | 'start' | 'count' | 'items' | 'offset' | 'itemBytes' | 'cursor'> | undefined;
+  /** Under `partitionBy`: the lowest index among the items that wait or run. */
+  readonly firstUnfinished?: number;
   /** Removes that job, or its first `most` items. */
   take(most: number): Job;
   /** Adds a new slice, or what a worker has handed back, paused in or lost. */

@@ -12,8 +12,8 @@ class Partition {
   readonly indexes = new Ring<number>(1, true);
   /** What has come back unfinished. It is older than all of `items`. */
   readonly returned = new OrderedJobs();
-  /** True while one of its jobs runs or is paused. A second would overtake what the first hands back. */
-  busy = false;
+  /** Its job that runs or is paused. A second would overtake what the first hands back. */
+  busy?: Job;
 
   get start(): number {
     return this.returned.next?.start ?? (this.items.length > 0 ? this.indexes.at(0) : Infinity);
@@ -44,11 +44,15 @@ export class PartitionedJobs implements JobQueue {
     return returned.next ?? newJob(start, [], { count: items.length, itemBytes: weigh(items.at(0)) });
   }
 
+  get firstUnfinished(): number {
+    return this.partitions.reduce((first, { busy, start }) => Math.min(first, busy?.start ?? start), Infinity);
+  }
+
   take(most: number): Job {
     const number = this.earliestFree();
     const partition = this.partitions[number];
     const job = partition.returned.next ? partition.returned.take(most) : this.makeJob(number, most);
-    partition.busy = true;
+    partition.busy = job;
     this.items -= job.count;
     return job;
   }
@@ -58,11 +62,11 @@ export class PartitionedJobs implements JobQueue {
     const partition = this.partitions[job.partition];
     partition.returned.add(job);
     this.items += job.count;
-    if (job.cursor !== undefined) partition.busy = false;
+    if (job.cursor !== undefined) partition.busy = undefined;
   }
 
   settled(job: Job, paused: boolean): void {
-    this.partitions[job.partition as number].busy = paused;
+    if (!paused) this.partitions[job.partition as number].busy = undefined;
   }
 
   /** Of the partitions that have items and are not busy, the one whose next item is oldest, or -1. */

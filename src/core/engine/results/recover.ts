@@ -11,10 +11,11 @@ import type { Part } from './part.js';
 export function recoverItem({ kind, settings }: Stage, part: Part, index: number, emitted: number): readonly unknown[] {
   const { job, segment } = part;
   const { recover, caller } = settings;
-  const { error, fatal, namesItem } = segment.failure as Failure;
+  const { error, fatal, losesState } = segment.failure as Failure;
   if (kind.explain) throw kind.explain(error, emitted);
   const concernsItem = isError(error) && (error as { code?: unknown }).code !== 'ERR_TASK_LOAD';
-  if (concernsItem && !namesItem) Reflect.set(error, 'itemIndex', index);
+  // Out of order, earlier items may be unfinished too. The engine has then given the index.
+  if (concernsItem && (settings.ordered || !losesState)) Reflect.set(error, 'itemIndex', index);
   if (fatal || !recover) throw error;
   const values = recover(error, segment.item ? segment.item[0] : job.items[job.offset], index);
   if (!Array.isArray(values)) {
