@@ -12,18 +12,19 @@ const MAX_PATH_LENGTH = 120;
 
 /**
  * Packs `values[from..to)`, and adds to `transfer` the buffers that it made for them.
+ * With no `transfer`, the pack is for keeping: it shares no buffer with the values, and may be sent many times.
  * Throws `ERR_NOT_CLONEABLE` for the first value that cannot cross, with its position in `values` as `itemIndex`.
  */
 export function pack(
   values: ArrayLike<unknown>,
   from: number,
   to: number,
-  transfer: ArrayBuffer[],
+  transfer?: ArrayBuffer[],
   codec?: FastCodec,
 ): Packed {
   const doubles = to - from >= MIN_DOUBLES && doublesOf(values, from, to);
   if (doubles) {
-    transfer.push(doubles.buffer);
+    transfer?.push(doubles.buffer);
     return { doubles: doubles.buffer, bytes: 0 };
   }
   const copyItems = (copier: Copier): unknown[] => {
@@ -35,7 +36,7 @@ export function pack(
     }
     return items;
   };
-  return codec?.pack(values, from, to, transfer) ?? packGraph(copyItems, transfer, codec);
+  return (transfer && codec?.pack(values, from, to, transfer)) ?? packGraph(copyItems, transfer, codec);
 }
 
 /** The values of a pack that has crossed. Numbers may come as a `Float64Array`. */

@@ -14,17 +14,20 @@ interface Change {
 const SHARED_CLASS = /^(SharedArrayBuffer|Memory|BlockList|\w*Histogram)$/;
 const REMEDY = 'As the identity, you can also pass a function that makes a new one.';
 
-/** Gives the function that makes a fold's identities. Throws `ERR_NOT_CLONEABLE` unless each would be its own. */
+/**
+ * Gives the function that makes a fold's identities, from what `identity` holds now. Throws `ERR_NOT_CLONEABLE` unless
+ * each would be its own.
+ */
 export function checkCopies(identity: unknown): () => unknown {
   if (typeof identity === 'function') return identity as () => unknown;
-  const make = identityMaker(identity);
   try {
-    createCopier(refuseShared).copy(make());
+    const snapshot = identityMaker(identity)();
+    createCopier(refuseShared).copy(snapshot);
+    return identityMaker(snapshot);
   } catch (cause) {
     const message = `The identity cannot be copied, and each slice needs its own. ${(cause as Error).message}`;
     throw new ParallelError('ERR_NOT_CLONEABLE', `${message} ${REMEDY}`);
   }
-  return make;
 }
 
 function refuseShared(leaf: object): object {

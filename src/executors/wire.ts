@@ -4,7 +4,6 @@ import { unpackThrown } from '../codec/thrown.js';
 import type { Job, Outcome, Segment } from '../core/plan/job.js';
 import { TASK_ROLES, type PlanStep } from '../core/plan/plan.js';
 import { sourceOf } from '../core/plan/task-source.js';
-import { IS_NODE } from '../platform/is-node.js';
 import type { WireSegment, WireStep } from '../worker/run/protocol.js';
 
 // The calling thread's half of the encoding, for every executor that copies values.
@@ -15,13 +14,7 @@ export function encodeStep({ context, operands, ...step }: PlanStep, linking?: F
   for (const role of TASK_ROLES) if (step[role]) wire[role] = sourceOf(step[role], !!linking);
   try {
     // Nothing is transferred, because each worker needs a copy.
-    wire.data = pack(
-      [context, ...operands],
-      0,
-      operands.length + 1,
-      [],
-      IS_NODE && linking ? { ...linking, pack: () => undefined } : undefined,
-    );
+    wire.data = pack([context, ...operands], 0, operands.length + 1, undefined, linking);
     return wire;
   } catch (cause) {
     const { message, itemIndex } = cause as ParallelError;

@@ -67,7 +67,7 @@ export function fold(folding: Folding): OperatorFunction<unknown, unknown> {
       const kind: StageKind = {
         type: REDUCE,
         key,
-        ...(typeof given === 'function' ? { makeIdentity: given as TaskFunction } : { operands: [given] }),
+        ...(typeof given === 'function' ? { makeIdentity: given as TaskFunction } : { operands: [make()] }),
         recovered: (partials) => partials.map((partial) => folding.recovered(partial, own)),
       };
       return folding.join(parallel(source, kind, checked), make);

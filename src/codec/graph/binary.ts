@@ -23,15 +23,16 @@ export interface PendingView {
   bytes: Uint8Array;
 }
 
-/** Gives the buffer to send. If that is a copy, it joins `transfer`. */
-export function packArrayBuffer(buffer: ArrayBuffer, copier: Copier, transfer: ArrayBuffer[]): ArrayBuffer {
+/** Gives the buffer to send. If that is a copy, it joins `transfer`. With no `transfer`, it always is one. */
+export function packArrayBuffer(buffer: ArrayBuffer, copier: Copier, transfer?: ArrayBuffer[]): ArrayBuffer {
   const { byteLength, resizable } = buffer as ArrayBuffer & { resizable?: boolean };
   copier.bytes += byteLength;
+  if (!transfer && (byteLength > 0 || resizable)) return structuredClone(buffer);
   // A copy would not be resizable.
   if (byteLength > 0 && (byteLength < MIN_TRANSFERRED_BYTES || resizable)) return buffer;
   // A detached buffer looks empty, and this throws for it.
   const copy = buffer.slice(0);
-  if (byteLength > 0) transfer.push(copy);
+  if (byteLength > 0) transfer?.push(copy);
   return copy;
 }
 

@@ -14,7 +14,7 @@ import { isFromOtherRealm, moveToThisRealm, packFile, unpackFiles } from './node
  */
 export function packGraph(
   copyItems: (copier: Copier) => unknown[],
-  transfer: ArrayBuffer[],
+  transfer?: ArrayBuffer[],
   codec?: FastCodec,
 ): PackedGraph {
   const graph: PackedGraph = { items: [], bytes: 0 };
@@ -29,7 +29,7 @@ export function packGraph(
       return view;
     }
     if (kind === 'Date') return new Date((value as Date).getTime());
-    if (kind === 'ArrayBuffer') return packArrayBuffer(value as ArrayBuffer, copier, newBuffers);
+    if (kind === 'ArrayBuffer') return packArrayBuffer(value as ArrayBuffer, copier, transfer && newBuffers);
     if (isError(value)) {
       errors.push(value);
       return {};
@@ -49,7 +49,7 @@ export function packGraph(
   copier.lenient = true;
   for (const error of errors) (graph.errors ??= []).push(packError(error, copier));
   joinViews(pendingViews, newBuffers);
-  for (const buffer of newBuffers) transfer.push(buffer);
+  for (const buffer of newBuffers) transfer?.push(buffer);
   if (copier.withoutPrototype.length > 0) graph.withoutPrototype = copier.withoutPrototype;
   graph.bytes = copier.bytes;
   return graph;
