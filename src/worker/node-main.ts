@@ -6,9 +6,9 @@ import { blockReaderOf } from '../files/formats.js';
 import { withWholeFiles } from '../files/lists/file-rows.js';
 import { makeChunkMaker } from '../files/writing/chunk-maker.js';
 import { nodeLoader, openClosure } from './load/node-loader.js';
-import type { LogsRequest, Reply, Request } from './run/protocol.js';
+import type { Reply, Request, StartRequest } from './run/protocol.js';
+import { Environments } from './serve/environments.js';
 import { sendLogsThrough } from './serve/logs.js';
-import { applyEnvironment } from './serve/node-process.js';
 import { createServer } from './serve/server.js';
 
 // The entry point of a Node worker. The build bundles it, with all that it imports, into one script.
@@ -19,13 +19,22 @@ const servePool = createServer({
     (builtIn === 'encode' ? makeChunkMaker : withWholeFiles(blockReaderOf(builtIn))) as TaskFunction,
   defer: setImmediate,
   openClosure,
-  applyEnvironment,
 });
 
-function serve(request: Request | LogsRequest, respond: (reply: Reply) => void): void {
-  if (request.type !== 'logs') return servePool(request, respond);
-  sendLogsThrough(request);
-  respond({ transfer: [] });
+let environments: Environments;
+
+function serve(request: Request | StartRequest, respond: (reply: Reply) => void): void {
+  if (request.type === 'start') {
+    sendLogsThrough(request.logs);
+    environments = new Environments(request.inherited);
+    return respond({ transfer: [] });
+  }
+  environments.serve(request, (done) =>
+    servePool(request, (reply) => {
+      done();
+      respond(reply);
+    }),
+  );
 }
 
 let markMovable: ((result: object) => unknown) | undefined;

@@ -3,7 +3,7 @@ import type { Client } from '../../core/plan/executor.js';
 import type { Job } from '../../core/plan/job.js';
 import type { Teardowns } from '../../core/plan/teardowns.js';
 import { IS_NODE } from '../../platform/is-node.js';
-import type { OpenRequest, Request, RunReply } from '../../worker/run/protocol.js';
+import type { Environment, OpenRequest, Request, RunReply } from '../../worker/run/protocol.js';
 import { CANCELLED, STATE, STOP } from '../../core/plan/signals.js';
 import type { StreamPlan } from './stream-plan.js';
 import type { Platform, Thread } from './types.js';
@@ -123,7 +123,8 @@ export class WorkerSlot {
   /** How many tables of each stream's closure it has. */
   private readonly tablesSent = new WeakMap<PoolStream, number>();
   private stopped = false;
-  private environmentVersion = 0;
+  /** The last that it was sent. */
+  private environment?: Environment;
   private idleTimer?: ReturnType<typeof setTimeout>;
   private readonly thread: Thread;
 
@@ -185,10 +186,7 @@ export class WorkerSlot {
     if (IS_NODE) {
       const { environment } = stream.plan;
       if (closure) this.tablesSent.set(stream, (request.tables = [...closure.ready]).length);
-      if (environment && environment.version > this.environmentVersion) {
-        request.environment = environment;
-        this.environmentVersion = environment.version;
-      }
+      if (environment !== this.environment) request.environment = this.environment = environment;
     }
     this.send(request, [], () => undefined, unsent);
   }

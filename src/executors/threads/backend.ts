@@ -19,9 +19,9 @@ export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, en
   const readEnvironment = environmentReader(env === undefined);
   const platform: Platform = {
     spawn: (events) => {
-      // A thread inherits the variables of this moment, so a later deletion of one has to be noticed.
-      readEnvironment();
-      return spawnNodeThread(options, events);
+      // All threads get the same variables, however late one starts.
+      if (typeof env === 'object' && options.env === env) options.env = { ...env };
+      return spawnNodeThread(options, Object.keys(readEnvironment().env), events);
     },
     sharesMemory: true,
     base: applicationBase(),

@@ -1,10 +1,10 @@
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
-import type { LogMessage, LogsRequest } from '../../worker/run/protocol.js';
+import type { LogChannel, LogMessage } from '../../worker/run/protocol.js';
 
 /** Prints what one worker logs. */
 export class LogPort {
   /** What the worker needs in order to log here. */
-  readonly request: LogsRequest;
+  readonly channel: LogChannel;
   private readonly port: MessagePort;
   private printed = 0n;
 
@@ -13,12 +13,12 @@ export class LogPort {
     this.port = port1.on('message', (message) => this.print(message));
     this.port.unref();
     const sent = new BigInt64Array(new SharedArrayBuffer(BigInt64Array.BYTES_PER_ELEMENT));
-    this.request = { type: 'logs', port: port2, sent };
+    this.channel = { port: port2, sent };
   }
 
   /** Prints all that the worker has logged up to now. Messages on different ports can overtake each other. */
   flush(): void {
-    const sent = Atomics.load(this.request.sent, 0);
+    const sent = Atomics.load(this.channel.sent, 0);
     while (this.printed < sent) {
       const next = receiveMessageOnPort(this.port);
       if (!next) return;

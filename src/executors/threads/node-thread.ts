@@ -8,7 +8,7 @@ import { ParallelError } from '../../codec/parallel-error.js';
 import { afterRealTurn } from '../../core/demand/real-turn.js';
 import { script } from '../../worker/bundled/node-script.js';
 import { oneATurn } from '../../worker/run/one-a-turn.js';
-import type { LogsRequest, Request, RunReply } from '../../worker/run/protocol.js';
+import type { Request, RunReply, StartRequest } from '../../worker/run/protocol.js';
 import { OUT_OF_MEMORY, type Thread, type ThreadEvents } from '../pool/types.js';
 import { LogPort } from './log-port.js';
 
@@ -16,7 +16,7 @@ export type NodeThreadOptions = Pick<WorkerOptions, 'resourceLimits' | 'execArgv
 
 interface Started {
   worker: Worker;
-  call(request: Request | LogsRequest, transfer: TransferListItem[]): Promise<RunReply | undefined>;
+  call(request: Request | StartRequest, transfer: TransferListItem[]): Promise<RunReply | undefined>;
   dispose?(): void;
 }
 
@@ -28,12 +28,13 @@ const EXIT_WAIT_MS = 100;
 /** Piscina takes no Infinity for a count. */
 const NO_LIMIT = 2 ** 30;
 
-export function spawnNodeThread(options: NodeThreadOptions, events: ThreadEvents): Thread {
+export function spawnNodeThread(options: NodeThreadOptions, inherited: string[], events: ThreadEvents): Thread {
   const { worker, call, dispose } = start(options);
   const deliver = oneATurn(afterRealTurn);
   const logs = new LogPort();
+  const { channel } = logs;
   // A thread that dies is reported below.
-  call(logs.request, [logs.request.port as TransferListItem]).catch(() => undefined);
+  call({ type: 'start', logs: channel, inherited }, [channel.port as TransferListItem]).catch(() => undefined);
   // Ahead of piscina's own listeners, which reject the thread's tasks.
   worker.prependListener('error', (error: unknown) => events.died(reasonOf(error), error));
   worker.prependListener('exit', (code: number) => events.died(`exited with code ${code}`));
@@ -115,7 +116,7 @@ function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): St
  * Piscina lists its tasks in a `Map`, whose discarded tables keep each request and reply until a full collection. Their
  * values would then outlive the young generation, so they are taken out.
  */
-function takeValues(request: Request | LogsRequest, reply?: RunReply): RunReply | undefined {
+function takeValues(request: Request | StartRequest, reply?: RunReply): RunReply | undefined {
   if (request.type === 'run') request.items = undefined;
   return reply && { ...reply, segments: reply.segments.splice(0) };
 }

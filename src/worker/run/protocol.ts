@@ -11,12 +11,11 @@ export interface WireStep extends Omit<PlanStep<TaskSource>, 'context' | 'operan
   readonly data: Packed;
 }
 
-/** What a task sees of the calling thread's process. A later one has a higher `version`. */
+/** What a task sees of the calling thread's process. */
 export interface Environment {
-  version: number;
   argv: string[];
-  /** Absent where the pool has an `env` of its own. */
-  env?: Record<string, string | undefined>;
+  /** Empty where the pool has an `env` of its own. */
+  env: Record<string, string | undefined>;
 }
 
 export interface OpenRequest {
@@ -27,7 +26,7 @@ export interface OpenRequest {
   base: string;
   /** Of its closure, so far. Absent if it has no closure. */
   tables?: readonly unknown[];
-  /** Absent if the worker has had this one, or a later one. */
+  /** Absent if it is that of the last stream that the worker was sent. */
   environment?: Environment;
 }
 
@@ -80,9 +79,16 @@ export interface CloseRequest {
   finishFollows?: boolean;
 }
 
-/** The first request that a Node worker gets. It sends `LogMessage`s through the port, which is a `MessagePort`. */
-export interface LogsRequest {
-  type: 'logs';
+/** The first request that a Node worker gets. */
+export interface StartRequest {
+  type: 'start';
+  logs: LogChannel;
+  /** The names of the variables that the calling thread had as the worker was started. */
+  inherited: string[];
+}
+
+/** A worker sends `LogMessage`s through the port, which is a `MessagePort`. */
+export interface LogChannel {
   port: object;
   /** Counts those messages, in shared memory. */
   sent: BigInt64Array;

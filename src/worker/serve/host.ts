@@ -1,7 +1,7 @@
 import type { BuiltClosure } from '../../core/plan/closure.js';
 import type { TaskLoader } from '../../core/plan/loaded-task.js';
 import type { BuiltInRef, TaskFunction } from '../../core/plan/task.js';
-import type { Environment, RunRequest } from '../run/protocol.js';
+import type { RunRequest } from '../run/protocol.js';
 import type { Signals } from '../../core/plan/signals.js';
 
 /** What differs between a Node worker and a Web Worker. */
@@ -15,5 +15,4 @@ export interface Host {
   defer(work: () => void): void;
   /** Makes the signals of a job that has no shared memory. */
   signalsFor?(request: RunRequest): Signals;
-  applyEnvironment?(environment: Environment): void;
 }

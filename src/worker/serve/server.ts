@@ -19,7 +19,6 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
   return (request, respond) => {
     const stream = streams.get(request.stream);
     if (request.type === 'open') {
-      if (IS_NODE && request.environment) host.applyEnvironment?.(request.environment);
       streams.set(request.stream, new ServedStream(host, request));
     } else if (stream && request.type === 'run') {
       const work = (done: () => void): void =>

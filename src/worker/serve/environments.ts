@@ -1,0 +1,124 @@
+import { createHook, executionAsyncResource, type AsyncHook } from 'node:async_hooks';
+import type { Environment, OpenRequest, Request } from '../run/protocol.js';
+
+// Each stream's tasks see the `process.env` and `process.argv` of its own subscription, but a thread has only one of
+// each. So where its streams differ, the real ones are switched around every piece of a stream's work.
+
+/** What a thread shows of one `Environment`. */
+interface View {
+  readonly given: Environment;
+  /** What its tasks have made of the variables in which another view differs. */
+  readonly own: Map<string, string | undefined>;
+  /** By other view: the variables in which the two differ. Any other is left alone, so a task's own changes stay. */
+  readonly differences: WeakMap<View, string[]>;
+}
+
+interface OpenStream {
+  readonly view: View;
+  unanswered: number;
+  /** Once it is closed: the type of its last request. */
+  lastRequest?: Request['type'];
+  hasHadLastRequest: boolean;
+}
+
+const viewOf = (given: Environment): View => ({ given, own: new Map(), differences: new WeakMap() });
+
+/** The environments of the streams in one Node worker. */
+export class Environments {
+  private readonly streams = new Map<number, OpenStream>();
+  /** That of the last stream to open. */
+  private latest: View;
+  private shown: View;
+  /** It is shown outside a stream's work. All that was begun while the hook was off belongs to it. */
+  private base: View;
+  /** By promise, timer or the like: the view that was shown when it was made. */
+  private readonly owners = new WeakMap<object, View>();
+  /** For each piece of work that is under way: the view to go back to. */
+  private readonly outer: View[] = [];
+  /** It makes each `await` several times slower, so it is on only while streams differ. */
+  private hook?: AsyncHook;
+
+  /** `inherited` names the variables that the calling thread had as this one started. A stream may lack some. */
+  constructor(inherited: readonly string[]) {
+    const env = Object.fromEntries(inherited.map((name) => [name, process.env[name]]));
+    this.latest = this.shown = this.base = viewOf({ argv: [], env });
+  }
+
+  /** Runs `work`, and all that it begins, in the environment of the request's stream. It calls `done` once it answers. */
+  serve(request: Request, work: (done: () => void) => void): void {
+    if (request.type === 'open') this.open(request);
+    const stream = this.streams.get(request.stream);
+    if (!stream) return work(() => undefined);
+    stream.unanswered++;
+    if (request.type === 'close') stream.lastRequest = request.finishFollows ? 'finish' : 'close';
+    stream.hasHadLastRequest ||= request.type === stream.lastRequest;
+    this.enter(stream.view);
+    try {
+      work(() => {
+        if (--stream.unanswered === 0 && stream.hasHadLastRequest && this.streams.delete(request.stream)) this.update();
+      });
+    } finally {
+      this.leave();
+    }
+  }
+
+  private open({ stream, environment }: OpenRequest): void {
+    if (environment) this.latest = viewOf(environment);
+    this.streams.set(stream, { view: this.latest, unanswered: 0, hasHadLastRequest: false });
+    this.update();
+  }
+
+  private update(): void {
+    const [only = this.base, other] = new Set(Array.from(this.streams.values(), ({ view }) => view));
+    if (other) return void (this.hook ??= this.followAsyncWork());
+    this.hook?.disable();
+    this.hook = undefined;
+    this.outer.length = 0;
+    this.show((this.base = only));
+  }
+
+  private followAsyncWork(): AsyncHook {
+    return createHook({
+      init: (_id, _type, _trigger, resource) => void this.owners.set(resource, this.shown),
+      before: () => this.enter(this.owners.get(executionAsyncResource())),
+      after: () => this.leave(),
+    }).enable();
+  }
+
+  private enter(view = this.base): void {
+    this.outer.push(this.shown);
+    this.show(view);
+  }
+
+  private leave(): void {
+    this.show(this.outer.pop() ?? this.base);
+  }
+
+  private show(view: View): void {
+    const { shown } = this;
+    if (view === shown) return;
+    for (const name of differencesOf(shown, view)) {
+      shown.own.set(name, process.env[name]);
+      const value = view.own.has(name) ? view.own.get(name) : variableOf(view, name);
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
+    }
+    process.argv.splice(2, Infinity, ...view.given.argv);
+    this.shown = view;
+  }
+}
+
+function variableOf({ given: { env } }: View, name: string): string | undefined {
+  return Object.hasOwn(env, name) ? env[name] : undefined;
+}
+
+function differencesOf(one: View, other: View): string[] {
+  if (!one.differences.has(other)) {
+    const names = Object.keys({ ...one.given.env, ...other.given.env });
+    one.differences.set(
+      other,
+      names.filter((name) => variableOf(one, name) !== variableOf(other, name)),
+    );
+  }
+  return one.differences.get(other)!;
+}
