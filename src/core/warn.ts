@@ -4,3 +4,11 @@ export function warn(message: string): void {
   if (process?.emitWarning) process.emitWarning(message, 'ParallelWarning');
   else console.warn(`rxjs-parallel: ${message}`);
 }
+
+const given = /* @__PURE__ */ new Set<string>();
+
+/** For what every worker, stream or pool of the process would find again. */
+export function warnOnce(message: string): void {
+  if (!given.has(message)) warn(message);
+  given.add(message);
+}

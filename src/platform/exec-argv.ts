@@ -1,53 +1,58 @@
-/** The flags that workers inherit with the value that follows them. */
-const FLAGS_WITH_VALUE = `
-  r require import loader experimental-loader
-  C conditions experimental-default-type experimental-specifier-resolution
-  disable-warning unhandled-rejections dns-result-order
-  allow-fs-read allow-fs-write`;
-
-/** The flags that workers inherit and that take no value. Each may also start with `no-`, `experimental-` or both. */
-const SWITCHES = `
-  strip-types transform-types enable-source-maps
-  require-module detect-module vm-modules wasm-modules import-meta-resolve preserve-symlinks addons global-search-paths
-  warnings trace-warnings deprecation pending-deprecation throw-deprecation trace-deprecation
-  fetch websocket eventsource sqlite frozen-intrinsics
-  permission allow-worker allow-addons allow-child-process allow-net allow-wasi`;
+import { Worker } from 'node:worker_threads';
 
 /**
- * What workers inherit of `process.execArgv`: loaders, permissions, and the switches for modules and warnings.
- *
- * Every other flag is dropped. `new Worker` throws on V8's flags and on those of the whole process, which hold for
- * every thread anyway. The rest (`-e`, `--input-type`, `--inspect`, `--test`, `--watch`) concern only the entry script.
+ * The flags that do harm in a worker. `--input-type` changes how its script is read, or has it refused. The others
+ * would have it wait for a debugger.
  */
-export function workerExecArgv(execArgv: readonly string[]): string[] {
-  const inherited: string[] = [];
-  for (let position = 0; position < execArgv.length; position++) {
-    const argument = execArgv[position];
-    const name = flagName(argument);
-    if (takesValue(name)) {
-      inherited.push(argument);
-      const valueFollows = !argument.includes('=');
-      if (valueFollows) inherited.push(execArgv[++position]);
-    } else if (isSwitch(name)) {
-      inherited.push(argument);
-    }
+const HARMFUL = /^--(input[-_]type|inspect[-_](brk|wait))\b/;
+/** No release of Node has it. */
+const UNKNOWN_FLAG = '--rxjs-parallel-unknown';
+
+/** Each of `resourceLimits` that a flag of V8's overrides, for every thread of the process. */
+const OVERRIDING_FLAGS = {
+  maxOldGenerationSizeMb: /--max[-_](old[-_]space|heap)[-_]size[\w-]*/,
+  maxYoungGenerationSizeMb: /--max[-_](semi[-_]space|heap)[-_]size/,
+};
+
+/** The `execArgv` for a worker. Undefined, which has Node pass every flag on, unless one of them does harm. */
+export function workerExecArgv(execArgv: readonly string[]): string[] | undefined {
+  const flags = withTheirValues(execArgv);
+  const harmless = flags.filter(([flag]) => !HARMFUL.test(flag));
+  if (harmless.length === flags.length) return undefined;
+  const refusal = refusalOf(harmless.flat());
+  return harmless.filter(([flag]) => !refusal.includes(`, ${flag}, `)).flat();
+}
+
+/** A sentence for each of the limits that will have no effect. */
+export function overriddenLimits(resourceLimits: Readonly<Record<string, unknown>> = {}): string[] {
+  const flags = [...process.execArgv.filter((flag) => flag.startsWith('--')), process.env.NODE_OPTIONS].join(' ');
+  return Object.entries(OVERRIDING_FLAGS).flatMap(([limit, pattern]) => {
+    const [flag] = (resourceLimits[limit] !== undefined && pattern.exec(flags)) || [];
+    return flag ? `Node's flag ${flag} holds for every thread, and overrides resourceLimits.${limit}.` : [];
+  });
+}
+
+/** A long flag is joined to its value, since Node stops reading flags at the value of one that a worker refuses. */
+function withTheirValues(execArgv: readonly string[]): string[][] {
+  const flags: string[][] = [];
+  for (const argument of execArgv) {
+    const last = flags.at(-1);
+    if (!last || argument.startsWith('-')) flags.push([argument]);
+    else if (last[0].startsWith('--')) last[0] += `=${argument}`;
+    else last.push(argument);
   }
-  return inherited;
+  return flags;
 }
 
-/** `--dns_result_order=ipv4first` gives `dns-result-order`, and an argument that is no flag gives ''. */
-function flagName(argument: string): string {
-  return /^--?([\w-]+)(=|$)/.exec(argument)?.[1].replace(/_/g, '-') ?? '';
-}
-
-function takesValue(name: string): boolean {
-  return wordsOf(FLAGS_WITH_VALUE).includes(name);
-}
-
-function isSwitch(name: string): boolean {
-  return wordsOf(SWITCHES).includes(name.replace(/^(no-)?(experimental-)?/, ''));
-}
-
-function wordsOf(list: string): string[] {
-  return list.trim().split(/\s+/);
+/**
+ * Node's list of those that a worker may not be given: V8's flags and those of the whole process, which hold for every
+ * thread anyway. Only the constructor knows them, and the unknown flag keeps it from starting a thread.
+ */
+function refusalOf(execArgv: string[]): string {
+  try {
+    void new Worker('', { eval: true, execArgv: [UNKNOWN_FLAG, ...execArgv] }).terminate();
+    return '';
+  } catch (error) {
+    return `${(error as Error).message}, `;
+  }
 }

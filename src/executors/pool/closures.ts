@@ -6,7 +6,7 @@ import type { SentClosure } from '../../core/plan/closure.js';
 import type { Segment } from '../../core/plan/job.js';
 import { TASK_ROLES, type Plan, type TaskRole } from '../../core/plan/plan.js';
 import type { TaskFunction } from '../../core/plan/task.js';
-import { warn } from '../../core/warn.js';
+import { warnOnce } from '../../core/warn.js';
 import type { RunReply, WireStep } from '../../worker/run/protocol.js';
 
 // What a pool of Node's threads does with the closures of its streams.
@@ -16,9 +16,6 @@ export interface StreamWithClosure {
   /** The slots that have not compared all of its closure since their last job. */
   readonly unchecked: Set<unknown>;
 }
-
-/** Every worker finds the same, in every stream of a task. */
-const givenWarnings = new Set<string>();
 
 /** A stream has a closure if any of its tasks is inline, and scopes can be read. */
 export function closureFor(plan: Plan): SentClosure | undefined {
@@ -42,8 +39,7 @@ export function codecOf(closure?: SentClosure): FastCodec | undefined {
 /** Acts on what a slot's reply says of the closure. `segments` are the reply's own, unpacked. */
 export function noteReply(stream: StreamWithClosure, slot: unknown, reply: RunReply, segments: Segment[]): void {
   const { warning, needsCheck } = reply;
-  if (warning && !givenWarnings.has(warning)) warn(warning);
-  if (warning) givenWarnings.add(warning);
+  if (warning) warnOnce(warning);
   // A job that did not run says nothing of the closure.
   if (needsCheck || segments.length === 0) stream.unchecked.add(slot);
   else stream.unchecked.delete(slot);

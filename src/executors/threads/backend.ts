@@ -1,7 +1,8 @@
 import type { Backend, Client, Session } from '../../core/plan/executor.js';
 import type { Plan } from '../../core/plan/plan.js';
+import { warnOnce } from '../../core/warn.js';
 import { applicationBase } from '../../platform/application.js';
-import { workerExecArgv } from '../../platform/exec-argv.js';
+import { overriddenLimits, workerExecArgv } from '../../platform/exec-argv.js';
 import { Pool } from '../pool/pool.js';
 import type { Platform, PoolLimits } from '../pool/types.js';
 import type { PoolStream } from '../pool/worker-slot.js';
@@ -16,6 +17,8 @@ const THREADS_STARTED_AHEAD = 4;
 /** A pool of Node's worker threads. The browser build has `backend.browser.ts` in its place. */
 export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, env }: GivenOptions): Backend {
   const options = { resourceLimits, env, execArgv: execArgv ?? workerExecArgv(process.execArgv) } as NodeThreadOptions;
+  const overridden = overriddenLimits({ ...resourceLimits });
+  if (overridden.length > 0) warnOnce(`${overridden.join(' ')} Remove the flag, or the limit.`);
   const readEnvironment = environmentReader(env === undefined);
   const platform: Platform = {
     spawn: (events) => {

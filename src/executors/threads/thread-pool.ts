@@ -16,7 +16,7 @@ export interface ThreadPoolOptions {
     codeRangeSizeMb?: number;
     stackSizeMb?: number;
   };
-  /** Default: the process's own loader and module flags. */
+  /** Default: the process's own flags, as for a plain `Worker`. */
   execArgv?: string[];
   /** The threads' `process.env`, or `SHARE_ENV` of `node:worker_threads`. Default: a copy, renewed for each stream. */
   env?: Record<string, string | undefined> | symbol;
