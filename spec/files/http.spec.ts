@@ -4,10 +4,11 @@ import * as http2 from 'node:http2';
 import * as net from 'node:net';
 import { inspect } from 'node:util';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
-import { take, type Observable } from 'rxjs';
+import { take, tap, type Observable } from 'rxjs';
 import { pull } from '../../src/operators/pull.js';
 import { pullJsonLines } from '../../src/operators/pull-json-lines.js';
 import { pullLines } from '../../src/operators/pull-lines.js';
+import { toAsyncIterable } from '../../src/operators/to-async-iterable.js';
 import { outcome } from '../core/demand/hand-stage.js';
 import { inputError } from './inputs.js';
 
@@ -95,6 +96,92 @@ describe('a response', () => {
   });
 });
 
+describe.each([
+  ["Node's fetch", () => undefined],
+  [
+    'a fetch of its own',
+    (real = fetch) => jest.spyOn(globalThis, 'fetch').mockImplementation((...all) => real(...all)),
+  ],
+])('where the application has %s', (_, prepare) => {
+  beforeEach(() => void prepare());
+  afterEach(() => jest.restoreAllMocks());
+  const serve = (answer: (socket: net.Socket) => unknown): Promise<URL> =>
+    listen(net.createServer((socket) => socket.on('data', () => answer(socket))));
+
+  it.each([
+    [206, 'Partial Content\r\nContent-Range: bytes 0-1/9\r\nContent-Length: 2\r\n\r\na\n'],
+    [101, 'Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n'],
+  ])('a reply of %i is ERR_INPUT', async (status, rest) => {
+    const url = await serve((socket) => socket.write(`HTTP/1.1 ${status} ${rest}`));
+    expect(await outcome(pullLines(url))).toEqual({ items: [], error: inputError(1, `status ${status}`) });
+  });
+
+  it('a reply that follows early hints is read', async () => {
+    const hints = 'HTTP/1.1 103 Early Hints\r\nLink: </a>\r\n\r\n';
+    const url = await serve((socket) => socket.write(`${hints}HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\na\n`));
+    expect(await outcome(pullLines(url))).toEqual({ items: ['a'] });
+  });
+
+  it('requests in a row succeed although the server closes each kept-alive connection', async () => {
+    const url = await serve((socket) => socket.end('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\na\n'));
+    for (let round = 0; round < 20; round++) expect(await outcome(pullLines(url))).toEqual({ items: ['a'] });
+  });
+});
+
+it.each(['Connection: close', 'Connection: close\r\nContent-Length: 4000000', 'Content-Length: 4000000'])(
+  'a slow consumer gets all of a body with %j from a server that then closes',
+  async (header) => {
+    const reply = `HTTP/1.1 200 OK\r\n${header}\r\n\r\n${`${'x'.repeat(9999)}\n`.repeat(400)}`;
+    const url = await listen(net.createServer((socket) => socket.once('data', () => socket.end(reply))));
+    let count = 0;
+    for await (const line of toAsyncIterable(pullLines(url))) {
+      await new Promise((resolve) => setTimeout(resolve, 1));
+      count += line.length + 1;
+    }
+    expect(count).toBe(4_000_000);
+  },
+);
+
+it('a body is whole although its connection closes while the consumer holds up its last bytes', async () => {
+  const server = net.createServer((socket) =>
+    socket.once('data', (request) => {
+      const body = `${'x'.repeat(999)}\n`.repeat(Number(/\d+/.exec(`${request}`)));
+      socket.end(`HTTP/1.1 200 OK\r\nContent-Length: ${body.length}\r\n\r\n${body}`);
+    }),
+  );
+  const url = await listen(server);
+  const counts = Array.from({ length: 30 }, (_, k) => 250 + 10 * k);
+  const countLines = async (count: number): Promise<number> => {
+    let seen = 0;
+    for await (const line of toAsyncIterable(pullLines(new URL(`/${count}`, url)))) {
+      if (line && seen++ === 0) await new Promise((resolve) => setTimeout(resolve, 300));
+    }
+    return seen;
+  };
+  expect(await Promise.all(counts.map(countLines))).toEqual(counts);
+});
+
+it('a body with no stated end is cut short if its connection is reset', async () => {
+  const server = net.createServer();
+  const result = outcome(pullLines(await listen(server)).pipe(tap(() => socket.resetAndDestroy())));
+  const [socket] = await once(server, 'connection');
+  socket.once('data', () => socket.write('HTTP/1.1 200 OK\r\n\r\na line that is long enough\nb'));
+  expect(await result).toEqual({ items: ['a line that is long enough'], error: inputError(2, 'cut short') });
+});
+
+it('a request is dropped when its subscriber leaves, before the reply or within it', async () => {
+  for (const reply of ['', 'HTTP/1.1 200 OK\r\n\r\na\n']) {
+    const server = net.createServer();
+    const subscription = pullLines(await listen(server)).subscribe(() => subscription.unsubscribe());
+    const [socket] = await once(server, 'connection');
+    await once(socket, 'data');
+    if (reply) socket.write(reply);
+    else subscription.unsubscribe();
+    await new Promise((resolve) => socket.on('close', resolve));
+    expect(subscription.closed).toBe(true);
+  }
+});
+
 describe("a URL's password", () => {
   const withPassword = (url: URL, path: string) => new URL(path, url.href.replace('//', '//ann:hunter2@'));
   const echo = () => http.createServer((request, response) => response.end(request.headers.authorization ?? 'none'));
@@ -124,8 +211,8 @@ describe("a URL's password", () => {
       [withPassword(url, '/loop'), 'more than 20'],
       [withPassword(url, '/invalid'), 'not valid'],
       [withPassword(url, '/data'), 'redirects to a data: URL'],
-      [withPassword(url, '/reset'), 'hang up'],
-      [withPassword(url, '/garbage'), 'Parse Error'],
+      [withPassword(url, '/reset'), 'closed'],
+      [withPassword(url, '/garbage'), 'HTTP'],
       [withPassword(url, '/cut'), 'cut short'],
       [withPassword(url, '/?token=hunter2'), 'status 401'],
       [withPassword(url, '/').href, 'new URL'],

@@ -95,6 +95,30 @@ describe.each([
   });
 });
 
+describe('a URL', () => {
+  const PROXIED = ['proxied', 'proxied'];
+
+  it.each([
+    ['undici6', 'this Node', dirname(process.execPath)],
+    ['undici7', 'this Node', dirname(process.execPath)],
+    ['undici6', 'the newest LTS', join(workspace.lts, 'bin')],
+    ['undici7', 'the newest LTS', join(workspace.lts, 'bin')],
+    ['undici8', 'the newest LTS', join(workspace.lts, 'bin')],
+  ])('goes where fetch sends it, under each dispatcher of %s on %s', async (undici, _, node) => {
+    const folder = workspace.application('undici');
+    const { plain, ...others } = JSON.parse((await run(`node main.mjs ${undici}`, folder, [node])).stdout);
+    expect(plain).toEqual(['direct', 'direct']);
+    for (const [name, [byFetch, byUs]] of Object.entries(others)) expect([name, byUs]).toEqual([name, byFetch]);
+    // The fetch of a new Node takes no notice of release 6.
+    if (undici !== 'undici6') expect(others).toMatchObject({ retry: PROXIED, mock: ['mocked', 'mocked'] });
+  });
+
+  it('goes through the proxy of --use-env-proxy, as do the requests of a task', async () => {
+    const { stdout } = await run('node env-proxy.mjs', workspace.application('undici'), [join(workspace.lts, 'bin')]);
+    expect(stdout).toBe('proxied proxied\n');
+  });
+});
+
 describe('a NestJS application', () => {
   let folder;
   beforeAll(async () => {

@@ -1,7 +1,7 @@
 import type { ByteSource } from '../input/byte-source.js';
 import { blobSource } from './blob-source.js';
-import { fetchSource } from './fetch-source.js';
-import { parseUrl } from './urls.js';
+import { fetchSource } from '../http/fetch-source.js';
+import { parseUrl } from '../http/urls.js';
 
 /** In a page a string is a URL. */
 export const pathOf: (location: unknown) => string | undefined = () => undefined;

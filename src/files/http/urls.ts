@@ -26,3 +26,21 @@ export function urlFault(url: URL, problem: string): InputFault {
 export function statedSize(contentLength?: string | null, contentEncoding?: string | null): number | undefined {
   return contentLength && !contentEncoding ? Number(contentLength) : undefined;
 }
+
+/** The header for a URL's own user and password. */
+export function authorizationOf({ username, password }: URL): Record<string, string> {
+  if (username === '' && password === '') return {};
+  const toByte = (_: string, hex: string): string => String.fromCharCode(parseInt(hex, 16));
+  return { authorization: `Basic ${btoa(`${username}:${password}`.replace(/%([\da-f]{2})/gi, toByte))}` };
+}
+
+/** 206 is a part of the file, and 226 a difference from an earlier one. Neither is ever asked for. */
+export function isWholeReply(status: number): boolean {
+  return status >= 200 && status < 300 && status !== 206 && status !== 226;
+}
+
+/** Undici reports an unasked reply of 101 as a broken connection. Any other error stays as it is. */
+export function explainUpgrade(url: URL, error: unknown): unknown {
+  const { message } = Object(Object(error).cause ?? error) as Partial<Error>;
+  return message === 'bad upgrade' ? urlFault(url, 'answered with status 101') : error;
+}

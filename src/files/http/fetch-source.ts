@@ -1,7 +1,7 @@
 import { earlyEndFault } from '../fault.js';
 import type { ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
-import { nameOfUrl, statedSize, urlFault } from './urls.js';
+import { authorizationOf, explainUpgrade, isWholeReply, nameOfUrl, statedSize, urlFault } from './urls.js';
 
 /** Reads the body of a URL with `fetch`. The request is made by the first read, and aborted by `close`. */
 export function fetchSource(url: URL): ByteSource {
@@ -9,8 +9,9 @@ export function fetchSource(url: URL): ByteSource {
   async function* readChunks(): Chunks {
     // `fetch` refuses a URL that holds a password, and quotes it in the error.
     const bareUrl = Object.assign(new URL(url), { username: '', password: '' });
-    const response = await fetch(bareUrl.href, { headers: authorizationOf(url), signal: controller.signal });
-    if (!response.ok) throw urlFault(url, `answered with status ${response.status}`);
+    const request = fetch(bareUrl.href, { headers: authorizationOf(url), signal: controller.signal });
+    const response = await request.catch((error) => Promise.reject(explainUpgrade(url, error)));
+    if (!isWholeReply(response.status)) throw urlFault(url, `answered with status ${response.status}`);
     source.size = statedSize(response.headers.get('content-length'), response.headers.get('content-encoding'));
     const body = response.body?.getReader();
     if (!body) return;
@@ -22,10 +23,4 @@ export function fetchSource(url: URL): ByteSource {
   }
   const source: ByteSource = { name: nameOfUrl(url), chunks: readChunks(), close: () => controller.abort() };
   return source;
-}
-
-function authorizationOf({ username, password }: URL): Record<string, string> {
-  if (username === '' && password === '') return {};
-  const toByte = (_: string, hex: string): string => String.fromCharCode(parseInt(hex, 16));
-  return { authorization: `Basic ${btoa(`${username}:${password}`.replace(/%([\da-f]{2})/gi, toByte))}` };
 }
