@@ -6,6 +6,10 @@ it.each<[string | object, object]>([
   ['redis://u:p%40@[::1]:7000/2', { host: '::1', port: 7000, db: 2, username: 'u', password: 'p@' }],
   [new URL('redis://127.0.0.1:7000'), { host: '127.0.0.1', port: 7000 }],
   ['redis://localhost?family=6&connectionName=a', { host: 'localhost', family: 6, connectionName: 'a' }],
+  [
+    'redis://localhost?connectTimeout=5000&db=2&noDelay=false&readOnly=1&tls=false',
+    { host: 'localhost', connectTimeout: 5000, db: 2, noDelay: false, readOnly: true },
+  ],
   ['rediss://127.0.0.1', { host: '127.0.0.1', tls: {} }],
   [
     { url: 'rediss://localhost', tls: { ca: 'a' } },
@@ -25,4 +29,9 @@ it.each<[string | object, object]>([
   ],
 ])('reads the connection %j', (connection, options) => {
   expect(checkConnection('connection', connection)).toEqual(options);
+});
+
+it.each(['connectTimeout=5s', 'keepAlive=99999999999', 'noDelay=maybe', 'natMap=a'])('refuses ?%s by name', (query) => {
+  const [option] = query.split('=');
+  expect(() => checkConnection('connection', `redis://localhost?${query}`)).toThrow(`connection: ${option} in the URL`);
 });

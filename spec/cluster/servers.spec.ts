@@ -35,6 +35,12 @@ async function expectBothToRefuse(url: string, pattern: RegExp) {
   expect(worker.output).toMatch(pattern);
 }
 
+it("takes a number from the URL's query, in a client and in a worker", async () => {
+  const url = `${(await startRedis()).url}?connectTimeout=5000&keepAlive=1000`;
+  await startWorker(WORK, url, 'q');
+  expect(await squareOfThree(url)).toEqual({ values: [9] });
+});
+
 describe('a server that refuses writes', () => {
   async function runWeighty(settings: string[], context: object) {
     const server = await startRedis(() => settings);

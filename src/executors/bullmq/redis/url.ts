@@ -1,4 +1,5 @@
 import type { RedisOptions } from 'ioredis';
+import { optionsOfQuery } from './url-query.js';
 
 // ioredis lets a URL's query override any option, also those that this library depends on, so URLs are parsed here.
 
@@ -20,9 +21,8 @@ export function parseRedisUrl(name: string, url: string, given: RedisOptions): R
   const servers = urls.map((each) => new URL(each));
   const [{ username, password, pathname, searchParams }] = servers;
   const path = pathname.split('/').slice(1).map(decodeURIComponent);
-  const options: RedisOptions = Object.fromEntries(searchParams);
+  const options = optionsOfQuery(name, searchParams);
 
-  if (options.family !== undefined) options.family = Number(options.family);
   if (username || password) {
     options.username = decodeURIComponent(username);
     options.password = decodeURIComponent(password);
