@@ -95,6 +95,15 @@ describe.each([
   });
 });
 
+it.each(['Bun', 'Deno'])('%s runs module tasks and tasks with no closure, with no warning', async (runtime) => {
+  const folder = workspace.application('runtimes');
+  const { scripts } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  expect(await run(scripts[runtime], folder, [workspace.bin])).toEqual({
+    stdout: expect.stringMatching(`^ERR_NOT_SELF_CONTAINED: .*"prices".*this runtime \\(${runtime}\\)`),
+    stderr: '',
+  });
+});
+
 describe('a URL', () => {
   const PROXIED = ['proxied', 'proxied'];
 

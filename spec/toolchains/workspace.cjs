@@ -29,6 +29,8 @@ function run(command, cwd, folders = []) {
     PATH: [...folders, env.PATH].join(delimiter),
     NO_COLOR: '1',
     NEXT_TELEMETRY_DISABLED: '1',
+    DENO_NO_UPDATE_CHECK: '1',
+    DO_NOT_TRACK: '1',
     FORCE_COLOR: undefined,
   });
   return new Promise((resolve, reject) => {

@@ -11,3 +11,8 @@ export function applicationBase(): string {
     return inWorkingFolder;
   }
 }
+
+/** The runtime that stands in for Node, if one does. */
+export function otherRuntime(): string | undefined {
+  return ['Bun', 'Deno'].find((name) => name in globalThis);
+}

@@ -31,13 +31,13 @@ const COMPILED_NAME = /^_|_\d+$|^import_|^[\w$]{1,2}$/;
 /** What TypeScript and Babel call the `this` around an arrow function. */
 const THIS_ALIAS = /^_this[_\d]*$/;
 
-export function notSelfContained(name: string): ParallelError {
+export function notSelfContained(name: string, runtime = 'this runtime'): ParallelError {
   const hint = COMPILED_NAME.test(name)
     ? ' If your code has no such name, a compiler or bundler has put it there: use a module task.'
     : '';
   return new ParallelError(
     'ERR_NOT_SELF_CONTAINED',
-    `The task uses "${name}" from the code around it, which cannot be read in this runtime. ` +
+    `The task uses "${name}" from the code around it, which cannot be read in ${runtime}. ` +
       `Pass data through the context option, or make it a module task with workerModule.${hint}`,
   );
 }
@@ -51,7 +51,7 @@ export function loadTextTask(
   base: string,
   getHost: () => InlineHost,
   onFault: (error: unknown) => void,
-  errorFor: (name: string, isAssigned?: boolean) => Error | undefined = notSelfContained,
+  errorFor: (name: string, isAssigned?: boolean) => Error | undefined = (name) => notSelfContained(name),
 ): LoadedTask {
   const compile = (report: typeof onFault): TaskFunction =>
     compileInline(task.source, getHost(), (name, isAssigned) => {

@@ -1,7 +1,7 @@
 import type { Backend, Client, Session } from '../../core/plan/executor.js';
 import type { Plan } from '../../core/plan/plan.js';
 import { warnOnce } from '../../core/warn.js';
-import { applicationBase } from '../../platform/application.js';
+import { applicationBase, otherRuntime } from '../../platform/application.js';
 import { overriddenLimits, workerExecArgv } from '../../platform/exec-argv.js';
 import { Pool } from '../pool/pool.js';
 import type { Platform, PoolLimits } from '../pool/types.js';
@@ -35,7 +35,7 @@ export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, en
 
 class NodePool extends Pool {
   /** Only Node is known to let a thread use the file descriptors of another. */
-  readonly sharesFiles = !('Bun' in globalThis || 'Deno' in globalThis);
+  readonly sharesFiles = otherRuntime() === undefined;
   readonly encodes = true;
   private timeZone?: string;
 

@@ -35,9 +35,11 @@ export function spawnNodeThread(options: NodeThreadOptions, inherited: string[],
   const { channel } = logs;
   // A thread that dies is reported below.
   call({ type: 'start', logs: channel, inherited }, [channel.port as TransferListItem]).catch(() => undefined);
+  let isKilled = false;
   // Ahead of piscina's own listeners, which reject the thread's tasks.
   worker.prependListener('error', (error: unknown) => events.died(reasonOf(error), error));
-  worker.prependListener('exit', (code: number) => events.died(`exited with code ${code}`));
+  // Deno reports the exit from within `terminate`, before the pool has noted that it asked for it.
+  worker.prependListener('exit', (code: number) => isKilled || events.died(`exited with code ${code}`));
   return {
     call: (request, transfer) =>
       new Promise((resolve, reject) => {
@@ -49,6 +51,7 @@ export function spawnNodeThread(options: NodeThreadOptions, inherited: string[],
       }),
     kill: () =>
       new Promise((resolve) => {
+        isKilled = true;
         const timer = setTimeout(resolve, EXIT_WAIT_MS);
         void worker.terminate().then(() => {
           clearTimeout(timer);

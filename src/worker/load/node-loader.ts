@@ -1,10 +1,11 @@
 import { Closure } from '../../closure/build/built-closure.js';
 import { refuse, REFUSALS } from '../../closure/parts/refusals.js';
 import { evaluateAt } from '../../closure/text/compile-at.js';
-import { loadTextTask, type InlineHost } from '../../closure/text/inline-task.js';
+import { loadTextTask, notSelfContained, type InlineHost } from '../../closure/text/inline-task.js';
 import type { BuiltClosure } from '../../core/plan/closure.js';
 import type { TaskLoader } from '../../core/plan/loaded-task.js';
 import type { TaskFunction } from '../../core/plan/task.js';
+import { otherRuntime } from '../../platform/application.js';
 import { loadClosureFile } from './closure-files.js';
 import { hostAt } from './inline-host.js';
 import { loadModuleTask } from './modules/node-modules.js';
@@ -19,9 +20,14 @@ export const nodeLoader: TaskLoader = (task, base, onFault) => {
     base,
     () => ({ ...hostAt(base), compile }),
     onFault,
-    task.hasNoClosure ? refuseAssignment : undefined,
+    task.hasNoClosure ? refuseAssignment : refuseOuterName,
   );
 };
+
+function refuseOuterName(name: string): Error {
+  const runtime = otherRuntime();
+  return notSelfContained(name, runtime && `this runtime (${runtime}), only in Node`);
+}
 
 /** Reading a name that nothing declares is a plain ReferenceError, as it is under `map`. */
 function refuseAssignment(name: string, isAssigned?: boolean): Error | undefined {

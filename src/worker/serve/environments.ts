@@ -1,5 +1,5 @@
-import { createHook, executionAsyncResource, type AsyncHook } from 'node:async_hooks';
 import type { Environment, OpenRequest, Request } from '../run/protocol.js';
+import { asyncOwners, type AsyncOwners } from './async-owners.js';
 
 // Each stream's tasks see the `process.env` and `process.argv` of its own subscription, but a thread has only one of
 // each. So where its streams differ, the real ones are switched around every piece of a stream's work.
@@ -29,19 +29,15 @@ export class Environments {
   /** That of the last stream to open. */
   private latest: View;
   private shown: View;
-  /** It is shown outside a stream's work. All that was begun while the hook was off belongs to it. */
-  private base: View;
-  /** By promise, timer or the like: the view that was shown when it was made. */
-  private readonly owners = new WeakMap<object, View>();
-  /** For each piece of work that is under way: the view to go back to. */
-  private readonly outer: View[] = [];
-  /** It makes each `await` several times slower, so it is on only while streams differ. */
-  private hook?: AsyncHook;
+  private readonly owners: AsyncOwners<View>;
+  private readonly variables = process.env;
+  private readonly argv = process.argv;
 
   /** `inherited` names the variables that the calling thread had as this one started. A stream may lack some. */
   constructor(inherited: readonly string[]) {
     const env = Object.fromEntries(inherited.map((name) => [name, process.env[name]]));
-    this.latest = this.shown = this.base = viewOf({ argv: [], env });
+    this.latest = this.shown = viewOf({ argv: [], env });
+    this.owners = asyncOwners(this.shown, (view) => this.show(view));
   }
 
   /** Runs `work`, and all that it begins, in the environment of the request's stream. It calls `done` once it answers. */
@@ -52,14 +48,10 @@ export class Environments {
     stream.unanswered++;
     if (request.type === 'close') stream.lastRequest = request.finishFollows ? 'finish' : 'close';
     stream.hasHadLastRequest ||= request.type === stream.lastRequest;
-    this.enter(stream.view);
-    try {
-      work(() => {
-        if (--stream.unanswered === 0 && stream.hasHadLastRequest && this.streams.delete(request.stream)) this.update();
-      });
-    } finally {
-      this.leave();
-    }
+    const done = (): void => {
+      if (--stream.unanswered === 0 && stream.hasHadLastRequest && this.streams.delete(request.stream)) this.update();
+    };
+    this.owners.run(stream.view, () => work(done));
   }
 
   private open({ stream, environment }: OpenRequest): void {
@@ -69,41 +61,19 @@ export class Environments {
   }
 
   private update(): void {
-    const [only = this.base, other] = new Set(Array.from(this.streams.values(), ({ view }) => view));
-    if (other) return void (this.hook ??= this.followAsyncWork());
-    this.hook?.disable();
-    this.hook = undefined;
-    this.outer.length = 0;
-    this.show((this.base = only));
-  }
-
-  private followAsyncWork(): AsyncHook {
-    return createHook({
-      init: (_id, _type, _trigger, resource) => void this.owners.set(resource, this.shown),
-      before: () => this.enter(this.owners.get(executionAsyncResource())),
-      after: () => this.leave(),
-    }).enable();
-  }
-
-  private enter(view = this.base): void {
-    this.outer.push(this.shown);
-    this.show(view);
-  }
-
-  private leave(): void {
-    this.show(this.outer.pop() ?? this.base);
+    this.owners.setPresent(new Set(Array.from(this.streams.values(), ({ view }) => view)));
   }
 
   private show(view: View): void {
-    const { shown } = this;
+    const { shown, variables } = this;
     if (view === shown) return;
     for (const name of differencesOf(shown, view)) {
-      shown.own.set(name, process.env[name]);
+      shown.own.set(name, variables[name]);
       const value = view.own.has(name) ? view.own.get(name) : variableOf(view, name);
-      if (value === undefined) delete process.env[name];
-      else process.env[name] = value;
+      if (value === undefined) delete variables[name];
+      else variables[name] = value;
     }
-    process.argv.splice(2, Infinity, ...view.given.argv);
+    this.argv.splice(2, Infinity, ...view.given.argv);
     this.shown = view;
   }
 }
