@@ -132,6 +132,31 @@ describe('private fields', () => {
     expect(process.env.ANNOUNCED).toBeUndefined();
   });
 
+  it('cross without an effect of a setter, or of an assignment to something else', async () => {
+    const log = { last: '' };
+    class Named {
+      #name = '';
+      constructor(name: string) {
+        this.name = name;
+      }
+      set name(name: string) {
+        process.env.ANNOUNCED = this.#name = `${name}`;
+      }
+    }
+    class Logged {
+      #name: string;
+      constructor(name: string, quietly?: boolean) {
+        this.#name = name;
+        if (!quietly) log.last = `made ${this.#name}`;
+      }
+    }
+    const stream = of('a').pipe(
+      parallelMap((name) => [new Named(name), new Logged(name, true)], { executor: poolOf(1) }),
+    );
+    expect(await outcomeOf(stream)).toEqual({ values: [[expect.any(Named), expect.any(Logged)]] });
+    expect([process.env.ANNOUNCED, log.last]).toEqual([undefined, '']);
+  });
+
   it('cross where a compiler has put them in a WeakMap', async () => {
     const secrets = new WeakMap<object, number>();
     class Box {

@@ -64,6 +64,7 @@ function disableWhenIdle(): void {
 /** The engine cannot be asked. But it compiles empty branches to nothing, unless it is to count them. */
 function isMeasuringCoverage(): boolean {
   // The comment keeps the engine from answering with code that it has compiled before.
-  const compiledBytes = (text: string): number => new Script(`${text}//${samples++}`).createCachedData().length;
+  const compiledBytes = (text: string): number =>
+    new Script(`${text}//${samples++}`, { filename: '' }).createCachedData().length;
   return compiledBytes(EMPTY_BRANCHES) - compiledBytes(' '.repeat(EMPTY_BRANCHES.length)) > COUNTER_BYTES;
 }

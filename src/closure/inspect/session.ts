@@ -16,6 +16,8 @@ const EXCHANGE_NAME = 'rxjs-parallel.exchange';
 
 let connection: Connection | false | undefined;
 let holdsObjects = false;
+/** Finding it compiles a script, and each script with a name is remembered. */
+let global: Record<string, unknown> | undefined;
 
 /** Node's own module of that name. A static import of the inspector would throw in a Node that is built without it. */
 export function nodeModule<M>(name: string): M {
@@ -30,7 +32,7 @@ export function inspectorSession(): Session | undefined {
 
 /** The global object in which the inspector evaluates. Under jest, `globalThis` is another. */
 export function mainGlobal(): Record<string, unknown> {
-  return runInThisContext('globalThis');
+  return (global ??= runInThisContext('globalThis'));
 }
 
 function connect(): Connection | false {

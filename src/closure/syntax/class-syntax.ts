@@ -5,6 +5,10 @@ import { childrenOf, isFunction } from './tree.js';
 
 type Member = ClassExpression['body']['body'][number];
 
+/** These call code or assign, and spreading or looping may use up an iterator. */
+const MAY_HAVE_EFFECT =
+  /^(Call|New|TaggedTemplate|Import|Assignment|Update|Class)Expression$|^(Spread|For|ArrayPattern)/;
+
 export function privateNamesOf({ body, superClass }: ClassExpression): PrivateNames | undefined {
   const members = body.body.filter(isPrivate);
   if (members.length === 0) return undefined;
@@ -68,6 +72,31 @@ export function constructorOf(
     constructorText: text.slice(found.start - margin, found.end - margin),
     afterSuper: call && call.end - margin,
   };
+}
+
+/** True for a class whose constructor and initial values call nothing, and assign only to members of `this`. */
+export function onlyFillsThis(root: AnyNode): boolean {
+  const members = root.type === 'ClassExpression' ? root.body.body : [];
+  return members.every((member) => {
+    if (member.type === 'PropertyDefinition') return member.static || !member.value || hasNoEffect(member.value);
+    // A private accessor runs with no call.
+    return (
+      member.type !== 'MethodDefinition' || member.kind === 'method' || childrenOf(member.value).every(hasNoEffect)
+    );
+  });
+}
+
+function hasNoEffect(node: AnyNode): boolean {
+  if (isFunction(node)) return true;
+  const isSuperCall = node.type === 'CallExpression' && node.callee.type === 'Super';
+  const fillsThis =
+    node.type === 'AssignmentExpression' &&
+    node.left.type === 'MemberExpression' &&
+    node.left.object.type === 'ThisExpression';
+  const deletes = node.type === 'UnaryExpression' && node.operator === 'delete';
+  return (
+    (isSuperCall || fillsThis || !(deletes || MAY_HAVE_EFFECT.test(node.type))) && childrenOf(node).every(hasNoEffect)
+  );
 }
 
 function callsSuper(node: AnyNode): boolean {

@@ -1,6 +1,6 @@
 import type { AnyNode, ClassExpression, ExpressionStatement, ObjectExpression, Program, Property } from 'acorn';
 import type { PrivateNames } from '../parts/description.js';
-import { constructorOf, exposePrivateNames, privateNamesOf, stripClass } from './class-syntax.js';
+import { constructorOf, exposePrivateNames, onlyFillsThis, privateNamesOf, stripClass } from './class-syntax.js';
 import { DYNAMIC_IMPORT, IMPORT_META, insertion, VARIABLE_KEY, type Edit } from './edits.js';
 import { enclosing, identifierOf, keyOf, treeOf, tryParse, type Tree } from './tree.js';
 import { addUsage, isWritten, noUsage, type Usage } from './usage.js';
@@ -25,6 +25,8 @@ export interface FunctionSyntax {
   readonly constructorText: string;
   /** Where that constructor's call of `super` ends. */
   readonly afterSuper?: number;
+  /** For a class: true if constructing it calls nothing, and assigns only to the new instance. */
+  readonly onlyFillsThis: boolean;
   /** The names of the properties that it assigns, on any object. `name[]` is for an entry of that property. */
   readonly writtenKeys: ReadonlySet<string>;
   /** True for a function that only returns a variable or a property of one, as compilers write for an export. */
@@ -93,6 +95,7 @@ export function parseFunction(text: string): FunctionSyntax | undefined {
     freePrivateNames: text.includes('#') ? findFreePrivateNames(tree) : [],
     privateNames,
     ...constructorOf(root, text, margin),
+    onlyFillsThis: onlyFillsThis(root),
     writtenKeys: findWrittenKeys(tree),
     onlyForwards: form !== 'class' && onlyReads((root as { body: AnyNode }).body),
   };

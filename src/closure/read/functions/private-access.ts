@@ -53,13 +53,18 @@ function findAccessors(record: FunctionRecord, names: PrivateNames, inspection: 
 
 /** True if constructing uses nothing around the class that it could change, or that could show that it has run. */
 function hasHarmlessConstructor(record: FunctionRecord, inspection: FunctionInspection): boolean {
+  const { constructorText, freeNames, onlyFillsThis, writtenKeys } = record.literal.syntax!;
+  const links = chainOf(ownValue(record.callable, 'prototype') as object);
+  const hasSetter = (key: string): boolean => links.some((link) => Object.getOwnPropertyDescriptor(link, key)?.set);
+  if ([...writtenKeys].some(hasSetter)) return false;
+  if (onlyFillsThis) return true;
   const variables = inspection.variablesOf(record);
   const isHarmless = (value: unknown): boolean =>
     !isReference(value) || pathOfBuiltIn(value)?.[0] === 'globalThis' || chainOf(value).includes(Error);
-  const callsMethod = /\bthis\s*\.\s*[\w$]+\s*\(/.test(record.literal.syntax!.constructorText);
+  const callsMethod = /\bthis\s*\.\s*[\w$]+\s*\(/.test(constructorText);
   return (
     !callsMethod &&
-    [...record.literal.syntax!.freeNames].every(
+    [...freeNames].every(
       ([name, { isAssigned }]) => !isAssigned && !OUTPUT_NAME.test(name) && isHarmless(variables.get(name)),
     )
   );
