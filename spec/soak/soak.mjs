@@ -1,9 +1,14 @@
 // A seeded chaos run: random streams share one pool while workers are killed, tasks stall and subscribers leave.
 // The seed fixes each stream and its faults. How the threads interleave is up to the machine.
+import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { threadPool } from 'rxjs-parallel';
+import { closureScenarioOf } from './closure-scenario.mjs';
+import { fileScenarioOf } from './file-scenario.mjs';
 import { EXIT_CODE, randomOf, scenarioOf } from './scenario.mjs';
 import { stateScenarioOf } from './state-scenario.mjs';
 
@@ -11,7 +16,9 @@ const THREADS = 3;
 const STREAMS_AT_ONCE = 4;
 const KILL_WITHIN_MS = 300;
 const HANG_MS = 120_000;
+const SPARE_DESCRIPTORS = 24;
 const MB = 2 ** 20;
+const SCENARIOS = [scenarioOf, fileScenarioOf, scenarioOf, stateScenarioOf, scenarioOf, closureScenarioOf];
 
 function readFlags() {
   const defaults = { seed: Date.now() % 1_000_000, items: 10_000_000, deaths: 1000 };
@@ -50,7 +57,11 @@ process.on('worker', (worker) => {
 });
 process
   .removeAllListeners('warning')
-  .on('warning', (warning) => /between items|before its teardown/.test(warning.message) || fail('a warning', warning));
+  .on(
+    'warning',
+    (warning) =>
+      /between items|before its teardown|while it ran a teardown/.test(warning.message) || fail('a warning', warning),
+  );
 process.on('uncaughtException', (error) => fail('an uncaught error', error));
 
 const random = randomOf(flags.seed);
@@ -69,18 +80,21 @@ const samples = [];
 function sampleMemory() {
   collectGarbage();
   const { heapUsed, rss } = process.memoryUsage();
-  samples.push({ heap: heapUsed / MB, rss: rss / MB });
+  const descriptors = existsSync('/dev/fd') ? readdirSync('/dev/fd').length : 0;
+  samples.push({ heap: heapUsed / MB, rss: rss / MB, descriptors });
 }
 
 const executor = threadPool({ threads: THREADS });
 const itemsPerFault = Math.min(2 ** 24, Math.max(100, Math.ceil(flags.items / (flags.deaths || 1))));
+const folder = mkdtempSync(join(tmpdir(), 'soak-'));
+process.on('exit', () => rmSync(folder, { recursive: true }));
 const began = performance.now();
 console.log(`Seed ${flags.seed}: at least ${flags.items} items and ${flags.deaths} deaths`);
 
 async function runStreams() {
   while (totals.items < flags.items || totals.deaths < flags.deaths) {
-    const makeScenario = totals.streams % 4 === 3 ? stateScenarioOf : scenarioOf;
-    const { run, description } = makeScenario(flags.seed, totals.streams++, { executor, itemsPerFault });
+    const makeScenario = SCENARIOS[totals.streams % SCENARIOS.length];
+    const { run, description } = makeScenario(flags.seed, totals.streams++, { executor, itemsPerFault, folder });
     const timer = setTimeout(() => fail(`${description} hangs`), HANG_MS);
     const killer = setTimeout(killAny, random(KILL_WITHIN_MS));
     const checked = await run().catch((error) => fail(description, error));
@@ -106,6 +120,7 @@ const memory = Object.entries({ heap: 8, rss: 128 }).map(([key, allowedMb]) => {
   if (leastOf(3, key) > leastOf(1, key) + allowedMb) fail(`memory grows: ${report}`);
   return report;
 });
+if (leastOf(3, 'descriptors') > leastOf(1, 'descriptors') + SPARE_DESCRIPTORS) fail('files are left open');
 const seconds = ((performance.now() - began) / 1000).toFixed(0);
 console.log(
   `Passed: ${totals.items} items, ${totals.streams} streams, ${totals.deaths} deaths, ${seconds} s; ${memory.join(', ')}`,

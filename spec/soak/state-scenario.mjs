@@ -67,7 +67,8 @@ export function stateScenarioOf(seed, number, { executor, itemsPerFault }) {
         seen++;
       });
     } catch (error) {
-      if (kind === 'keyed' && error.code === 'ERR_WORKER_DIED') return seen;
+      if (kind === 'keyed' && error.code === 'ERR_WORKER_DIED' && error.itemIndex === seen) return seen;
+      if (/while it ran a teardown/.test(error.message) && seen === expected.length) return count;
       throw error;
     }
     if (seen !== expected.length) throw new Error(`${seen} values came, not ${expected.length}`);
