@@ -27,7 +27,7 @@ const CALLABLE = /^export (?:async )?(function|class)\*? (\w+)/gm;
 const partOf = (file) => Object.keys(PARTS).find((part) => PARTS[part].some((pattern) => pattern.test(file)));
 const unique = (list) => [...new Set(list)];
 
-/** By name: 'function' or 'class'. A stand-in would lack static members, so the build fails on such a class's import. */
+/** By name: 'function' or 'class'. A stand-in would lack static members, so such a class cannot be imported. */
 function callablesOf(file) {
   const text = readFileSync(file, 'utf8');
   const callables = Array.from(text.matchAll(CALLABLE), ([, kind, name]) => [name, kind]);

@@ -140,7 +140,7 @@ describe('private fields', () => {
         this.name = name;
       }
       set name(name: string) {
-        process.env.ANNOUNCED = this.#name = `${name}`;
+        process.env.ANNOUNCED = this.#name += name;
       }
     }
     class Logged {

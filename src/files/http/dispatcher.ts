@@ -37,7 +37,7 @@ const VERSIONS = [
   { lastMajor: 8, symbol: Symbol.for('undici.globalDispatcher.2'), handlerFor: secondHandler },
 ];
 
-/** Undefined unless it is certain how `fetch` would send a request: not where that is replaced, or of a newer release. */
+/** Undefined where it is not certain how `fetch` would send a request: it has been replaced, or is too new. */
 export function dispatchOfFetch(): Dispatch | undefined {
   // Under jest, Node's own global object is another one.
   const global = runInThisContext('globalThis') as typeof globalThis;

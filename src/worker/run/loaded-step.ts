@@ -5,7 +5,7 @@ import { TASK_ROLES, type PlanStep } from '../../core/plan/plan.js';
 import { preventInlining } from '../../steps/call-task.js';
 import type { LoadedStep } from '../../steps/step.js';
 
-/** How long a stream that has ended waits for a `setup`. No item has had its state yet, so there is nothing to flush. */
+/** How long a stream that has ended waits for a `setup`. No item has had its state, so there is nothing to flush. */
 const SETUP_WAIT_MS = 3000;
 
 /** Work that has begun, and has either ended or gives a promise that never rejects. */

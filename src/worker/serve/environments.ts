@@ -40,7 +40,7 @@ export class Environments {
     this.owners = asyncOwners(this.shown, (view) => this.show(view));
   }
 
-  /** Runs `work`, and all that it begins, in the environment of the request's stream. It calls `done` once it answers. */
+  /** Runs `work`, and all that it begins, in the stream's environment. It calls `done` as it answers. */
   serve(request: Request, work: (done: () => void) => void): void {
     if (request.type === 'open') this.open(request);
     const stream = this.streams.get(request.stream);
