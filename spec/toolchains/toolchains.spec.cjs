@@ -122,6 +122,14 @@ describe('a URL', () => {
     if (undici !== 'undici6') expect(others).toMatchObject({ retry: PROXIED, mock: ['mocked', 'mocked'] });
   });
 
+  it('is ERR_INPUT if a server that offers HTTP/2 cuts it short', async () => {
+    const folder = workspace.application('undici');
+    const subject = '-subj /CN=spec -addext subjectAltName=IP:127.0.0.1';
+    await run(`openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out cert.pem ${subject}`, folder);
+    const { stdout } = await run('NODE_EXTRA_CA_CERTS=cert.pem node http2.mjs', folder, [join(workspace.lts, 'bin')]);
+    expect(stdout).toBe('ERR_INPUT\nERR_INPUT\n');
+  });
+
   it('goes through the proxy of --use-env-proxy, as do the requests of a task', async () => {
     const { stdout } = await run('node env-proxy.mjs', workspace.application('undici'), [join(workspace.lts, 'bin')]);
     expect(stdout).toBe('proxied proxied\n');

@@ -1,5 +1,5 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import type { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
 
 // After `Connection: close`, some releases of undici count a body as complete however its connection ends.
 
@@ -8,11 +8,13 @@ const CHANNEL = 'undici:client:sendHeaders';
 
 /** The connection of the request that is starting. A mock has none. */
 export class Connection {
-  private socket?: Socket;
+  private socket?: TLSSocket;
 
   constructor() {
     const note = (message: unknown): void => {
-      this.socket ??= (message as { socket: Socket }).socket.once('close', this.forget);
+      const { socket } = message as { socket: TLSSocket };
+      // One of HTTP/2 carries many requests, and says nothing of any one of them.
+      if (socket.alpnProtocol !== 'h2') this.socket ??= socket.once('close', this.forget);
     };
     subscribe(CHANNEL, note);
     void Promise.resolve().then(() => unsubscribe(CHANNEL, note));

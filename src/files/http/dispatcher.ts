@@ -31,6 +31,9 @@ interface Dispatcher {
 
 type Controller = Required<Control> & { pause(): void };
 
+/** Over HTTP/2, undici takes a body that the server has given up for a whole one. */
+const REQUEST = { method: 'GET', allowH2: false };
+
 /** The two versions of undici's interface. Each has a global of its own, and serves up to a release of undici. */
 const VERSIONS = [
   { lastMajor: 7, symbol: Symbol.for('undici.globalDispatcher.1'), handlerFor: firstHandler },
@@ -47,7 +50,7 @@ export function dispatchOfFetch(): Dispatch | undefined {
   const dispatcher = isNodesOwn && version && global.Headers && (Reflect.get(global, version.symbol) as Dispatcher);
   if (!dispatcher) return undefined;
   return ({ origin, pathname, search }, headers, events) =>
-    dispatcher.dispatch({ origin, path: pathname + search, method: 'GET', headers }, version.handlerFor(events));
+    dispatcher.dispatch({ origin, path: pathname + search, headers, ...REQUEST }, version.handlerFor(events));
 }
 
 function firstHandler(events: ResponseEvents): object {

@@ -8,6 +8,7 @@ export interface Head {
   readonly headers: ResponseHeaders;
 }
 
+export const NO_CONTENT = 204;
 const SWITCHING_PROTOCOLS = 101;
 const FIRST_FINAL_STATUS = 200;
 /** The body is paused while this much of it waits to be read. */
@@ -54,9 +55,10 @@ export class Exchange implements ResponseEvents {
   }
 
   end(): void {
-    const headers = this.response?.headers ?? {};
-    // Undici does check a stated length.
-    const isCutShort = !headers['content-length'] && this.connection?.hasCutShort('transfer-encoding' in headers);
+    const { status, headers = {} } = this.response ?? {};
+    const isCutShort = headers['content-length']
+      ? status !== NO_CONTENT && this.receivedBytes < Number(headers['content-length'])
+      : this.connection?.hasCutShort('transfer-encoding' in headers);
     this.finish(isCutShort ? new Error('The connection was lost.') : undefined);
   }
 

@@ -2,12 +2,11 @@ import type { ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
 import { ACCEPTED_ENCODINGS, decodeContent } from './content-encoding.js';
 import type { Dispatch } from './dispatcher.js';
-import { Exchange, type Head } from './exchange.js';
+import { Exchange, NO_CONTENT, type Head } from './exchange.js';
 import { authorizationOf, explainUpgrade, isWholeReply, nameOfUrl, parseUrl, statedSize, urlFault } from './urls.js';
 
 const REQUEST_HEADERS = { accept: '*/*', 'accept-encoding': ACCEPTED_ENCODINGS, 'user-agent': 'node' };
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
-const NO_CONTENT = 204;
 /** The limit of Node's `fetch`. */
 const MAX_REDIRECTS = 20;
 /** How a request fails that was sent just as the server closed a kept-alive connection. */
