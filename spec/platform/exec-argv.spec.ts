@@ -20,7 +20,7 @@ describe('workerExecArgv', () => {
 describe('a task', () => {
   const program = `(async () => {
     const { lastValueFrom, of } = await import('rxjs');
-    const { parallelMap } = await import('rxjs-parallel');
+    const { parallelMap, threadPool } = await import('rxjs-parallel');
     const read = async () => [
       (await import('node:tls')).DEFAULT_MIN_VERSION,
       (await import('node:http')).maxHeaderSize,
@@ -31,6 +31,7 @@ describe('a task', () => {
     ].join();
     console.log(await read());
     console.log(await lastValueFrom(of(0).pipe(parallelMap(read))));
+    console.log(await lastValueFrom(of(0).pipe(parallelMap(read, { executor: threadPool({ env: {} }) }))));
   })()`;
   const flags = [
     ...['--title', 'flags', '--tls-min-v1.3', '--max-http-header-size', '99999', '--dns-result-order=ipv4first'],
@@ -40,7 +41,7 @@ describe('a task', () => {
   it.each([[[]], [['--input-type=module']]])("has the calling thread's flags, beside %j", async (harmful) => {
     expect(await node(...flags, ...harmful, '-e', program)).toEqual({
       code: 0,
-      stdout: 'TLSv1.3,99999,ipv4first,false,function,true\n'.repeat(2),
+      stdout: 'TLSv1.3,99999,ipv4first,false,function,true\n'.repeat(3),
       stderr: '',
     });
   });

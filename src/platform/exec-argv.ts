@@ -14,11 +14,14 @@ const OVERRIDING_FLAGS = {
   maxYoungGenerationSizeMb: /--max[-_](semi[-_]space|heap)[-_]size/,
 };
 
-/** The `execArgv` for a worker. Undefined, which has Node pass every flag on, unless one of them does harm. */
-export function workerExecArgv(execArgv: readonly string[]): string[] | undefined {
+/**
+ * The `execArgv` for a worker. Undefined, which has Node pass every flag on, unless one of them does harm. For a worker
+ * that `hasOwnEnv`, Node would read the flags again, and stop at the value of one that it refuses.
+ */
+export function workerExecArgv(execArgv: readonly string[], hasOwnEnv = false): string[] | undefined {
   const flags = withTheirValues(execArgv);
   const harmless = flags.filter(([flag]) => !HARMFUL.test(flag));
-  if (harmless.length === flags.length) return undefined;
+  if (harmless.length === flags.length && !hasOwnEnv) return undefined;
   const refusal = refusalOf(harmless.flat());
   return harmless.filter(([flag]) => !refusal.includes(`, ${flag}, `)).flat();
 }

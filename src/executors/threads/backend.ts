@@ -16,7 +16,11 @@ const THREADS_STARTED_AHEAD = 4;
 
 /** A pool of Node's worker threads. The browser build has `backend.browser.ts` in its place. */
 export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, env }: GivenOptions): Backend {
-  const options = { resourceLimits, env, execArgv: execArgv ?? workerExecArgv(process.execArgv) } as NodeThreadOptions;
+  const options = {
+    resourceLimits,
+    env,
+    execArgv: execArgv ?? workerExecArgv(process.execArgv, typeof env === 'object'),
+  } as NodeThreadOptions;
   const overridden = overriddenLimits({ ...resourceLimits });
   if (overridden.length > 0) warnOnce(`${overridden.join(' ')} Remove the flag, or the limit.`);
   const readEnvironment = environmentReader(env === undefined);
