@@ -24,8 +24,10 @@ export function readingChain(source: FileSource, executor: Executor, next: Setti
   const { sharesFiles } = backendOf(executor);
   const splitting = new BlockSplitting(sharesFiles);
   const stage = new ReadingStage(source, splitting);
+  const defaults = checkSettings(caller, undefined, []);
   const settings: Settings = {
-    ...checkSettings(caller, undefined, []),
+    ...defaults,
+    retries: Math.max(defaults.retries, next.retries),
     outputCapacity: OUTPUT_CAPACITY,
     concurrency: next.concurrency,
     onStats: onProgress && ((): void => onProgress(stage.measureProgress())),

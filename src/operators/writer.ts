@@ -70,6 +70,7 @@ function stepAfter(caller: string, source: Observable<unknown>): Arguments | und
   const chain = chains.get(source)?.(defaultExecutor(), defaults);
   const isFileAlone = chain?.splitting && chain.stages.length === 1;
   if (!chain || isFileAlone || !backendOf(chain.executor).encodes) return undefined;
-  const step = { task: { builtIn: 'encode' }, settings: { ...defaults, executor: chain.executor } };
+  const retries = Math.max(defaults.retries, chain.stages.at(-1)!.settings.retries);
+  const step = { task: { builtIn: 'encode' }, settings: { ...defaults, retries, executor: chain.executor } };
   return canJoin(chain, { ...step, kind: { type: ENCODE } }, chain.executor) ? step : undefined;
 }
