@@ -157,6 +157,28 @@ describe('private fields', () => {
     expect([process.env.ANNOUNCED, log.last]).toEqual([undefined, '']);
   });
 
+  it('cross without running a getter that the constructor reads', async () => {
+    let count = 0;
+    const ids = {
+      of: {
+        get next() {
+          return ++count;
+        },
+      },
+    };
+    class Ticket {
+      #id: number;
+      constructor() {
+        this.#id = ids.of.next;
+      }
+      get id(): number {
+        return this.#id;
+      }
+    }
+    await sameAsMap([new Ticket()], (ticket) => ticket);
+    expect(count).toBe(1);
+  });
+
   it('cross where a compiler has put them in a WeakMap', async () => {
     const secrets = new WeakMap<object, number>();
     class Box {

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { locationAt, startOf } from '../../inspect/origin.js';
 import { evaluateInside } from '../../inspect/probe.js';
 import { pathOfBuiltIn } from '../../parts/built-ins.js';
@@ -13,6 +14,8 @@ type Construct = (values: readonly unknown[]) => object;
 
 /** The globals through which a constructor could have an effect outside the program. */
 const OUTPUT_NAME = /^(console|process|fetch|globalThis|global|set[A-Z]\w+|queueMicrotask)$/;
+
+const MAX_EXAMINED_OBJECTS = 10_000;
 
 const accesses = new WeakMap<object, PrivateAccess | undefined>();
 
@@ -55,10 +58,10 @@ function findAccessors(record: FunctionRecord, names: PrivateNames, inspection: 
 function hasHarmlessConstructor(record: FunctionRecord, inspection: FunctionInspection): boolean {
   const { constructorText, freeNames, onlyFillsThis, writtenKeys } = record.literal.syntax!;
   const links = chainOf(ownValue(record.callable, 'prototype') as object);
-  const hasSetter = (key: string): boolean => links.some((link) => Object.getOwnPropertyDescriptor(link, key)?.set);
-  if ([...writtenKeys].some(hasSetter)) return false;
-  if (onlyFillsThis) return true;
+  const namedKeys = [...writtenKeys, ...(constructorText.match(/(?<=\bthis\s*\.\s*)[\w$]+/g) ?? [])];
+  if (namedKeys.some((key) => links.some((link) => isAccessor(link, key)))) return false;
   const variables = inspection.variablesOf(record);
+  if (onlyFillsThis && areReadWithoutCode([...variables.values()])) return true;
   const isHarmless = (value: unknown): boolean =>
     !isReference(value) || pathOfBuiltIn(value)?.[0] === 'globalThis' || chainOf(value).includes(Error);
   const callsMethod = /\bthis\s*\.\s*[\w$]+\s*\(/.test(constructorText);
@@ -68,6 +71,24 @@ function hasHarmlessConstructor(record: FunctionRecord, inspection: FunctionInsp
       ([name, { isAssigned }]) => !isAssigned && !OUTPUT_NAME.test(name) && isHarmless(variables.get(name)),
     )
   );
+}
+
+/** True if reading any member of these values, at any depth, is certain to run no getter and no Proxy. */
+function areReadWithoutCode(values: unknown[]): boolean {
+  const objects = new Set(values.filter(isReference));
+  for (const object of objects) {
+    if (types.isProxy(object) || objects.size > MAX_EXAMINED_OBJECTS) return false;
+    if (pathOfBuiltIn(object) || ArrayBuffer.isView(object)) continue;
+    const keys = Reflect.ownKeys(object);
+    if (keys.some((key) => isAccessor(object, key))) return false;
+    const members = [Object.getPrototypeOf(object), ...keys.map((key) => ownValue(object, key))];
+    for (const member of members.filter(isReference)) objects.add(member);
+  }
+  return true;
+}
+
+function isAccessor(holder: object, key: PropertyKey): boolean {
+  return 'get' in (Object.getOwnPropertyDescriptor(holder, key) ?? {});
 }
 
 /**
