@@ -8,6 +8,7 @@ import { makeChunkMaker } from '../files/writing/chunk-maker.js';
 import { nodeLoader, openClosure } from './load/node-loader.js';
 import type { Reply, Request, StartRequest } from './run/protocol.js';
 import { Environments } from './serve/environments.js';
+import { fileWorkEnded } from './serve/file-work.js';
 import { sendLogsThrough } from './serve/logs.js';
 import { createServer } from './serve/server.js';
 
@@ -19,6 +20,7 @@ const servePool = createServer({
     (builtIn === 'encode' ? makeChunkMaker : withWholeFiles(blockReaderOf(builtIn))) as TaskFunction,
   defer: setImmediate,
   openClosure,
+  afterTeardown: fileWorkEnded,
 });
 
 let environments: Environments;

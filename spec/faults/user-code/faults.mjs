@@ -1,5 +1,6 @@
 // What the user's code can do wrong, where it can do that, and what has to follow.
 // `ends` is 'complete', 'error', or 'left' for a subscriber that has gone. `reports` matches the one error or warning.
+import { createWriteStream } from 'node:fs';
 import { concat, finalize, firstValueFrom, NEVER, Observable, take, tap, throwError, timer } from 'rxjs';
 import { pull } from 'rxjs-parallel';
 import { FILES, GENERATOR, KEYED, PARALLEL, REDUCERS, SOURCES, STAGES } from './places.mjs';
@@ -15,6 +16,8 @@ function planned() {
 const never = () => new Promise(() => undefined);
 const exit = () => process.exit(EXIT_CODE);
 const throwLater = () => new Promise(() => setImmediate(planned));
+/** The file is open for reading only. */
+const failedFlush = () => new Promise((done) => createWriteStream(process.execPath, { flags: 'r' }).end('rows', done));
 function loop() {
   for (;;);
 }
@@ -124,6 +127,12 @@ export const FAULTS = {
   'teardown throws': row(PARALLEL, 'error', PLANNED, withOptions({ teardown: planned })),
   'teardown kills its worker': row(PARALLEL, 'error', DIED, withOptions({ teardown: exit })),
   'teardown has an uncaught error': row(PARALLEL, 'error', PLANNED, withOptions({ teardown: throwLater })),
+  'teardown ends a stream whose error nobody handles': row(
+    PARALLEL,
+    'error',
+    /EBADF/,
+    withOptions({ teardown: failedFlush }),
+  ),
   'teardown throws after the subscriber has left': row(PARALLEL, 'left', PLANNED, () => leavingBeforeTeardown(planned)),
   'teardown kills its worker after the subscriber has left': row(PARALLEL, 'left', DIED, () =>
     leavingBeforeTeardown(exit),

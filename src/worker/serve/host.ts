@@ -11,6 +11,8 @@ export interface Host {
   loadBuiltIn(task: BuiltInRef): TaskFunction;
   /** `base` and `onFault` are as for `load`. */
   openClosure?(tables: readonly unknown[], base: string, onFault: (error: unknown) => void): BuiltClosure;
+  /** Completion also waits for this, after a `teardown`. */
+  afterTeardown?(): Promise<void>;
   /** Calls `work` after the messages that have arrived. */
   defer(work: () => void): void;
   /** Makes the signals of a job that has no shared memory. */

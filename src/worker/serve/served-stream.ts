@@ -98,6 +98,7 @@ export class ServedStream {
     const completes = !plan.closed;
     try {
       await plan.tearDown();
+      if (IS_NODE && plan.steps.some(({ given, ready }) => given.teardown && ready)) await this.host.afterTeardown?.();
       if (completes) plan.checkSelfContained();
       return { value: withClosureReport({ segments: [], ms: 0 }, this.closure), transfer: [] };
     } catch (error) {
