@@ -183,6 +183,33 @@ describe('the environment of streams that share a thread', () => {
     ]);
   });
 
+  it('is their own in an item that goes on after its stream has ended', async () => {
+    const executor = poolOf(1);
+    const [STEP, SEEN] = [0, 1];
+    const shared = cells(2);
+    const outlast = async (): Promise<void> => {
+      Atomics.store(shared, STEP, 1);
+      while (Atomics.load(shared, STEP) < 2) await new Promise((resolve) => setTimeout(resolve, 1));
+      Atomics.store(shared, SEEN, process.env.TENANT!.charCodeAt(0));
+    };
+    become('A');
+    const left = from([1]).pipe(parallelMap(outlast, { executor })).subscribe();
+    await until(() => shared[STEP] === 1);
+    left.unsubscribe();
+    become('B');
+    await outcomeOf(from([1]).pipe(parallelMap(() => Atomics.store(shared, STEP, 2), { executor })));
+    await until(() => shared[SEEN]);
+    expect(String.fromCharCode(shared[SEEN])).toBe('A');
+  });
+
+  it('is their own after a task has put another object in its place', async () => {
+    const replace = parallelMap(() => (process.env = { ...process.env }).TENANT, { executor: poolOf(1) });
+    for (const tenant of 'AB') {
+      become(tenant);
+      expect(await outcomeOf(from([1]).pipe(replace))).toEqual({ values: [tenant] });
+    }
+  });
+
   it("is the same in every thread where it is the pool's env", async () => {
     const env = { TENANT: 'A' };
     const executor = poolOf(1, { env, idleTimeout: 0 });

@@ -12,16 +12,16 @@ it.each(['parse', 'stringify'])('a step that calls JSON.%s has the retries of th
     `const real = JSON.${method};
     const { getEnvironmentData } = require('node:worker_threads');
     JSON.${method} = (value, ...others) => {
-      const isOurs = value === '"deadly"' || value === 'deadly';
+      const isOurs = typeof value === 'string' && value.includes('deadly');
       return isOurs && Atomics.add(getEnvironmentData('deaths'), 0, 1) < ${DEATHS} ? process.exit(1) : real(value, ...others);
     };`,
   );
   require('node:worker_threads').setEnvironmentData('deaths', deaths);
   const options = { executor: poolOf(1, { execArgv: ['-r', preload] }), retries: DEATHS + 1 };
-  const job = pullJsonLines(fileOf('in.ndjson', '"deadly"\n')).pipe(
+  const job = pullJsonLines(fileOf('in.ndjson', '"\\u0020deadly"\n')).pipe(
     parallelMap((value) => value, options),
     writeJsonLines(fileOf('out.ndjson', '')),
   );
-  expect(await outcomeOf(job)).toEqual({ values: [{ items: 1, bytes: 9 }] });
+  expect(await outcomeOf(job)).toEqual({ values: [{ items: 1, bytes: 10 }] });
   expect(deaths[0]).toBeGreaterThan(DEATHS);
 });

@@ -31,9 +31,9 @@ function serve(request: Request | StartRequest, respond: (reply: Reply) => void)
     environments = new Environments(request.inherited);
     return respond({ transfer: [] });
   }
-  environments.serve(request, (done) =>
+  environments.serve(request, (answered) =>
     servePool(request, (reply) => {
-      done();
+      answered(reply);
       respond(reply);
     }),
   );

@@ -17,6 +17,8 @@ export class LoadedPlan<T> {
   /** Set if the stream has to end, whichever step a job enters at. */
   fault?: Failure;
   closed = false;
+  /** What the items that were given up still await. */
+  readonly givenUp = new Set<Promise<unknown>>();
   private readonly running = new Set<Run>();
   private readonly paused = new Set<Run>();
   /** True once an item has been given up, and so may still be running. */
@@ -80,8 +82,11 @@ export class LoadedPlan<T> {
     this.hasAbandoned = true;
     if (this.paused.delete(run)) return run.stopItem(abortReason);
     if (!this.running.has(run)) return undefined;
+    const { awaited } = run;
+    if (IS_NODE && awaited) this.givenUp.add(awaited);
+    if (IS_NODE) void awaited?.then(() => this.givenUp.delete(awaited));
     const hasTeardown = this.steps.some(({ given }) => given.teardown);
-    return Promise.all([run.abandon(failure, abortReason), hasTeardown && run.awaited]);
+    return Promise.all([run.abandon(failure, abortReason), hasTeardown && awaited]);
   }
 
   /**

@@ -19,6 +19,8 @@ export class ThreadStep<T> implements LoadedStep {
   tasks: (LoadedTask | undefined)[] = [];
   /** Set while `setup` is under way. */
   settingUp: Pending;
+  /** Set if `teardown` has had to wait for that. */
+  lateTeardown: Pending;
   private tornDown = false;
 
   /** Loads the tasks, the first time that it is called. */
@@ -55,7 +57,7 @@ export class ThreadStep<T> implements LoadedStep {
     // If `setup` ends after the wait, its `teardown` still runs for as long as the thread lives.
     return new Promise((resolve, reject) => {
       const timer = setTimeout(() => reject(`its setup was still running ${SETUP_WAIT_MS} ms later.`), SETUP_WAIT_MS);
-      settingUp
+      this.lateTeardown = settingUp
         .then(() => clearTimeout(timer))
         .then(run)
         .then(resolve, reject);

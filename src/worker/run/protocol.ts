@@ -121,4 +121,6 @@ export interface RunReply extends Pick<Outcome, 'ms' | 'waitedMs' | 'skip' | 'de
 export interface Reply {
   value?: RunReply;
   transfer: ArrayBuffer[];
+  /** For a stream's last request. It is not sent, and resolves once the code that the stream has given up has ended. */
+  leftovers?: Promise<unknown>;
 }

@@ -62,6 +62,7 @@ class OwnersByHook<Owner> implements AsyncOwners<Owner> {
 class OwnersByStorage<Owner> implements AsyncOwners<Owner> {
   private readonly storage = new AsyncLocalStorage<Owner>();
   private isWatching = false;
+  private isShowing = false;
 
   constructor(
     private base: Owner,
@@ -69,20 +70,28 @@ class OwnersByStorage<Owner> implements AsyncOwners<Owner> {
   ) {}
 
   run(owner: Owner, work: () => void): void {
-    this.show(owner);
+    this.showOnce(owner);
     this.storage.run(owner, work);
   }
 
   setPresent([only = this.base, other]: ReadonlySet<Owner>): void {
-    if (!other) return this.show((this.base = only));
+    if (!other) return this.showOnce((this.base = only));
     for (const key of this.isWatching ? [] : (['env', 'argv'] as const)) {
       let value: unknown = process[key];
       const get = (): unknown => {
-        this.show(this.storage.getStore() ?? this.base);
+        this.showOnce(this.storage.getStore() ?? this.base);
         return value;
       };
       Object.defineProperty(process, key, { get, set: (given) => void (value = given) });
     }
     this.isWatching = true;
+  }
+
+  /** Showing an owner reads those two as well. */
+  private showOnce(owner: Owner): void {
+    if (this.isShowing) return;
+    this.isShowing = true;
+    this.show(owner);
+    this.isShowing = false;
   }
 }

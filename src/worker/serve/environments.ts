@@ -1,8 +1,11 @@
-import type { Environment, OpenRequest, Request } from '../run/protocol.js';
+import type { Environment, OpenRequest, Reply, Request } from '../run/protocol.js';
 import { asyncOwners, type AsyncOwners } from './async-owners.js';
 
 // Each stream's tasks see the `process.env` and `process.argv` of its own subscription, but a thread has only one of
 // each. So where its streams differ, the real ones are switched around every piece of a stream's work.
+
+/** How long the code that a stream has left running keeps its environment. It may never end. */
+const LEFTOVERS_MS = 60_000;
 
 /** What a thread shows of one `Environment`. */
 interface View {
@@ -15,7 +18,8 @@ interface View {
 
 interface OpenStream {
   readonly view: View;
-  unanswered: number;
+  /** Its requests that are not answered, or have left code running. */
+  unfinished: number;
   /** Once it is closed: the type of its last request. */
   lastRequest?: Request['type'];
   hasHadLastRequest: boolean;
@@ -30,8 +34,6 @@ export class Environments {
   private latest: View;
   private shown: View;
   private readonly owners: AsyncOwners<View>;
-  private readonly variables = process.env;
-  private readonly argv = process.argv;
 
   /** `inherited` names the variables that the calling thread had as this one started. A stream may lack some. */
   constructor(inherited: readonly string[]) {
@@ -40,23 +42,27 @@ export class Environments {
     this.owners = asyncOwners(this.shown, (view) => this.show(view));
   }
 
-  /** Runs `work`, and all that it begins, in the stream's environment. It calls `done` as it answers. */
-  serve(request: Request, work: (done: () => void) => void): void {
+  /** Runs `work`, and all that it begins, in the stream's environment. It passes its reply to `answered`. */
+  serve(request: Request, work: (answered: (reply: Reply) => void) => void): void {
     if (request.type === 'open') this.open(request);
     const stream = this.streams.get(request.stream);
     if (!stream) return work(() => undefined);
-    stream.unanswered++;
+    stream.unfinished++;
     if (request.type === 'close') stream.lastRequest = request.finishFollows ? 'finish' : 'close';
     stream.hasHadLastRequest ||= request.type === stream.lastRequest;
-    const done = (): void => {
-      if (--stream.unanswered === 0 && stream.hasHadLastRequest && this.streams.delete(request.stream)) this.update();
+    const finished = (): void => {
+      if (--stream.unfinished === 0 && stream.hasHadLastRequest && this.streams.delete(request.stream)) this.update();
     };
-    this.owners.run(stream.view, () => work(done));
+    const answered = ({ leftovers }: Reply): void => {
+      if (!leftovers) return finished();
+      void withinTime(leftovers).then(finished);
+    };
+    this.owners.run(stream.view, () => work(answered));
   }
 
   private open({ stream, environment }: OpenRequest): void {
     if (environment) this.latest = viewOf(environment);
-    this.streams.set(stream, { view: this.latest, unanswered: 0, hasHadLastRequest: false });
+    this.streams.set(stream, { view: this.latest, unfinished: 0, hasHadLastRequest: false });
     this.update();
   }
 
@@ -65,17 +71,24 @@ export class Environments {
   }
 
   private show(view: View): void {
-    const { shown, variables } = this;
+    const { shown } = this;
     if (view === shown) return;
     for (const name of differencesOf(shown, view)) {
-      shown.own.set(name, variables[name]);
+      shown.own.set(name, process.env[name]);
       const value = view.own.has(name) ? view.own.get(name) : variableOf(view, name);
-      if (value === undefined) delete variables[name];
-      else variables[name] = value;
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
     }
-    this.argv.splice(2, Infinity, ...view.given.argv);
+    process.argv.splice(2, Infinity, ...view.given.argv);
     this.shown = view;
   }
+}
+
+function withinTime(leftovers: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, LEFTOVERS_MS);
+    void leftovers.then(() => resolve(clearTimeout(timer)));
+  });
 }
 
 function variableOf({ given: { env } }: View, name: string): string | undefined {

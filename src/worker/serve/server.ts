@@ -32,12 +32,12 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
       const isLast = stream.plan.closed;
       return void stream.finish().then((reply) => {
         if (isLast) forget(request.stream);
-        respond(reply);
+        respond(isLast ? withLeftovers(reply, stream) : reply);
       });
     } else if (stream && request.type === 'close') {
       const closing = stream.close();
       if (!request.finishFollows) forget(request.stream);
-      return void whenReady(closing, () => respond({ transfer: [] }));
+      return void whenReady(closing, () => respond(withLeftovers({ transfer: [] }, stream)));
     } else if (IS_NODE && request.type === 'tables') {
       stream?.closure?.add(request.tables ?? []);
     } else if (request.type === 'abandon') {
@@ -45,4 +45,11 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
     }
     respond({ transfer: [] });
   };
+}
+
+function withLeftovers(reply: Reply, { plan }: ServedStream): Reply {
+  const leftovers = IS_NODE
+    ? [...plan.givenUp, ...plan.steps.flatMap((step) => step.lateTeardown ?? step.settingUp ?? [])]
+    : [];
+  return leftovers.length > 0 ? { ...reply, leftovers: Promise.allSettled(leftovers) } : reply;
 }
