@@ -40,10 +40,12 @@ const VERSIONS = [
   { lastMajor: 8, symbol: Symbol.for('undici.globalDispatcher.2'), handlerFor: secondHandler },
 ];
 
+/** Under jest it is not `globalThis`. Finding it compiles a script, so that is done once. */
+let nodesGlobal: typeof globalThis | undefined;
+
 /** Undefined where it is not certain how `fetch` would send a request: it has been replaced, or is too new. */
 export function dispatchOfFetch(): Dispatch | undefined {
-  // Under jest, Node's own global object is another one.
-  const global = runInThisContext('globalThis') as typeof globalThis;
+  const global = (nodesGlobal ??= runInThisContext('globalThis') as typeof globalThis);
   const isNodesOwn = String(globalThis.fetch ?? global.fetch).includes('internal/deps/undici');
   const version = VERSIONS.find(({ lastMajor }) => parseInt(process.versions.undici ?? '') <= lastMajor);
   // Reading `Headers` loads undici, which sets a dispatcher if the application has not.

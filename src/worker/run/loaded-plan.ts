@@ -1,4 +1,4 @@
-import { isThenable, whenReady } from '../../core/awaiting.js';
+import { isThenable, waitAtMost, whenReady } from '../../core/awaiting.js';
 import type { BuiltClosure } from '../../core/plan/closure.js';
 import type { Failure } from '../../core/plan/job.js';
 import type { LoadedTask } from '../../core/plan/loaded-task.js';
@@ -97,11 +97,7 @@ export class LoadedPlan<T> {
     const runs = [...this.running, ...this.paused];
     this.closed = true;
     if (runs.length === 0) return undefined;
-    const stopping = Promise.all(runs.map((run) => this.abandon(run)));
-    return new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, CLOSE_WAIT_MS);
-      void stopping.then(() => resolve(clearTimeout(timer)));
-    });
+    return waitAtMost(Promise.all(runs.map((run) => this.abandon(run))), CLOSE_WAIT_MS);
   }
 
   /** Runs each step's `teardown`. Throws the first error once all have ended, or gives a promise that may do so. */

@@ -1,3 +1,4 @@
+import { waitAtMost } from '../../core/awaiting.js';
 import type { Environment, OpenRequest, Reply, Request } from '../run/protocol.js';
 import { asyncOwners, type AsyncOwners } from './async-owners.js';
 
@@ -55,7 +56,7 @@ export class Environments {
     };
     const answered = ({ leftovers }: Reply): void => {
       if (!leftovers) return finished();
-      void withinTime(leftovers).then(finished);
+      void waitAtMost(leftovers, LEFTOVERS_MS).then(finished);
     };
     this.owners.run(stream.view, () => work(answered));
   }
@@ -82,13 +83,6 @@ export class Environments {
     process.argv.splice(2, Infinity, ...view.given.argv);
     this.shown = view;
   }
-}
-
-function withinTime(leftovers: Promise<unknown>): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, LEFTOVERS_MS);
-    void leftovers.then(() => resolve(clearTimeout(timer)));
-  });
 }
 
 function variableOf({ given: { env } }: View, name: string): string | undefined {
