@@ -1,4 +1,4 @@
-import { ATTRIBUTE, descriptionAt, isPartial, type Description } from '../parts/description.js';
+import { ATTRIBUTE, descriptionAt, isPartial, typeAt, type Description } from '../parts/description.js';
 import { digestOf } from '../parts/digest.js';
 import { isWeakCollection, OBJECT_TYPES, weakContentsOf } from '../parts/object-types.js';
 import type { FindPrivateAccess } from '../parts/private-fields.js';
@@ -46,6 +46,8 @@ interface State {
 export class ChangeWatch {
   /** The arrays and records, which are compared with their slots. */
   private readonly plainParts: number[] = [];
+  /** The functions that have only their `length`, `name` and `prototype`. It is enough that no key comes. */
+  private readonly bareFunctions: number[] = [];
   private readonly describedParts: { part: number; description: Description<number>; first: State }[] = [];
   private readonly budget: TimeBudget;
 
@@ -73,13 +75,20 @@ export class ChangeWatch {
 
   /** Unless it is `final`, it finds nothing where it has compared too recently. */
   findChange(final: boolean): Change | undefined {
-    return this.budget.run(final, () => this.findChangedPlain() ?? this.findChangedDescribed());
+    return this.budget.run(
+      final,
+      () => this.findChangedPlain() ?? this.findChangedBare() ?? this.findChangedDescribed(),
+    );
   }
 
   /** Returns how many bytes the part holds. */
   private addDescribed(part: number): number {
+    if (UNWATCHED_TYPES.has(typeAt(this.table, part)!)) return 0;
     const description = descriptionAt(this.table, part);
-    if (UNWATCHED_TYPES.has(description.type)) return 0;
+    if (isBareFunction(description)) {
+      this.bareFunctions.push(part);
+      return 0;
+    }
     const isBuffer = description.type === 'ArrayBuffer';
     // The table has the digest already, and a large buffer takes long to read.
     const first = isBuffer
@@ -103,9 +112,13 @@ export class ChangeWatch {
     return undefined;
   }
 
+  private findChangedBare(): Change | undefined {
+    const part = this.bareFunctions.find((each) => Object.keys(this.values[each] as object).length > 0);
+    return part === undefined ? undefined : { way: wayTo(this.table, part), refusal: REFUSALS.changedByTask };
+  }
+
   private findChangedDescribed(): Change | undefined {
     for (const { part, description, first } of this.describedParts) {
-      if (this.isStillBare(part, description)) continue;
       const { contents, members } = this.stateOf(part, description);
       const hasSameContents =
         contents.length === first.contents.length && contents.every((each, at) => Object.is(each, first.contents[at]));
@@ -113,12 +126,6 @@ export class ChangeWatch {
       if (changedKeyOf(first.members, members) !== undefined) return this.changeIn(part, first.members, members);
     }
     return undefined;
-  }
-
-  /** Most functions have only their `length`, `name` and `prototype`, and then it is enough that no key has come. */
-  private isStillBare(part: number, { type, properties, privates }: Description<number>): boolean {
-    const isBare = type === 'function' && properties.length <= BARE_FUNCTION_KEYS && privates.length === 0;
-    return isBare && !properties.some(isEnumerable) && Object.keys(this.values[part] as object).length === 0;
   }
 
   private changeIn(part: number, before: State['members'], now: object): Change {
@@ -174,8 +181,9 @@ export class ChangeWatch {
   }
 }
 
-function isEnumerable({ attributes }: { attributes: number }): boolean {
-  return (attributes & ATTRIBUTE.enumerable) > 0;
+function isBareFunction({ type, properties, privates }: Description<number>): boolean {
+  if (type !== 'function' || properties.length > BARE_FUNCTION_KEYS || privates.length > 0) return false;
+  return properties.every(({ attributes }) => !(attributes & ATTRIBUTE.enumerable));
 }
 
 function changedKeyOf(before: State['members'], after: State['members']): unknown {

@@ -37,6 +37,7 @@ export interface Reading {
 
 /** Fills in the table's `loads`. Gives a promise if that has to wait. */
 export function planLoads(reading: Reading): Promise<void> | undefined {
+  if (reading.uncopyable.size === 0) return undefined;
   const planner = new LoadPlanner(reading);
   if (planner.leaves.length === 0) return undefined;
   const leaves = planner.leaves.map((leaf) => reading.values[leaf] as object);
