@@ -1,4 +1,5 @@
 import type { Subscriber, Subscription } from 'rxjs';
+import { withFinalizers } from './subscriber-links.js';
 import { warn } from './warn.js';
 
 /**
@@ -16,5 +17,6 @@ export function guardTeardown(subscription: Subscription, work: () => unknown): 
 
 /** How every stage and source ends its stream: with the failure, or else by completion. */
 export function endStream(subscriber: Subscriber<never>, failure?: { error: unknown }): void {
-  guardTeardown(subscriber, () => (failure ? subscriber.error(failure.error) : subscriber.complete()));
+  const end = (): void => (failure ? subscriber.error(failure.error) : subscriber.complete());
+  guardTeardown(subscriber, () => withFinalizers(subscriber, end));
 }

@@ -1,16 +1,22 @@
 import { isThenable } from '../core/awaiting.js';
 import { expected } from '../core/check.js';
 import { CALLING, CANCELLED, DEPTH, ORDINAL, STATE, STOP } from '../core/plan/signals.js';
-import { warn } from '../core/warn.js';
+import { warn, warnIfSlow } from '../core/warn.js';
 import { ExpandingStep } from './step.js';
 
 type Outputs = Iterator<unknown> | AsyncIterator<unknown>;
+
+/** A little less than a stream that has ended waits for its items, so that the warning is out by then. */
+const SLOW_CLOSE_MS = 700;
+const SLOW_CLOSE = 'A parallelFlatMap generator is slow to close, and nothing waits for it. Clean up in teardown.';
 
 /** Gives the values of the iterable that the task returns. It pauses by staying open, which holds no thread. */
 export class FlatMapStep extends ExpandingStep {
   readonly mayPause = true;
   outputs = 0;
   private iterator?: Outputs;
+  /** True while a `next` is pending. A generator's `return` waits behind that. */
+  private isAwaited = false;
 
   get isOpen(): boolean {
     return this.iterator !== undefined;
@@ -24,7 +30,7 @@ export class FlatMapStep extends ExpandingStep {
       let step;
       try {
         step = iterator.next();
-        if (isThenable(step)) return run.await(this, step, (awaited) => this.take(awaited));
+        if (isThenable(step)) return this.takeLater(step);
       } catch (error) {
         return this.fail(error);
       }
@@ -35,13 +41,14 @@ export class FlatMapStep extends ExpandingStep {
 
   /** Also runs the `finally` blocks of its generator. */
   override async stop(reason?: unknown): Promise<void> {
-    const { iterator } = this;
+    const { iterator, isAwaited } = this;
     this.close();
     super.stop(reason);
     try {
       // A generator cannot be closed from within itself, which is where a task on the calling thread may unsubscribe.
       if (this.run.signals[STATE] === CALLING) await undefined;
-      await iterator?.return?.();
+      const closing = iterator?.return?.();
+      await (isAwaited ? closing : warnIfSlow(closing, SLOW_CLOSE_MS, SLOW_CLOSE));
     } catch (error) {
       warn(`A parallelFlatMap task threw while its generator was being closed: ${String(error)}`);
     }
@@ -49,6 +56,7 @@ export class FlatMapStep extends ExpandingStep {
 
   override close(): void {
     this.iterator = undefined;
+    this.isAwaited = false;
     this.toSkip = 0;
   }
 
@@ -60,6 +68,14 @@ export class FlatMapStep extends ExpandingStep {
     }
     this.outputs = 0;
     return this.resume();
+  }
+
+  private takeLater(step: unknown): false {
+    this.isAwaited = true;
+    return this.run.await(this, step, (awaited) => {
+      this.isAwaited = false;
+      return this.take(awaited);
+    });
   }
 
   private take(step: IteratorResult<unknown>): boolean {

@@ -70,6 +70,12 @@ export const FAULTS = {
   "a source's teardown throws as it completes": row(STAGES, 'complete', PLANNED, () => ({
     numbers: pull([1, 2, 3]).pipe(finalize(planned)),
   })),
+  'the teardown of the first of two sources throws': row(STAGES, 'complete', PLANNED, () => ({
+    numbers: concat(pull([1, 2]).pipe(finalize(planned)), pull([3])),
+  })),
+  'a teardown after it throws, and another stream follows': row(NO_OPERATOR_AFTER, 'complete', PLANNED, () => ({
+    after: (stream) => concat(stream.pipe(finalize(planned)), pull([0])),
+  })),
   "a source's teardown throws as it fails": row(STAGES, 'error', PLANNED, () => ({
     numbers: failing().pipe(finalize(planned)),
   })),
@@ -94,15 +100,17 @@ export const FAULTS = {
     items: withReturn(planned),
     after: take(1),
   })),
-  // Nothing waits for these two, and nothing is lost.
-  "an iterator's return hangs": row(SOURCES, 'complete', undefined, () => ({
-    items: withReturn(never),
-    after: take(1),
-  })),
-  "the return of a task's iterator hangs": row(GENERATOR, 'complete', undefined, () => closingGenerator(never)),
+  "an iterator's return hangs": row(
+    SOURCES,
+    'complete',
+    /closing for 10 s/,
+    () => ({ items: withReturn(never), after: take(1) }),
+    true,
+  ),
+  "the return of a task's iterator hangs": row(GENERATOR, 'complete', /slow to close/, () => closingGenerator(never)),
   "the return of a task's iterator throws": row(GENERATOR, 'complete', PLANNED, () => closingGenerator(planned)),
   "the return of a task's iterator kills its worker": row(GENERATOR, 'complete', DIED, () => closingGenerator(exit)),
-  "the return of a task's iterator loops": row(GENERATOR, 'complete', undefined, () => closingGenerator(loop)),
+  "the return of a task's iterator loops": row(GENERATOR, 'complete', /did not stop/, () => closingGenerator(loop)),
 
   'setup throws': row(PARALLEL, 'error', PLANNED, withOptions({ setup: planned, teardown: never })),
   'setup kills its worker': row(PARALLEL, 'error', DIED, withOptions({ setup: exit }), true),

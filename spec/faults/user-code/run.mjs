@@ -5,7 +5,7 @@ import { identity } from 'rxjs';
 import { pull, threadPool } from 'rxjs-parallel';
 import { FAULTS } from './faults.mjs';
 
-const REPORT_WAIT_MS = 5000;
+const REPORT_WAIT_MS = 15_000;
 const [faultName, ...placeNames] = process.argv.slice(2);
 
 let reports = [];
@@ -14,7 +14,7 @@ process.on('unhandledRejection', () => reports.push('an unhandled rejection'));
 // The warnings of this thread and those of the workers both end up here.
 process.stderr.write = (text) => void reports.push(...(String(text).match(/\w*Warning: [^]*/) ?? []));
 
-async function runAt(place, { make, reports: expected }) {
+async function runAt(place, { make }) {
   reports = [];
   const executor = threadPool({ threads: 2 });
   const { after = identity, throwsIn, leaveAt, options, ...given } = make();
@@ -37,7 +37,7 @@ async function runAt(place, { make, reports: expected }) {
     });
   });
   await executor.close();
-  for (let ms = 0; expected && reports.length === 0 && ms < REPORT_WAIT_MS; ms += 5) await sleep(5);
+  for (let ms = 0; reports.length === 0 && ms < REPORT_WAIT_MS; ms += 5) await sleep(5);
   await nextTurn();
   return { endings, reports };
 }
@@ -47,7 +47,7 @@ if (faultName === undefined) {
     name,
     places: Object.keys(places),
     ends,
-    reports: pattern?.source,
+    reports: pattern.source,
     isSlow,
   }));
   console.log(JSON.stringify(rows));

@@ -6,7 +6,7 @@ interface Fault {
   name: string;
   places: string[];
   ends: string;
-  reports?: string;
+  reports: string;
   isSlow: boolean;
 }
 
@@ -24,7 +24,7 @@ it.concurrent.each(runs)(
   '$name: the stream ends once, with the cause, and close() and the process end',
   async ({ key, places, ends, reports }) => {
     const { code, stdout } = await node(RUN, key, ...places);
-    const expected = { endings: [ends], reports: reports ? [expect.stringMatching(reports)] : [] };
+    const expected = { endings: [ends], reports: [expect.stringMatching(reports)] };
     expect(
       stdout
         .split('\n')

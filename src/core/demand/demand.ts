@@ -3,6 +3,7 @@
 
 import { Subscriber, type Observable, type Observer, type Subscription } from 'rxjs';
 import { guardTeardown } from '../ending.js';
+import { linksFrom } from '../subscriber-links.js';
 
 // These are registered symbols, so that stages of the ESM build and of the CommonJS build find each other.
 const DEMAND = /* @__PURE__ */ Symbol.for('rxjs-parallel.demand');
@@ -56,20 +57,18 @@ export class Demand {
   }
 }
 
-/** A subscriber, as the search sees it. No other file relies on RxJS's protected `destination`. */
-interface Link {
-  /** The next subscriber downstream. */
-  destination?: Link | null;
+/** What this library may have put on a subscriber. */
+interface Marks {
   [DEMAND]?: Demand;
-  /** Where the search goes on if `destination` leads to no stage. */
-  [DETOUR]?: Link;
+  /** Where the search goes on if no stage is downstream. */
+  [DETOUR]?: Subscriber<never>;
 }
 
 /** The demand of the nearest stage downstream of `subscriber`, or one that is always open if there is none. */
 export function findDemand(subscriber: Subscriber<never>): Demand {
-  const starts = [subscriber as unknown as Link];
+  const starts = [subscriber];
   while (starts.length > 0) {
-    for (let link: Link | null | undefined = starts.pop(); link; link = link.destination) {
+    for (const link of linksFrom(starts.pop()!) as Marks[]) {
       if (link[DEMAND]) return link[DEMAND];
       if (link[DETOUR]) starts.push(link[DETOUR]);
     }
@@ -80,13 +79,13 @@ export function findDemand(subscriber: Subscriber<never>): Demand {
 /** A subscriber that feeds `input`, and finds the demand of `output` unless a stage comes after `input` itself. */
 export function relayDemand<T>(input: Subscriber<T>, output: Subscriber<never>): Subscriber<T> {
   const relay = new Subscriber<T>(input);
-  (relay as unknown as Link)[DETOUR] = output as unknown as Link;
+  (relay as Marks)[DETOUR] = output;
   return relay;
 }
 
 /** The stage that `subscriber` itself belongs to, if it takes items in bulk. */
 export function findBulkWriter<T>(subscriber: Subscriber<T>): BulkWriter<T> | undefined {
-  return (subscriber as unknown as Link)[DEMAND]?.bulk;
+  return (subscriber as Marks)[DEMAND]?.bulk;
 }
 
 /**
@@ -102,7 +101,7 @@ export function subscribeWithDemand<T>(
   const subscriber = new Subscriber<T>(observer);
   const unsubscribe = subscriber.unsubscribe.bind(subscriber);
   subscriber.unsubscribe = (): void => guardTeardown(subscriber, unsubscribe);
-  (subscriber as unknown as Link)[DEMAND] = demand;
+  (subscriber as Marks)[DEMAND] = demand;
   owner.add(subscriber);
   // A source that ends during `subscribe` has its teardown run there.
   guardTeardown(subscriber, () => source.subscribe(subscriber));

@@ -1,6 +1,6 @@
 import { ParallelError } from '../../codec/parallel-error.js';
 import { expected } from '../check.js';
-import { warn } from '../warn.js';
+import { warn, warnIfSlow } from '../warn.js';
 import { releaseStream, type NodeStream } from './release-stream.js';
 
 /** A web `ReadableStream`, described by shape so that no DOM types are needed. */
@@ -37,6 +37,9 @@ export const OPEN_READER: unique symbol = /* @__PURE__ */ Symbol.for('rxjs-paral
 type Shapes<T> = Partial<Iterable<T> & AsyncIterable<T> & WebStream<T> & NodeStream & { [OPEN_READER](): Reader<T> }>;
 type Step = { done?: boolean; value?: unknown };
 
+const SLOW_CLOSE_MS = 10_000;
+const SLOW_CLOSE = 'A pulled source has been closing for 10 s. Check that its return finishes.';
+
 /** The iterators and streams that a subscription has begun to read. */
 const opened = /* @__PURE__ */ new WeakSet<object>();
 
@@ -70,6 +73,7 @@ export function openReader<T>(name: string, given: PullSource<T>): Reader<T> {
     const reader = useOnce(name, source).getReader!();
     return stepReader(
       () => reader.read(),
+      // This is not watched. One branch of a `tee` rightly waits for the other.
       () => reader.cancel(),
       true,
     );
@@ -78,7 +82,8 @@ export function openReader<T>(name: string, given: PullSource<T>): Reader<T> {
   const iterator = useOnce(name, isAsync ? source[Symbol.asyncIterator]!() : source[Symbol.iterator]!());
   const reader = stepReader<T>(
     () => iterator.next(),
-    () => iterator.return?.(),
+    // A generator's `return` waits behind its pending read, which may rightly take for ever.
+    (isReading) => (isReading ? iterator.return?.() : warnIfSlow(iterator.return?.(), SLOW_CLOSE_MS, SLOW_CLOSE)),
     isAsync,
   );
   const isNodeStream = source.pipe && source.on && source.destroy;
@@ -112,11 +117,17 @@ function useOnce<S extends object>(name: string, source: S): S {
 }
 
 /** Reads an iterator or a web stream, one item in each batch. */
-function stepReader<T>(next: () => Step | PromiseLike<Step>, stop: () => unknown, isAsync: boolean): Reader<T> {
+function stepReader<T>(
+  next: () => Step | PromiseLike<Step>,
+  stop: (isReading: boolean) => unknown,
+  isAsync: boolean,
+): Reader<T> {
   const batch: T[] = [];
   // As in for...of, a source that has ended or failed is not told to stop.
   let ended = false;
+  let isReading = false;
   const accept = (step: Step): Batch<T> => {
+    isReading = false;
     ended = !!step.done;
     if (ended) return undefined;
     batch[0] = step.value as T;
@@ -128,12 +139,13 @@ function stepReader<T>(next: () => Step | PromiseLike<Step>, stop: () => unknown
   };
   return {
     read() {
+      isReading = true;
       try {
         return isAsync ? Promise.resolve(next()).then(accept, fail) : accept(next() as Step);
       } catch (error) {
         return fail(error);
       }
     },
-    close: () => ended || stop(),
+    close: () => ended || stop(isReading),
   };
 }

@@ -18,6 +18,7 @@ const GRACE_MS = 1000;
 /** How long it may be silent with nothing to show for it. Starting, and copying large values, look the same. */
 const SILENCE_MS = 30_000;
 const WARN_MS = 10_000;
+const NOT_STOPPING = 'A worker did not stop, and is replaced. Look for a generator whose finally or return loops.';
 /** An `abandon` for no stream does nothing but get an answer. */
 const PING = { type: 'abandon', stream: -1, job: -1, at: 0 } as const;
 
@@ -92,6 +93,8 @@ function replaceIfSilent(slot: WorkerSlot, elapsedMs: number, isExcused: boolean
     question.ageMs += elapsedMs;
     question.unexcusedMs = isExcused ? 0 : question.unexcusedMs + elapsedMs;
     if (question.unexcusedMs < GRACE_MS + (question.urgent ? 0 : allowedMs)) continue;
+    // Where no item or setup is under way, what holds the thread is code that was only meant to stop one.
+    if (question.urgent && slot.jobsIn(LOADING, CALLING, AWAITING).length === 0) warn(NOT_STOPPING);
     return void slot.retire(isUnexplained && !question.urgent ? { reason: 'stopped answering' } : {});
   }
 }
