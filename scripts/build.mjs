@@ -17,14 +17,27 @@ const MAIN_ENTRY = 'src/index.ts';
 const BUNDLED = 'src/worker/bundled';
 /** For browsers, a class does not list its fields as well as assign them, which would spell each name once more. */
 const FIELDS_BY_ASSIGNMENT = { useDefineForClassFields: false };
-const browserTwins = {
-  name: 'browser-twins',
-  setup: (bundler) =>
+/** A build for browsers. Each `x.TWIN.ts` takes the place of `x.ts`, and each flag becomes its value. */
+const BROWSER = { twins: ['browser'], flags: { IS_NODE: false, HAS_CLOSURES: false } };
+
+/** A bundler folds an imported constant too late to drop the functions that only its dead branches call. */
+const withFlags = (text, { flags }) =>
+  text.replace(/^import .*\/build-flags\.js';\n/m, '').replace(/\b[A-Z_]+\b/g, (name) => flags[name] ?? name);
+
+const sourcesFor = (variant) => ({
+  name: 'sources-for-browsers',
+  setup(bundler) {
     bundler.onResolve({ filter: /^\./ }, ({ resolveDir, path }) => {
-      const twin = join(resolveDir, path).replace(/\.[jt]s$/, '.browser.ts');
-      return existsSync(twin) ? { path: twin } : undefined;
-    }),
-};
+      const twins = variant.twins.map((twin) => join(resolveDir, path).replace(/\.[jt]s$/, `.${twin}.ts`));
+      const found = twins.find((twin) => existsSync(twin));
+      return found && { path: found };
+    });
+    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      contents: withFlags(readFileSync(path, 'utf8'), variant),
+      loader: 'ts',
+    }));
+  },
+});
 
 /** An embedded script is CommonJS in src/, for jest. As an ES module, it can be dropped where it is not used. */
 const asModule = (text) => text.replace('exports.script', 'export const script');
@@ -51,9 +64,9 @@ async function bundleWithConstants(entry, options, minifying) {
 }
 
 /** The source files that a browser's bundle of these entries is made from. */
-async function filesOf(entryPoints) {
+async function filesOf(entryPoints, variant) {
   const options = { bundle: true, write: false, metafile: true, outdir: 'dist', format: 'esm', packages: 'external' };
-  const { metafile } = await build({ ...options, entryPoints, plugins: [browserTwins] });
+  const { metafile } = await build({ ...options, entryPoints, plugins: [sourcesFor(variant)] });
   return Object.keys(metafile.inputs);
 }
 
@@ -81,7 +94,7 @@ async function buildWebAssembly() {
 
 /** Each `FOLDER/.../NAME.embedded.ts` becomes the text of a CommonJS module, in `FOLDER/bundled/NAME-script.js`. */
 async function buildEmbeddedModules() {
-  const options = { platform: 'browser', external: ['node:*', ...builtinModules], plugins: [browserTwins] };
+  const options = { platform: 'browser', external: ['node:*', ...builtinModules], plugins: [sourcesFor(BROWSER)] };
   for (const file of sourceFiles('.embedded.ts')) {
     const script = await bundleWithConstants(join('src', file), options, { minify: true });
     embed(`${basename(file, '.embedded.ts')}-script`, script, bundledBy(file));
@@ -103,8 +116,12 @@ async function buildNodeWorker() {
 
 async function buildWebWorker() {
   // Every page that uses a parallel operator carries this one. Terser takes a further twentieth off it.
-  const options = { format: 'iife', tsconfigRaw: { compilerOptions: FIELDS_BY_ASSIGNMENT }, plugins: [browserTwins] };
-  const shortNames = shortNamesIn(await filesOf(['src/worker/web-main.ts']));
+  const options = {
+    format: 'iife',
+    tsconfigRaw: { compilerOptions: FIELDS_BY_ASSIGNMENT },
+    plugins: [sourcesFor(BROWSER)],
+  };
+  const shortNames = shortNamesIn(await filesOf(['src/worker/web-main.ts'], BROWSER));
   const webScript = await bundle('src/worker/web-main.ts', { ...options, ...shortNames, minify: true });
   embed('web-script', (await minify(webScript, { ecma: 2022, compress: { passes: 3 } })).code);
 }
@@ -137,23 +154,20 @@ async function emitForNode(folder, entries, format) {
   markFormat(folder, format === 'esm' ? 'module' : 'commonjs');
 }
 
-/** A bundler folds an imported constant too late to drop the functions that only its dead branches call. */
-const withoutIsNode = (text) => text.replace(/^import \{ IS_NODE \} .*\n/m, '').replace(/\bIS_NODE\b/g, 'false');
-
 /**
  * For browsers, the source files that `entries` reach are written one for one, so that bundlers can drop what is not
  * used.
  */
-async function emitForBrowsers(folder, entries) {
-  const files = await filesOf(entries);
+async function emitForBrowsers(folder, entries, variant) {
+  const files = await filesOf(entries, variant);
   const shortNames = shortNamesIn(files);
   const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022, ...FIELDS_BY_ASSIGNMENT };
   const compile = async (text) =>
     (await transform(ts.transpileModule(text, { compilerOptions }).outputText, shortNames)).code;
-  for (const file of files.filter((name) => !name.includes('is-node'))) {
+  for (const file of files) {
     const text = readFileSync(file, 'utf8');
     const target = join(folder, relative('src', file)).replace(/(\.browser)?\.ts$/, '.js');
-    write(target, file.endsWith('-script.js') ? asModule(text) : await compile(withoutIsNode(text)));
+    write(target, file.endsWith('-script.js') ? asModule(text) : await compile(withFlags(text, variant)));
   }
   markFormat(folder, 'module');
 }
@@ -163,7 +177,7 @@ async function emitForBrowsers(folder, entries) {
  * and would have to split the page's bundle again, fail the requests under way and reload the page.
  */
 async function emitWorkerEntry(file) {
-  write(file, withClassNames(await bundle('src/worker.ts', { format: 'esm', plugins: [browserTwins] })));
+  write(file, withClassNames(await bundle('src/worker.ts', { format: 'esm', plugins: [sourcesFor(BROWSER)] })));
 }
 
 function emitTypes(entries) {
@@ -194,7 +208,7 @@ if (!process.argv.includes('--workers')) {
   rmSync('dist', { recursive: true, force: true });
   await emitForNode('dist/cjs', [...all, 'src/cli.ts'], 'cjs');
   await emitForNode('dist/esm', all, 'esm');
-  await emitForBrowsers('dist/browser', ['src/index.browser.ts', 'src/testing.ts']);
+  await emitForBrowsers('dist/browser', ['src/index.browser.ts', 'src/testing.ts'], BROWSER);
   await emitWorkerEntry('dist/browser/worker.js');
   cpSync(`${BUNDLED}/node-worker.cjs`, 'dist/worker/bundled/node-worker.cjs');
   emitTypes(all);

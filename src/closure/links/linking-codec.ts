@@ -6,10 +6,11 @@ import type { PackedLinks } from './packed-links.js';
 import { unpackLinks } from './unpack-links.js';
 
 /**
- * The codec for the items and the results of a stream that has a closure. What that has captured keeps its identity,
- * and an instance keeps its class.
+ * The codec for the items and the results of a stream. Where it has a closure, what that has captured keeps its
+ * identity, and an instance keeps its class.
  */
-export function linkingCodec(given: object): FastCodec {
+export function codecOf(given?: object): FastCodec | undefined {
+  if (!given) return threadCodec;
   const closure = given as LinkedValues;
   const packer = new LinkPacker(closure);
   return {

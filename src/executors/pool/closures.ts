@@ -1,7 +1,4 @@
-import { linkingCodec } from '../../closure/links/linking-codec.js';
 import { openClosure } from '../../closure/read/sent-closure.js';
-import { threadCodec } from '../../codec/buffers.js';
-import type { FastCodec } from '../../codec/pack.js';
 import type { SentClosure } from '../../core/plan/closure.js';
 import type { Segment } from '../../core/plan/job.js';
 import { TASK_ROLES, type Plan, type TaskRole } from '../../core/plan/plan.js';
@@ -9,7 +6,7 @@ import type { TaskFunction } from '../../core/plan/task.js';
 import { warnOnce } from '../../core/warn.js';
 import type { RunReply, WireStep } from '../../worker/run/protocol.js';
 
-// What a pool of Node's threads does with the closures of its streams.
+// What a pool does with the closures of its streams.
 
 export interface StreamWithClosure {
   readonly plan: { readonly closure?: SentClosure };
@@ -30,10 +27,6 @@ export function readTasks(plan: Plan, wire: WireStep[], closure?: SentClosure, o
     const { step, role } = inline[place];
     wire[step] = { ...wire[step], [role]: source };
   });
-}
-
-export function codecOf(closure?: SentClosure): FastCodec | undefined {
-  return closure ? linkingCodec(closure) : threadCodec;
 }
 
 /** Acts on what a slot's reply says of the closure. `segments` are the reply's own, unpacked. */

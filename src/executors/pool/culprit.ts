@@ -11,7 +11,7 @@ import {
   RECALLED,
   STATE,
 } from '../../core/plan/signals.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { IS_NODE } from '../../platform/build-flags.js';
 import { timeoutError } from '../wire.js';
 import { OUT_OF_MEMORY } from './types.js';
 import type { Loss, PoolStream, SentJob, WorkerSlot } from './worker-slot.js';

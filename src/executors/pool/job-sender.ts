@@ -1,7 +1,7 @@
 import { pack } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { countFinished, type Job, type Outcome } from '../../core/plan/job.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
 import type { RunReply, RunRequest } from '../../worker/run/protocol.js';
 import { CELLS, QUEUED, RECALLED, STATE } from '../../core/plan/signals.js';
 import { decodeOutcome, encodeItems, failedOutcome, timeoutError } from '../wire.js';
@@ -122,7 +122,7 @@ export class JobSender {
     const { id, job, stream, lane, overdueAt } = sent;
     const { segments, ms, skip, abandoned } = reply;
     const outcome = decodeOutcome(segments, ms, stream.plan.codec);
-    if (IS_NODE) noteReply(stream, lane.slot, reply, outcome.segments);
+    if (HAS_CLOSURES) noteReply(stream, lane.slot, reply, outcome.segments);
     const done = countFinished(segments);
     outcome.waitedMs = reply.waitedMs;
     outcome.skip = skip;

@@ -4,7 +4,7 @@ import type { Job, Outcome } from '../../core/plan/job.js';
 import type { Plan } from '../../core/plan/plan.js';
 import { Teardowns } from '../../core/plan/teardowns.js';
 import { warn } from '../../core/warn.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
 import { CANCELLED, QUEUED, STATE, STOP } from '../../core/plan/signals.js';
 import { findCulprit, stateLostAtEnd, stateLostOutcome } from './culprit.js';
 import { askForHandBack } from './hand-back.js';
@@ -130,7 +130,7 @@ export class Pool implements Backend, SlotEvents {
 
   private replied({ stream, job, lane: { slot } }: SentJob, outcome?: Outcome): void {
     if (outcome) {
-      if (IS_NODE) failIfChanged(stream);
+      if (HAS_CLOSURES) failIfChanged(stream);
       if (IS_NODE && job.lastTry && stream.filledHeap) this.warnOfDeath(OUT_OF_MEMORY);
       if (slot.singleUse && slot.pausedJobs + slot.jobs.size === 0) this.vacate(slot);
       if (!stream.closed) stream.client.settle(job, outcome);
@@ -167,8 +167,8 @@ export class Pool implements Backend, SlotEvents {
     const { plan } = stream;
     const loss = stream.partitionSlots.find((slot) => slot?.loss)?.loss;
     if (loss) throw stateLostAtEnd(loss, stream);
-    if (IS_NODE) plan.closure?.checkUnchanged(true);
-    const isDone = IS_NODE && !plan.hasTeardown && stream.unchecked.size + stream.earlyFinishes.length === 0;
+    if (HAS_CLOSURES) plan.closure?.checkUnchanged(true);
+    const isDone = HAS_CLOSURES && !plan.hasTeardown && stream.unchecked.size + stream.earlyFinishes.length === 0;
     if (!plan.needsFinish || isDone) return undefined;
     const slots = [...this.slots].filter(({ streams }) => streams.has(stream));
     this.startWatchdog();

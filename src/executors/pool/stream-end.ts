@@ -1,4 +1,4 @@
-import { IS_NODE } from '../../platform/is-node.js';
+import { HAS_CLOSURES } from '../../platform/build-flags.js';
 import { decodeOutcome } from '../wire.js';
 import { noteReply } from './closures.js';
 import { died } from './culprit.js';
@@ -13,7 +13,7 @@ export async function finishAt(slot: WorkerSlot, stream: PoolStream): Promise<vo
     throw died('while it ran a teardown', 'What that held back may be lost, so fix what kills it', slot.loss);
   if (!reply) return;
   const { segments } = decodeOutcome(reply.segments, 0, stream.plan.codec);
-  if (IS_NODE) noteReply(stream, slot, reply, segments);
+  if (HAS_CLOSURES) noteReply(stream, slot, reply, segments);
   if (segments[0]?.failure) throw segments[0].failure.error;
 }
 

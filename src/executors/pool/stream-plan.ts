@@ -1,10 +1,11 @@
+import { codecOf } from '../../closure/links/linking-codec.js';
 import type { FastCodec } from '../../codec/pack.js';
 import type { SentClosure } from '../../core/plan/closure.js';
 import type { Plan } from '../../core/plan/plan.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
 import type { Environment, WireStep } from '../../worker/run/protocol.js';
 import { encodeStep } from '../wire.js';
-import { closureFor, codecOf, readTasks } from './closures.js';
+import { closureFor, readTasks } from './closures.js';
 import type { Platform } from './types.js';
 
 /** A stream's plan as the workers get it. The context is read at the subscription, and closures at the first item. */
@@ -21,12 +22,12 @@ export class StreamPlan {
     private readonly plan: Plan,
     platform: Platform,
   ) {
-    if (IS_NODE) {
+    if (HAS_CLOSURES) {
       this.closure = closureFor(plan);
       this.codec = codecOf(this.closure);
-      this.environment = platform.readEnvironment?.();
     }
-    this.wire = plan.steps.map((step) => encodeStep(step, IS_NODE && this.closure ? this.codec : undefined));
+    if (IS_NODE) this.environment = platform.readEnvironment?.();
+    this.wire = plan.steps.map((step) => encodeStep(step, HAS_CLOSURES && this.closure ? this.codec : undefined));
     this.hasTeardown = plan.steps.some(({ teardown }) => teardown);
   }
 
@@ -34,11 +35,11 @@ export class StreamPlan {
    * True if workers have something to do before completion: a `teardown`, or a check of the values that they copied.
    */
   get needsFinish(): boolean {
-    return (IS_NODE && Boolean(this.closure?.ready.length)) || this.hasTeardown;
+    return (HAS_CLOSURES && Boolean(this.closure?.ready.length)) || this.hasTeardown;
   }
 
   /** Reads what the inline tasks use from the code around them. It may throw. */
   capture(onClosure?: () => void): void {
-    if (IS_NODE) readTasks(this.plan, this.wire, this.closure, onClosure);
+    if (HAS_CLOSURES) readTasks(this.plan, this.wire, this.closure, onClosure);
   }
 }

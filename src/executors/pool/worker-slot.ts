@@ -2,7 +2,7 @@ import { ParallelError } from '../../codec/parallel-error.js';
 import type { Client } from '../../core/plan/executor.js';
 import type { Job } from '../../core/plan/job.js';
 import type { Teardowns } from '../../core/plan/teardowns.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
 import type { Environment, OpenRequest, Request, RunReply } from '../../worker/run/protocol.js';
 import { CANCELLED, STATE, STOP } from '../../core/plan/signals.js';
 import type { StreamPlan } from './stream-plan.js';
@@ -173,7 +173,7 @@ export class WorkerSlot {
       stream.client.fail(new ParallelError('ERR_NOT_CLONEABLE', message, { cause }));
     };
     if (this.streams.has(stream)) {
-      const tables = IS_NODE && closure?.ready.slice(this.tablesSent.get(stream));
+      const tables = HAS_CLOSURES && closure?.ready.slice(this.tablesSent.get(stream));
       if (!tables || tables.length === 0) return;
       this.tablesSent.set(stream, closure!.ready.length);
       return this.send({ type: 'tables', stream: stream.id, tables }, [], () => undefined, unsent);
@@ -183,11 +183,9 @@ export class WorkerSlot {
     this.streamsServed++;
     if (hasTeardown) this.owedTeardowns.add(stream);
     const request: OpenRequest = { type: 'open', stream: stream.id, steps, base: this.platform.base };
-    if (IS_NODE) {
-      const { environment } = stream.plan;
-      if (closure) this.tablesSent.set(stream, (request.tables = [...closure.ready]).length);
-      if (environment !== this.environment) request.environment = this.environment = environment;
-    }
+    if (HAS_CLOSURES && closure) this.tablesSent.set(stream, (request.tables = [...closure.ready]).length);
+    if (IS_NODE && stream.plan.environment !== this.environment)
+      request.environment = this.environment = stream.plan.environment;
     this.send(request, [], () => undefined, unsent);
   }
 

@@ -1,6 +1,6 @@
 import type { IsLinked } from '../../codec/fast-codec.js';
 import type { Job } from '../../core/plan/job.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { IS_NODE } from '../../platform/build-flags.js';
 import { ReadStep, WHOLE_FILE_ROOMS } from '../../steps/read.js';
 import type { ExpandingStep, Running, Step } from '../../steps/step.js';
 import type { Results } from './results.js';

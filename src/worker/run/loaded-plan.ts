@@ -4,7 +4,7 @@ import type { Failure } from '../../core/plan/job.js';
 import type { LoadedTask } from '../../core/plan/loaded-task.js';
 import type { PlanStep } from '../../core/plan/plan.js';
 import type { Signals } from '../../core/plan/signals.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
 import { attempt, ThreadStep, type Pending } from './loaded-step.js';
 import type { Run, RunHandler, RunOrder } from './run.js';
 
@@ -41,7 +41,7 @@ export class LoadedPlan<T> {
 
   /** Builds what is new of the closure, and loads all tasks. A step's own fault waits for its first item. */
   load(): Pending {
-    const building = IS_NODE ? attempt(() => this.closure?.build(), this.fail) : undefined;
+    const building = HAS_CLOSURES ? attempt(() => this.closure?.build(), this.fail) : undefined;
     return whenReady(building, () => {
       const loading = this.fault ? [] : this.steps.flatMap((step) => step.load() ?? []);
       return loading.length > 0 ? Promise.all(loading) : undefined;
@@ -71,7 +71,7 @@ export class LoadedPlan<T> {
           void this.abandon(run);
           segments = [{ count: 0, values: [], failure: { error, fatal: true } }];
         };
-        if (IS_NODE) void attempt(check, refuse);
+        if (HAS_CLOSURES) void attempt(check, refuse);
         handler.finished(segments);
       },
     });
@@ -117,7 +117,7 @@ export class LoadedPlan<T> {
 
   /** Before completion: throws if a task has used or changed something around it that it must not. */
   checkSelfContained(): void {
-    if (IS_NODE) this.closure?.checkUnchanged(true);
+    if (HAS_CLOSURES) this.closure?.checkUnchanged(true);
     if (this.fault && this.steps.some(({ ready }) => ready)) throw this.fault.error;
   }
 
@@ -125,7 +125,7 @@ export class LoadedPlan<T> {
   release(): void {
     const { steps } = this;
     const isIdle = !this.hasAbandoned && steps.every(({ ready, settingUp }) => ready || !settingUp);
-    if (IS_NODE) this.closure?.release(isIdle);
+    if (HAS_CLOSURES) this.closure?.release(isIdle);
     if (!isIdle || this.fault) return;
     for (const { tasks, fault } of steps) if (!fault) for (const task of tasks) task?.release?.();
   }

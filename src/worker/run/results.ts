@@ -2,7 +2,7 @@ import { weigh } from '../../codec/weigh.js';
 import type { Failure } from '../../core/plan/job.js';
 import { countPassingSteps, outputRoomOf, type PlanStep } from '../../core/plan/plan.js';
 import { GO_ON, STOP } from '../../core/plan/signals.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { IS_NODE } from '../../platform/build-flags.js';
 import type { Running, Sink, Step } from '../../steps/step.js';
 import type { RanSegment } from './pack-segments.js';
 

@@ -3,7 +3,7 @@ import { idleMs } from '../../core/awaiting.js';
 import { indexAt, type Deadly, type Failure, type Job } from '../../core/plan/job.js';
 import { AWAITING, CALLING, CANCELLED, DEPTH, DONE, GO_ON, PROGRESS } from '../../core/plan/signals.js';
 import { STATE, STOP, YIELDING, type Signals } from '../../core/plan/signals.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { IS_NODE } from '../../platform/build-flags.js';
 import { STEP_CLASSES } from '../../steps/classes.js';
 import type { ExpandingStep, LoadedStep, Running, Step } from '../../steps/step.js';
 import { Flow } from './flow.js';

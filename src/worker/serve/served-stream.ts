@@ -3,6 +3,7 @@
 import { findSeparateSteps } from './separate-steps.js';
 import { LoadedPlan } from '../run/loaded-plan.js';
 import { Run } from '../run/run.js';
+import { codecOf } from '../../closure/links/linking-codec.js';
 import { asIntegersIfAllWhole, recycle } from '../../codec/doubles.js';
 import { unpack, type FastCodec, type Packed } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
@@ -14,11 +15,11 @@ import type { PlanStep } from '../../core/plan/plan.js';
 import { CANCELLED, GO_ON, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from '../../core/plan/signals.js';
 import { mayReachSharedState, type InlineSource, type TaskSource } from '../../core/plan/task-source.js';
 import type { TaskFunction } from '../../core/plan/task.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
 import { packSegments, type RanSegment } from '../run/pack-segments.js';
 import type { OpenRequest, Reply, RunReply, RunRequest } from '../run/protocol.js';
 import { withSerialArguments } from './arity.js';
-import { codecOf, unreadableItem, withClosureReport } from './closures.js';
+import { unreadableItem, withClosureReport } from './closures.js';
 import type { Host } from './host.js';
 
 type Respond = (reply: Reply) => void;
@@ -39,7 +40,7 @@ export class ServedStream {
     { steps: wireSteps, base, tables }: OpenRequest,
   ) {
     const fail = (error: unknown): void => this.plan.fail(error);
-    const closure = (this.closure = IS_NODE && tables ? host.openClosure?.(tables, base, fail) : undefined);
+    const closure = (this.closure = HAS_CLOSURES && tables ? host.openClosure?.(tables, base, fail) : undefined);
     const unread: (Packed | undefined)[] = wireSteps.map(({ data }) => data);
     const steps = wireSteps.map((step) => ({
       ...step,
@@ -59,10 +60,10 @@ export class ServedStream {
       }
       const { position } = task as InlineSource;
       const loading =
-        IS_NODE && position !== undefined
+        HAS_CLOSURES && position !== undefined
           ? { call: closure?.valueAt(position) as TaskFunction }
           : host.load(task, base, fail);
-      return whenReady(loading, (loaded) => withSerialArguments(loaded, task, step));
+      return HAS_CLOSURES ? whenReady(loading, (loaded) => withSerialArguments(loaded, task, step)) : loading;
     };
     this.codec = codecOf(closure);
     this.plan = new LoadedPlan(steps, load, closure);
@@ -141,7 +142,7 @@ export class ServedStream {
     this.plan.start(run, request, signals, {
       keepGoing,
       finished,
-      isLinked: IS_NODE ? this.codec?.isLinked : undefined,
+      isLinked: HAS_CLOSURES ? this.codec?.isLinked : undefined,
     });
   }
 
@@ -200,7 +201,7 @@ function canKeepValues(steps: readonly PlanStep<TaskSource>[], closure?: BuiltCl
     !!task && ('url' in task || ('source' in task && mayReachSharedState(task.source)));
   const hasState = ({ task, key, setup, context }: PlanStep<TaskSource>): boolean =>
     Boolean(setup ?? context) || mayKeep(task) || mayKeep(key);
-  return (IS_NODE && closure?.canKeepValues) || steps.some(hasState);
+  return (HAS_CLOSURES && closure?.canKeepValues) || steps.some(hasState);
 }
 
 /** The pool never asks for this. If it did, going on with no items would give wrong results in silence. */

@@ -1,5 +1,5 @@
 import { whenReady } from '../../core/awaiting.js';
-import { IS_NODE } from '../../platform/is-node.js';
+import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
 import { oneATurn } from '../run/one-a-turn.js';
 import type { Reply, Request } from '../run/protocol.js';
 import type { Host } from './host.js';
@@ -38,7 +38,7 @@ export function createServer(host: Host): (request: Request, respond: (reply: Re
       const closing = stream.close();
       if (!request.finishFollows) forget(request.stream);
       return void whenReady(closing, () => respond(withLeftovers({ transfer: [] }, stream)));
-    } else if (IS_NODE && request.type === 'tables') {
+    } else if (HAS_CLOSURES && request.type === 'tables') {
       stream?.closure?.add(request.tables ?? []);
     } else if (request.type === 'abandon') {
       stream?.abandon(request.job, request.at);

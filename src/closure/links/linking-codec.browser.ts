@@ -1,0 +1,3 @@
+// With no plugin, a browser has no closures.
+
+export function codecOf(): void {}

@@ -1,0 +1,3 @@
+// With no plugin, a browser cannot read closures, so an inline task goes as its text alone.
+
+export function openClosure(): void {}

@@ -1,1 +1,0 @@
-export const IS_NODE: boolean = false;
