@@ -14,11 +14,14 @@ import { shortNamesIn } from './short-names.mjs';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const MAIN_ENTRY = 'src/index.ts';
+const PLUGIN_ENTRIES = ['src/vite.ts', 'src/webpack.ts'];
 const BUNDLED = 'src/worker/bundled';
 /** For browsers, a class does not list its fields as well as assign them, which would spell each name once more. */
 const FIELDS_BY_ASSIGNMENT = { useDefineForClassFields: false };
 /** A build for browsers. Each `x.TWIN.ts` takes the place of `x.ts`, and each flag becomes its value. */
 const BROWSER = { twins: ['browser'], flags: { IS_NODE: false, HAS_CLOSURES: false } };
+/** The one that the bundler plugin gives to a page. */
+const LIFTED = { twins: ['plugin', 'browser'], flags: { IS_NODE: false, HAS_CLOSURES: true } };
 
 /** A bundler folds an imported constant too late to drop the functions that only its dead branches call. */
 const withFlags = (text, { flags }) =>
@@ -166,7 +169,7 @@ async function emitForBrowsers(folder, entries, variant) {
     (await transform(ts.transpileModule(text, { compilerOptions }).outputText, shortNames)).code;
   for (const file of files) {
     const text = readFileSync(file, 'utf8');
-    const target = join(folder, relative('src', file)).replace(/(\.browser)?\.ts$/, '.js');
+    const target = join(folder, relative('src', file)).replace(/(\.browser|\.plugin)?\.ts$/, '.js');
     write(target, file.endsWith('-script.js') ? asModule(text) : await compile(withFlags(text, variant)));
   }
   markFormat(folder, 'module');
@@ -176,9 +179,27 @@ async function emitForBrowsers(folder, entries, variant) {
  * The worker's entry shares no file with the page's. A development server meets it only when the first worker starts,
  * and would have to split the page's bundle again, fail the requests under way and reload the page.
  */
-async function emitWorkerEntry(file) {
-  write(file, withClassNames(await bundle('src/worker.ts', { format: 'esm', plugins: [sourcesFor(BROWSER)] })));
+async function emitWorkerEntry(file, entry, variant) {
+  write(file, withClassNames(await bundle(entry, { format: 'esm', plugins: [sourcesFor(variant)] })));
 }
+
+/** Each is CommonJS whose exports are its function, with an ES module that passes that on. */
+async function emitPlugins() {
+  const footer = { js: 'module.exports = Object.assign(module.exports.default, module.exports);' };
+  for (const entry of [...PLUGIN_ENTRIES, 'src/plugins/webpack-loader.ts']) {
+    const options = { platform: 'node', format: 'cjs', minifyWhitespace: true, lineLimit: 200, footer };
+    write(`dist/cjs/${basename(entry, '.ts')}.js`, await bundle(entry, options));
+  }
+  for (const name of PLUGIN_ENTRIES.map((entry) => basename(entry, '.ts'))) {
+    write(`dist/esm/${name}.js`, `export { default } from '../cjs/${name}.js';\n`);
+  }
+  await emitForBrowsers('dist/lifted', ['src/index.plugin.ts'], LIFTED);
+  await emitWorkerEntry('dist/lifted/worker.js', 'src/worker/lifted-main.ts', LIFTED);
+  write('dist/lifted/rxjs-parallel-worker.js', '');
+}
+
+/** CommonJS has no default export, so the types of a plugin say that it is the function itself. */
+const withExportEquals = (types) => types.replace(/^export default (function (\w+)[^]*)/m, 'declare $1export = $2;\n');
 
 function emitTypes(entries) {
   const { options } = ts.parseJsonConfigFileContent(
@@ -194,7 +215,8 @@ function emitTypes(entries) {
     noCheck: true,
   });
   program.emit(undefined, (file, text) => {
-    write(file, text);
+    if (file.includes('/plugins/')) return;
+    write(file, withExportEquals(text));
     write(file.replace('dist/cjs', 'dist/esm'), text);
   });
 }
@@ -209,7 +231,8 @@ if (!process.argv.includes('--workers')) {
   await emitForNode('dist/cjs', [...all, 'src/cli.ts'], 'cjs');
   await emitForNode('dist/esm', all, 'esm');
   await emitForBrowsers('dist/browser', ['src/index.browser.ts', 'src/testing.ts'], BROWSER);
-  await emitWorkerEntry('dist/browser/worker.js');
+  await emitWorkerEntry('dist/browser/worker.js', 'src/worker.ts', BROWSER);
+  await emitPlugins();
   cpSync(`${BUNDLED}/node-worker.cjs`, 'dist/worker/bundled/node-worker.cjs');
-  emitTypes(all);
+  emitTypes([...all, ...PLUGIN_ENTRIES]);
 }

@@ -21,6 +21,7 @@ const ALLOWED_IMPORTS = {
   closure: ['codec', 'platform', 'core'],
   worker: ['codec', 'platform', 'core', 'steps', 'files', 'closure'],
   executors: ['codec', 'platform', 'core', 'steps', 'files', 'closure', 'worker'],
+  plugins: ['closure'],
   operators: ['codec', 'platform', 'core', 'steps', 'files', 'executors'],
 };
 
@@ -31,13 +32,13 @@ const files = FOLDERS.filter((folder) => existsSync(folder))
   .filter((file) => /\.[cm]?[jt]s$/.test(file) && !GENERATED.test(file));
 const texts = new Map(files.map((file) => [file, readFileSync(file, 'utf8')]));
 
-/** The files that `file` imports, for their types too. An import of `x.ts` is also one of `x.browser.ts`. */
+/** The files that `file` imports, for their types too. An import of `x.ts` is also one of its twins. */
 function importsOf(file) {
   return ts
     .preProcessFile(texts.get(file))
     .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
     .map(({ fileName }) => posix.join(posix.dirname(file), fileName).replace(/js$/, 'ts'))
-    .flatMap((target) => [target, target.replace(/\.ts$/, '.browser.ts')])
+    .flatMap((target) => [target, ...['.browser.ts', '.plugin.ts'].map((twin) => target.replace(/\.ts$/, twin))])
     .filter((target) => texts.has(target) && target !== file);
 }
 

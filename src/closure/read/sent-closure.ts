@@ -23,8 +23,8 @@ import { asTextTask, type TextTask } from './text-task.js';
 /** Each class among a stream's items adds a table. With a new prototype for each item, that would have no end. */
 const MAX_TABLES = 256;
 
-/** Undefined where the runtime cannot read scopes. */
-export function openClosure(): SentClosure | undefined {
+/** Undefined where the runtime cannot read scopes. Only lifted tasks are looked at before `readTasks`. */
+export function openClosure(_tasks: readonly TaskFunction[]): SentClosure | undefined {
   return inspectorSession() && new Closure();
 }
 

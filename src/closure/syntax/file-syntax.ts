@@ -36,7 +36,7 @@ export function parseFile(text: string): FileSyntax | undefined {
   return { reassigned: findReassigned(tree), imports, exports };
 }
 
-function nameOf(node: Identifier | Literal): string {
+export function nameOf(node: Identifier | Literal): string {
   return node.type === 'Identifier' ? node.name : String(node.value);
 }
 

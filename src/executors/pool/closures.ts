@@ -16,13 +16,14 @@ export interface StreamWithClosure {
 
 /** A stream has a closure if any of its tasks is inline, and scopes can be read. */
 export function closureFor(plan: Plan): SentClosure | undefined {
-  return inlineTasksOf(plan).length > 0 ? openClosure() : undefined;
+  const tasks = inlineTasksOf(plan).map(({ task }) => task);
+  return tasks.length > 0 ? openClosure(tasks) : undefined;
 }
 
 /** Puts the inline tasks into `wire` as they are now. `onClosure` is told first if they use anything around them. */
 export function readTasks(plan: Plan, wire: WireStep[], closure?: SentClosure, onClosure?: () => void): void {
   const inline = inlineTasksOf(plan);
-  const tasks = inline.map(({ step, role }) => plan.steps[step][role] as TaskFunction);
+  const tasks = inline.map(({ task }) => task);
   closure?.readTasks(tasks, onClosure).forEach((source, place) => {
     const { step, role } = inline[place];
     wire[step] = { ...wire[step], [role]: source };
@@ -39,8 +40,8 @@ export function noteReply(stream: StreamWithClosure, slot: unknown, reply: RunRe
   for (const { failure } of segments) if (failure) stream.plan.closure?.placeStack(failure.error);
 }
 
-function inlineTasksOf({ steps }: Plan): { step: number; role: TaskRole }[] {
+function inlineTasksOf({ steps }: Plan): { step: number; role: TaskRole; task: TaskFunction }[] {
   return steps.flatMap((each, step) =>
-    TASK_ROLES.filter((role) => typeof each[role] === 'function').map((role) => ({ step, role })),
+    TASK_ROLES.flatMap((role) => (typeof each[role] === 'function' ? { step, role, task: each[role] } : [])),
   );
 }

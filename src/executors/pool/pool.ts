@@ -65,7 +65,7 @@ export class Pool implements Backend, SlotEvents {
       threads,
       depth: LANE_DEPTH,
       codec: stream.plan.codec,
-      begin: () => outsideZone(() => this.begin?.(stream)),
+      begin: () => outsideZone(() => this.begin(stream)),
       submit: (job) => outsideZone(() => this.enqueue(stream, job)),
       finish: () => outsideZone(() => this.finish(stream)),
       close: () => outsideZone(() => this.close(stream)),
@@ -79,7 +79,9 @@ export class Pool implements Backend, SlotEvents {
   }
 
   /** The stream has its first item. */
-  protected begin?(stream: PoolStream): void;
+  protected begin({ plan }: PoolStream): void {
+    if (HAS_CLOSURES) plan.capture();
+  }
 
   protected addSlot(reservedFor?: PoolStream, singleUse?: boolean): WorkerSlot {
     const slot = new WorkerSlot(this.platform, this, reservedFor, singleUse);

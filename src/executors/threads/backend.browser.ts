@@ -1,29 +1,19 @@
 import type { Backend } from '../../core/plan/executor.js';
 import type { TaskRef } from '../../core/plan/task.js';
 import { outsideZone } from '../../core/async-context.js';
-import { script } from '../../worker/bundled/web-script.js';
 import type { PoolLimits } from '../pool/types.js';
+import { INLINE_REMEDY, startInlineWorker } from '../web/inline-worker.js';
 import { webPool } from '../web/web-pool.js';
 
 type Spawn = () => unknown;
 
-let scriptUrl: string | undefined;
-
-function startEmbedded(): Worker {
-  return new Worker((scriptUrl ??= URL.createObjectURL(new Blob([script], { type: 'text/javascript' }))));
-}
-
 /**
- * Pools of Web Workers: one of the embedded script, and one for each worker file. The browser build has this for
- * `threads.ts`.
+ * Pools of Web Workers: one for inline tasks, and one for each worker file. The browser build has this for
+ * `backend.ts`.
  */
 export function threadBackend(limits: PoolLimits): Backend {
-  const embedded = webPool(
-    limits,
-    startEmbedded,
-    'If a Content-Security-Policy forbids blob: workers, use a module task: workerModule(() => new Worker(...)).',
-  );
-  const pools = new Set([embedded]);
+  const inline = webPool(limits, startInlineWorker, INLINE_REMEDY);
+  const pools = new Set([inline]);
   const bySpawn = new WeakMap<Spawn, Backend>();
   // A component may call workerModule each time that it is made. The workers of a module go when nothing can name it.
   const forgotten = new FinalizationRegistry<Backend>((pool) => pools.delete(pool) && void pool.shutDown());
@@ -38,7 +28,7 @@ export function threadBackend(limits: PoolLimits): Backend {
     }
     return pool;
   };
-  const groupOf = (task: TaskRef): Backend => ('spawn' in task && task.spawn ? poolOf(task.spawn) : embedded);
+  const groupOf = (task: TaskRef): Backend => ('spawn' in task && task.spawn ? poolOf(task.spawn) : inline);
   return {
     groupOf,
     sharesFiles: true,

@@ -1,0 +1,24 @@
+import { join } from 'node:path';
+
+/** The build of the library that a page gets with the plugin. The plugin itself is built into a folder beside it. */
+const FOLDER = join(__dirname, '../lifted');
+
+const fileAt = (path: string): string => join(FOLDER, path).replaceAll('\\', '/');
+
+export const PAGE_ENTRY = fileAt('index.js');
+/** It exports `serveLifted`. */
+export const WORKER_RUNTIME = fileAt('worker.js');
+/** An empty file, whose place the generated entry of the worker takes. */
+export const WORKER_ENTRY = fileAt('rxjs-parallel-worker.js');
+export const WEBPACK_LOADER = join(__dirname, 'webpack-loader.js');
+export const WORKER_STARTER = fileAt('executors/web/inline-worker.js');
+
+/** The library's own files are packages' files, even where it is linked and so is in no node_modules. */
+export function isOfLibrary(path: string): boolean {
+  return path.replaceAll('\\', '/').startsWith(fileAt('../'));
+}
+
+/** `code` is that of `WORKER_STARTER`, and `url` an expression. */
+export function withWorkerUrl(code: string, url: string): string {
+  return code.replace(/throw new Error\(.*\);/, () => `return new Worker(${url}, { type: 'module' });`);
+}

@@ -1,0 +1,11 @@
+/** How a bundler names things in the code that is generated for one file. */
+export interface Naming {
+  /** It stands for the file in the page and the workers. */
+  readonly key: string;
+  /** An expression for the address by which a worker loads an entry. */
+  addressOf(name: string): string;
+  /** What one of the file's worker modules imports another by. */
+  specifierOf(name: string): string;
+}
+
+export const quoted = (text: string): string => JSON.stringify(text);
