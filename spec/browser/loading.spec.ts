@@ -89,7 +89,11 @@ describe('worker files and modules', () => {
 });
 
 describe.each([
-  ["default-src 'self'", refusal(/Content-Security-Policy forbids blob:.*module task/), refusal(/blob:.*new Worker/)],
+  [
+    "default-src 'self'",
+    refusal(/Content-Security-Policy forbids blob:.*module task/),
+    refusal(/blob:.*plugin.*workerModule/),
+  ],
   [
     "default-src 'self'; worker-src 'self' blob:",
     refusal(/forbids eval.*Content-Security-Policy.*module task/),
@@ -112,6 +116,29 @@ describe.each([
     expect(await page.evaluate(() => kit.ending(kit.upTo(3).pipe(kit.parallelMap((x) => x * 2))))).toEqual(inline);
     expect(await page.evaluate(() => kit.ending(kit.upTo(3).pipe(kit.parallelMap(kit.imported().double))))).toEqual(
       imported,
+    );
+  });
+});
+
+describe('a worker file beside inline code', () => {
+  const site = useSite();
+
+  it('is refused by name', async () => {
+    const { page } = await open(site.url);
+    const endings = await page.evaluate(() => {
+      const work = kit.served();
+      const operators = [
+        kit.parallelMap(work.double, { setup: () => 1 }),
+        kit.parallelMap(work.double, { teardown: () => 1 }),
+        kit.parallelMap((x: number) => x, { setup: work.workerId }),
+      ];
+      return Promise.all(operators.map((operator) => kit.ending(kit.upTo(2).pipe(operator))));
+    });
+    expect(endings.map(({ error }) => [error?.code, error?.message])).toEqual(
+      ['setup', 'teardown', 'setup'].map((role) => [
+        'ERR_TASK_LOAD',
+        expect.stringMatching(`The ${role} cannot run beside the task`),
+      ]),
     );
   });
 });

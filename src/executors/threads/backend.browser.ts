@@ -1,3 +1,5 @@
+import { ParallelError } from '../../codec/parallel-error.js';
+import { TASK_ROLES } from '../../core/plan/plan.js';
 import type { Backend } from '../../core/plan/executor.js';
 import type { TaskRef } from '../../core/plan/task.js';
 import { outsideZone } from '../../core/async-context.js';
@@ -32,7 +34,14 @@ export function threadBackend(limits: PoolLimits): Backend {
   return {
     groupOf,
     sharesFiles: true,
-    open: (plan, client) => groupOf(plan.steps.at(-1)!.task).open(plan, client),
+    open(plan, client) {
+      for (const step of plan.steps) {
+        const role = TASK_ROLES.find((each) => step[each] && groupOf(step[each]) !== groupOf(step.task));
+        const message = `The ${role} cannot run beside the task. Take both from one worker file, or make both inline.`;
+        if (role) throw new ParallelError('ERR_TASK_LOAD', message);
+      }
+      return groupOf(plan.steps.at(-1)!.task).open(plan, client);
+    },
     shutDown: () => outsideZone(() => Promise.all([...pools].map((pool) => pool.shutDown())).then(() => undefined)),
   };
 }
