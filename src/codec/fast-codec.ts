@@ -6,6 +6,8 @@ export type IsLinked = (object: object) => boolean;
 
 /** A faster way for some values to cross. It is passed in, so that browser bundles can leave it out. */
 export interface FastCodec<P = PackedRecords | PackedBuffers> {
+  /** Set if the values' own buffers and other transferable objects are to be moved, apart from these. */
+  readonly movesAllBut?: readonly unknown[];
   /** Gives nothing, and leaves `transfer` alone, unless it can carry every value exactly. */
   pack(values: ArrayLike<unknown>, from: number, to: number, transfer: ArrayBuffer[]): P | undefined;
   unpack(packed: P): unknown[];

@@ -36,7 +36,15 @@ export function pack(
     }
     return items;
   };
-  return (transfer && codec?.pack(values, from, to, transfer)) ?? packGraph(copyItems, transfer, codec);
+  return (
+    (transfer && !codec?.movesAllBut && codec?.pack(values, from, to, transfer)) ||
+    packGraph(copyItems, transfer, codec)
+  );
+}
+
+/** The codec with which `pack` lists what can be moved in `transfer`, in place of copying it. */
+export function moving(codec: FastCodec | undefined, movesAllBut: readonly unknown[] = []): FastCodec {
+  return { ...codec!, movesAllBut };
 }
 
 /** The values of a pack that has crossed. Numbers may come as a `Float64Array`. */

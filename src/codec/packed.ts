@@ -20,6 +20,8 @@ export interface PackedGraph {
   items: unknown[];
   bytes: number;
   views?: PackedView[];
+  /** Only a browser sends these. */
+  images?: PackedImage[];
   errors?: PackedError[];
   files?: PackedFile[];
   /** The copies of objects that have no prototype. Structured clone gives each `Object.prototype`. */
@@ -33,6 +35,9 @@ export interface PackedGraph {
  * that holds the bytes from `offset` on, or the view itself where its memory is shared.
  */
 export type PackedView = [type: string, length: number, offset: number, source: ArrayBufferLike | ArrayBufferView];
+
+/** Stands in for an `ImageData`. It has the arguments of the constructor. */
+export type PackedImage = [pixels: unknown, width: number, height: number, settings: object];
 
 /** An empty object stands in for the error. `type` names a built-in class, or is '' for a ParallelError. */
 export type PackedError = [standIn: object, type: string, properties: PackedProperty[]];

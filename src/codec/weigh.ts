@@ -7,5 +7,7 @@ export function weigh(item: unknown): number {
   if (typeof item !== 'object' || item === null) return 0;
   if (ArrayBuffer.isView(item)) return item.byteLength;
   // The tag, unlike instanceof, holds for a buffer from another realm.
-  return (item as ArrayBuffer)[Symbol.toStringTag] === 'ArrayBuffer' ? (item as ArrayBuffer).byteLength : 0;
+  const tag = (item as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
+  if (tag === 'ImageData') return weigh((item as ImageData).data);
+  return tag === 'ArrayBuffer' ? (item as ArrayBuffer).byteLength : 0;
 }

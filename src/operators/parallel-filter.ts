@@ -84,5 +84,7 @@ export function parallelFilter<T, C = undefined, A extends boolean = boolean, E 
 ): OperatorFunction<T, Widened<T, E>>;
 export function parallelFilter(task: unknown, options?: object): OperatorFunction<unknown, unknown> {
   const checked = checkArguments('parallelFilter', task, options, optionNames('partitionBy'));
+  if (checked.settings.transfer === true)
+    throw new TypeError('parallelFilter: expected no transfer: true, which would empty the very items that it emits.');
   return (source) => parallel(source, { type: FILTER }, checked);
 }

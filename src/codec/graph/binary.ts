@@ -36,8 +36,14 @@ export function packArrayBuffer(buffer: ArrayBuffer, copier: Copier, transfer?: 
   return copy;
 }
 
-/** A Buffer, or a view of part of a buffer, is added to `pending`: only its own bytes are to cross. */
-export function packView(source: ArrayBufferView, kind: string, copier: Copier, pending: PendingView[]): PackedView {
+/** A view of part of a buffer is added to `pending`, as is any Buffer that is copied. Only its bytes are to cross. */
+export function packView(
+  source: ArrayBufferView,
+  kind: string,
+  copier: Copier,
+  pending: PendingView[],
+  moves: boolean,
+): PackedView {
   const { buffer, byteLength, byteOffset } = source;
   const isBuffer = kind === 'Buffer';
   const view: PackedView = [isBuffer ? kind : tagOf(source), (source as Uint8Array).length ?? byteLength, 0, source];
@@ -45,7 +51,7 @@ export function packView(source: ArrayBufferView, kind: string, copier: Copier, 
   const bytes = new Uint8Array(buffer, byteOffset, byteLength);
   const isShared = tagOf(buffer) !== 'ArrayBuffer';
   if (isShared) return view;
-  if (!isBuffer && byteLength === buffer.byteLength) {
+  if ((moves || !isBuffer) && byteLength === buffer.byteLength) {
     // Code that made a whole typed array may rely on its `buffer`, so that is never joined with others.
     view[SOURCE] = copier.copy(buffer) as ArrayBuffer;
   } else {

@@ -93,7 +93,8 @@ export class Engine {
       wake,
       received: () => input.received - input.dropped,
     });
-    if (!session.local && !splitting) input.repeated = new RepeatedItems(input.waiting, session.codec);
+    if (!session.local && !session.movesItems && !splitting)
+      input.repeated = new RepeatedItems(input.waiting, session.codec);
     const supply = 'subscribe' in source ? input.waiting : source;
     const failAt = (index: number, error: unknown): void => {
       this.addPart(failedPart(newJob(index, []), { error, fatal: true }));
@@ -115,7 +116,7 @@ export class Engine {
       wake,
       failAt,
     });
-    this.outcomes = new OutcomeReader(stages, steps);
+    this.outcomes = new OutcomeReader(stages, steps, session.movesItems);
   }
 
   start(): void {

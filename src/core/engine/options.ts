@@ -27,6 +27,12 @@ export interface ParallelOptions<T = unknown, R = unknown> extends CapacityOptio
    * Gives the task `{ signal }` after its context. It fires if the item times out or the stream ends. Default `false`.
    */
   abortable?: boolean;
+  /**
+   * `'results'` moves the buffers and other transferable objects in results, in place of copying them. `true` moves
+   * those in items too, so the caller's are detached, and an item whose worker dies is not tried again.
+   * Default `false`.
+   */
+  transfer?: boolean | 'results';
   /** Called about every 100 ms, and at the end. Default: none. */
   onStats?: (stats: Stats) => void;
 }

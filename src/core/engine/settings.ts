@@ -1,4 +1,4 @@
-import { checkBoolean, checkFunction, checkInteger, checkMs, checkOptions } from '../check.js';
+import { checkBoolean, checkFunction, checkInteger, checkMs, checkOptions, expected } from '../check.js';
 import { checkExecutor, type Executor } from '../plan/executor.js';
 import { checkTask, type TaskRef } from '../plan/task.js';
 import { checkLimits, LIMIT_OPTIONS, type Limits } from '../pipe/limits.js';
@@ -21,6 +21,7 @@ export interface Settings extends Limits {
   readonly setup?: TaskRef;
   readonly teardown?: TaskRef;
   readonly abortable?: boolean;
+  readonly transfer?: boolean | 'results';
   readonly partitionBy?: (value: unknown) => unknown;
   readonly outputCapacity: number;
   readonly timeout?: number;
@@ -35,7 +36,7 @@ type AnyOptions = KeyedOptions & Partial<Record<'context' | 'setup' | 'teardown'
 export function optionNames(...more: string[]): string[] {
   return [
     ...['executor', 'concurrency', 'range', ...LIMIT_OPTIONS, 'ordered', 'context', 'setup', 'teardown', 'abortable'],
-    ...['timeout', 'retries', 'recover', 'onStats', ...more],
+    ...['timeout', 'retries', 'recover', 'transfer', 'onStats', ...more],
   ];
 }
 
@@ -61,6 +62,7 @@ export function checkSettings(caller: string, given: object | undefined, names: 
     setup: check('setup', checkTask),
     teardown: check('teardown', checkTask),
     abortable: check('abortable', checkBoolean),
+    transfer: check('transfer', checkTransfer),
     partitionBy: check('partitionBy', checkFunction),
     outputCapacity:
       check('outputCapacity', (name, value) => checkInteger(name, value, 1, Infinity)) ?? DEFAULT_OUTPUT_CAPACITY,
@@ -69,4 +71,9 @@ export function checkSettings(caller: string, given: object | undefined, names: 
     recover: check('recover', checkFunction),
     onStats: check('onStats', checkFunction),
   };
+}
+
+function checkTransfer(name: string, value: unknown): Settings['transfer'] {
+  if (typeof value !== 'boolean' && value !== 'results') throw expected(name, "true, false or 'results'", value);
+  return value;
 }

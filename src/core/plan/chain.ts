@@ -95,8 +95,8 @@ function takesAnyJob(settings: Settings): boolean {
 }
 
 /** These settings are about a stage's own jobs, and would not hold for a part of a shared one. */
-function sharesJobs({ timeout, partitionBy, concurrency }: Settings): boolean {
-  return timeout === undefined && partitionBy === undefined && concurrency === undefined;
+function sharesJobs({ timeout, partitionBy, concurrency, transfer }: Settings): boolean {
+  return timeout === undefined && partitionBy === undefined && concurrency === undefined && transfer !== true;
 }
 
 export function planOf({ stages, settings }: Chain): Plan {
@@ -104,7 +104,7 @@ export function planOf({ stages, settings }: Chain): Plan {
 }
 
 function stepOf({ kind: { type, key, makeIdentity, operands = [] }, task, settings }: Stage): PlanStep {
-  const { setup, teardown, context, outputCapacity, recover, ordered, abortable } = settings;
+  const { setup, teardown, context, outputCapacity, recover, ordered, abortable, transfer } = settings;
   const tasks = { task, setup, teardown, key, makeIdentity };
-  return { type, ...tasks, context, operands, outputCapacity, recovers: !!recover, ordered, abortable };
+  return { type, ...tasks, context, operands, outputCapacity, recovers: !!recover, ordered, abortable, transfer };
 }

@@ -29,6 +29,8 @@ export interface Session {
   readonly depth: number;
   /** True if a job costs nothing to send, so that there is no gain in waiting for the rest of a burst of items. */
   readonly local?: boolean;
+  /** True if sending an item takes it from this thread. A job then has one item, so that no other is lost with it. */
+  readonly movesItems?: boolean;
   /** How long a slice should run, where the round trip asks for more than the default. */
   readonly targetMs?: number;
   /** What keeps the classes and the identity of its items in a copy, if anything does. */

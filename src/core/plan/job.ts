@@ -50,6 +50,8 @@ export interface Job {
   readonly skip?: readonly number[];
   /** Set by an executor on a job that may have killed a worker, and has to run by itself to show it. */
   suspect?: boolean;
+  /** Set by an executor once it has moved the job's item to a worker, so that the job cannot be sent again. */
+  isMoved?: boolean;
   /** True for an item's last try, which should get a worker that has run nothing else. */
   readonly lastTry?: boolean;
   /** Under `partitionBy`: a number below the concurrency. All jobs with one number run on one worker. */
@@ -173,6 +175,7 @@ export function subJob(job: Job, from: number, count: number = job.count - from)
     deadly: job.deadly,
     skip: from === 0 ? job.skip : undefined,
     suspect: job.suspect,
+    isMoved: job.isMoved,
     partition: job.partition,
     indexes: job.indexes,
   };

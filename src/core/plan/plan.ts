@@ -34,6 +34,7 @@ export interface PlanStep<T = TaskRef> {
   readonly recovers: boolean;
   readonly ordered: boolean;
   readonly abortable?: boolean;
+  readonly transfer?: boolean | 'results';
 }
 
 /** The fields of a step that hold a task. */

@@ -1,4 +1,4 @@
-import { pack } from '../../codec/pack.js';
+import { moving, pack } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { countFinished, type Job, type Outcome } from '../../core/plan/job.js';
 import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
@@ -6,6 +6,7 @@ import type { RunReply, RunRequest } from '../../worker/run/protocol.js';
 import { CELLS, QUEUED, RECALLED, STATE } from '../../core/plan/signals.js';
 import { decodeOutcome, encodeItems, failedOutcome, timeoutError } from '../wire.js';
 import { noteReply } from './closures.js';
+import { died } from './culprit.js';
 import type { Platform } from './types.js';
 import type { Cursor, Lane, PoolStream, SentJob, WorkerSlot } from './worker-slot.js';
 
@@ -36,17 +37,22 @@ export class JobSender {
       if (resumes) slot.ask({ type: 'abandon', stream: stream.id, job: cursor.job, at: 0 }, true);
       return failedOutcome(timeoutError(stream.timeout));
     }
+    if (job.isMoved && !resumes)
+      return failedOutcome(died('with this item, which was moved to it', 'Do without transfer: true'));
+    const { codec, movesItems } = stream.plan;
     const transfer: ArrayBuffer[] = [];
     const workerHasItems = resumes || stream.plan.wire[0].type.writesInPlace;
     const load = workerHasItems
       ? { items: undefined, count: job.count }
-      : encodeItems(job, transfer, stream.plan.codec);
+      : encodeItems(job, transfer, movesItems ? moving(codec) : codec);
     if ('segments' in load) return load;
     if (IS_NODE && stream.plan.closure?.pending && !cursor) return 'later';
 
+    job.isMoved = movesItems;
     const id = this.ids++;
     const signals = this.newSignals();
-    const exact = sharesMemory || stream.timeout !== undefined || job.suspect === true || job.lastTry === true;
+    const exact =
+      sharesMemory || movesItems || stream.timeout !== undefined || job.suspect === true || job.lastTry === true;
     const itemMs = spentMs(job, lane);
     const sent = { id, job, stream, lane, signals, exact, dropped: false, seenAt: -1, itemMs, runMs: 0 };
     lane.jobs.push(sent);

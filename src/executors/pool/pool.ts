@@ -61,9 +61,12 @@ export class Pool implements Backend, SlotEvents {
       pausedJobs: 0,
       closed: false,
     };
+    const { movesItems } = stream.plan;
     return {
       threads,
-      depth: LANE_DEPTH,
+      // An item that waited behind another would be lost with that one's worker.
+      depth: movesItems ? 1 : LANE_DEPTH,
+      movesItems,
       codec: stream.plan.codec,
       begin: () => outsideZone(() => this.begin(stream)),
       submit: (job) => outsideZone(() => this.enqueue(stream, job)),
@@ -160,7 +163,8 @@ export class Pool implements Backend, SlotEvents {
 
   /** Finds another lane for those of the jobs that have not begun. All leave first, or one could rejoin the lane. */
   private move(...jobs: SentJob[]): void {
-    const isMovable = ({ cursor, partition }: Job): boolean => cursor === undefined && partition === undefined;
+    const isMovable = ({ cursor, partition, isMoved }: Job): boolean =>
+      cursor === undefined && partition === undefined && !isMoved;
     const recalled = jobs.filter((sent) => isMovable(sent.job) && this.sender.recall(sent));
     for (const { stream, job } of recalled) if (!stream.closed) this.enqueue(stream, job);
   }

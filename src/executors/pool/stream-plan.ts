@@ -12,6 +12,7 @@ import type { Platform } from './types.js';
 export class StreamPlan {
   readonly wire: WireStep[];
   readonly hasTeardown: boolean;
+  readonly movesItems: boolean;
   readonly environment?: Environment;
   readonly closure?: SentClosure;
   /** For its items and results. */
@@ -28,6 +29,7 @@ export class StreamPlan {
     }
     if (IS_NODE) this.environment = platform.readEnvironment?.();
     this.wire = plan.steps.map((step) => encodeStep(step, HAS_CLOSURES && this.closure ? this.codec : undefined));
+    this.movesItems = plan.steps[0].transfer === true && !plan.steps[0].type.writesInPlace;
     this.hasTeardown = plan.steps.some(({ teardown }) => teardown);
   }
 

@@ -5,7 +5,7 @@ import { LoadedPlan } from '../run/loaded-plan.js';
 import { Run } from '../run/run.js';
 import { codecOf } from '../../closure/links/linking-codec.js';
 import { asIntegersIfAllWhole, recycle } from '../../codec/doubles.js';
-import { unpack, type FastCodec, type Packed } from '../../codec/pack.js';
+import { moving, pack, unpack, type FastCodec, type Packed } from '../../codec/pack.js';
 import { ParallelError } from '../../codec/parallel-error.js';
 import { timeoutReason, whenReady } from '../../core/awaiting.js';
 import type { BuiltClosure } from '../../core/plan/closure.js';
@@ -31,6 +31,7 @@ export class ServedStream {
   private readonly codec?: FastCodec;
   /** By job: the runs that are under way or paused. */
   private readonly runs = new Map<number, Run>();
+  private movingCodec?: FastCodec;
   private separateSteps?: number[];
   private onClose!: () => void;
   private readonly closing = new Promise<void>((resolve) => (this.onClose = resolve));
@@ -137,7 +138,8 @@ export class ServedStream {
       const transfer: ArrayBuffer[] = [];
       const value = this.reply(job, run, segments, transfer);
       value.ms = performance.now() - began;
-      respond({ value: withClosureReport(value, this.closure), transfer });
+      const reply = { value: withClosureReport(value, this.closure), transfer };
+      respond(movesResults(run) ? this.moved(reply) : reply);
     };
     this.plan.start(run, request, signals, {
       keepGoing,
@@ -160,7 +162,8 @@ export class ServedStream {
   }
 
   private reply(job: number, run: Run, results: RanSegment[], transfer: ArrayBuffer[]): RunReply {
-    const { segments, cut } = packSegments(results, isInterleaved(run), transfer, this.codec);
+    const codec = movesResults(run) ? (this.movingCodec ??= this.makeMovingCodec()) : this.codec;
+    const { segments, cut } = packSegments(results, isInterleaved(run), transfer, codec);
     if (cut === 'item') run.dropLastItem();
     // The job's own item is finished if that was its last generator, and has paused in a segment of its own if not.
     if (cut === 'item' && run.steps.length > 1) segments.push({ count: run.skip ? 0 : 1, values: NO_VALUES });
@@ -174,6 +177,30 @@ export class ServedStream {
     return { segments, ms: 0, waitedMs, skip, abandoned };
   }
 
+  /** A context's buffers are needed for the next item, so a result that holds one has a copy. */
+  private makeMovingCodec(): FastCodec {
+    const { steps } = this.plan;
+    const ofContexts: ArrayBuffer[] = [];
+    pack(
+      steps.map(({ given }) => given.context),
+      0,
+      steps.length,
+      ofContexts,
+      moving(this.codec),
+    );
+    return moving(this.codec, ofContexts);
+  }
+
+  /** Moves what the reply lists now, when the platform's refusal can still be made the stream's error. */
+  private moved(reply: Reply): Reply {
+    try {
+      return structuredClone(reply, reply);
+    } catch (cause) {
+      const message = `A result cannot be moved: ${String(cause)} Return a copy.`;
+      return this.failureReply({ error: new ParallelError('ERR_NOT_CLONEABLE', message), fatal: true });
+    }
+  }
+
   private failureReply(failure: Failure): Reply {
     const { segments } = packSegments([{ count: 0, values: [], failure }], false, [], this.codec);
     return { value: { segments, ms: 0 }, transfer: [] };
@@ -181,6 +208,10 @@ export class ServedStream {
 }
 
 const NO_VALUES: Packed = { items: [], bytes: 0 };
+
+function movesResults({ steps }: Run): boolean {
+  return !!steps.at(-1)!.loaded.given.transfer;
+}
 
 /** Whether a run that was asked to stop hands back the rest of its items, or only lets other jobs have the thread. */
 function handsBack({ signals, budgetMs }: RunRequest, run: Run, elapsedMs: number): boolean {

@@ -127,6 +127,7 @@ export class Dispatcher {
 
   /** Returns the most items that a job of the first step should have now. */
   private updateChopSize(): number {
+    if (this.engine.session.movesItems) return 1;
     if (!this.auto) return Infinity;
     const { queue } = this;
     const { input, supply, settings, splitting } = this.engine;

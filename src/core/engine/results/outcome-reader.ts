@@ -23,8 +23,9 @@ export class OutcomeReader {
   constructor(
     private readonly stages: readonly Stage[],
     private readonly steps: readonly PlanStep[],
+    movesItems?: boolean,
   ) {
-    this.retries = new Retries(stages.map(({ settings }) => settings.retries));
+    this.retries = new Retries(stages.map(({ settings }) => (movesItems ? 0 : settings.retries)));
   }
 
   read(job: Job, { segments, cursor, skip, lost, bytes }: Outcome): Consequences {
