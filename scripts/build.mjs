@@ -1,5 +1,6 @@
 // Builds dist/: CommonJS, ES modules, and ES modules for browsers, in which each `x.browser.ts` takes the place of
 // `x.ts`. With --workers it stops after the workers' scripts, which is all that the source needs in order to run.
+import { createHash } from 'node:crypto';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { basename, dirname, join, relative, sep } from 'node:path';
@@ -18,6 +19,15 @@ const PLUGIN_ENTRIES = ['src/vite.ts', 'src/webpack.ts'];
 const BUNDLED = 'src/worker/bundled';
 /** For browsers, a class does not list its fields as well as assign them, which would spell each name once more. */
 const FIELDS_BY_ASSIGNMENT = { useDefineForClassFields: false };
+/** Terser simplifies code in ways that the minifiers of bundlers do not. The names and the layout stay, for stacks. */
+const READABLE_COMPRESSION = {
+  module: true,
+  ecma: 2022,
+  mangle: false,
+  keep_classnames: true,
+  compress: { passes: 2 },
+  format: { beautify: true, preserve_annotations: true, comments: /@vite-ignore|webpackIgnore/ },
+};
 /** A build for browsers. Each `x.TWIN.ts` takes the place of `x.ts`, and each flag becomes its value. */
 const BROWSER = { twins: ['browser'], flags: { IS_NODE: false, HAS_CLOSURES: false } };
 /** The one that the bundler plugin gives to a page. */
@@ -117,6 +127,18 @@ async function buildNodeWorker() {
   embed('node-script', script);
 }
 
+/** A page and its workers speak to each other, so all that is built for browsers has the same short names. */
+async function findShortNames() {
+  // The page's files import it, and it cannot be built until the names are known.
+  embed('web-script', '');
+  const files = [
+    ...(await filesOf(['src/index.browser.ts', 'src/testing.ts', 'src/worker.ts', 'src/worker/web-main.ts'], BROWSER)),
+    ...(await filesOf(['src/index.plugin.ts', 'src/worker/lifted-main.ts'], LIFTED)),
+  ];
+  const scripts = files.filter((file) => file.endsWith('-script.js')).map((file) => readFileSync(file, 'utf8'));
+  return shortNamesIn([...new Set(files)], scripts.join(), compilerOptions());
+}
+
 async function buildWebWorker() {
   // Every page that uses a parallel operator carries this one. Terser takes a further twentieth off it.
   const options = {
@@ -124,7 +146,6 @@ async function buildWebWorker() {
     tsconfigRaw: { compilerOptions: FIELDS_BY_ASSIGNMENT },
     plugins: [sourcesFor(BROWSER)],
   };
-  const shortNames = shortNamesIn(await filesOf(['src/worker/web-main.ts'], BROWSER));
   const webScript = await bundle('src/worker/web-main.ts', { ...options, ...shortNames, minify: true });
   embed('web-script', (await minify(webScript, { ecma: 2022, compress: { passes: 3 } })).code);
 }
@@ -157,20 +178,30 @@ async function emitForNode(folder, entries, format) {
   markFormat(folder, format === 'esm' ? 'module' : 'commonjs');
 }
 
+/** An executor works only with code that has the same short names, so the keys by which it is found depend on them. */
+function withOwnExecutorKeys(text) {
+  const mark = createHash('sha256').update(JSON.stringify(shortNames.mangleCache)).digest('hex').slice(0, 6);
+  return text.replace(/('rxjs-parallel\.(executor|pool|chosen))\d+'/g, `$1.${mark}'`);
+}
+
 /**
  * For browsers, the source files that `entries` reach are written one for one, so that bundlers can drop what is not
  * used.
  */
 async function emitForBrowsers(folder, entries, variant) {
   const files = await filesOf(entries, variant);
-  const shortNames = shortNamesIn(files);
-  const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022, ...FIELDS_BY_ASSIGNMENT };
-  const compile = async (text) =>
-    (await transform(ts.transpileModule(text, { compilerOptions }).outputText, shortNames)).code;
+  const options = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022, ...FIELDS_BY_ASSIGNMENT };
+  const compile = async (text) => {
+    const { code } = await transform(ts.transpileModule(text, { compilerOptions: options }).outputText, shortNames);
+    return (await minify(code, READABLE_COMPRESSION)).code;
+  };
   for (const file of files) {
     const text = readFileSync(file, 'utf8');
     const target = join(folder, relative('src', file)).replace(/(\.browser|\.plugin)?\.ts$/, '.js');
-    write(target, file.endsWith('-script.js') ? asModule(text) : await compile(withFlags(text, variant)));
+    write(
+      target,
+      file.endsWith('-script.js') ? asModule(text) : await compile(withOwnExecutorKeys(withFlags(text, variant))),
+    );
   }
   markFormat(folder, 'module');
 }
@@ -180,7 +211,7 @@ async function emitForBrowsers(folder, entries, variant) {
  * and would have to split the page's bundle again, fail the requests under way and reload the page.
  */
 async function emitWorkerEntry(file, entry, variant) {
-  write(file, withClassNames(await bundle(entry, { format: 'esm', plugins: [sourcesFor(variant)] })));
+  write(file, withClassNames(await bundle(entry, { format: 'esm', plugins: [sourcesFor(variant)], ...shortNames })));
 }
 
 /** Each is CommonJS whose exports are its function, with an ES module that passes that on. */
@@ -201,14 +232,13 @@ async function emitPlugins() {
 /** CommonJS has no default export, so the types of a plugin say that it is the function itself. */
 const withExportEquals = (types) => types.replace(/^export default (function (\w+)[^]*)/m, 'declare $1export = $2;\n');
 
+function compilerOptions() {
+  return ts.parseJsonConfigFileContent(ts.readConfigFile('tsconfig.json', ts.sys.readFile).config, ts.sys, '.').options;
+}
+
 function emitTypes(entries) {
-  const { options } = ts.parseJsonConfigFileContent(
-    ts.readConfigFile('tsconfig.json', ts.sys.readFile).config,
-    ts.sys,
-    '.',
-  );
   const program = ts.createProgram(entries, {
-    ...options,
+    ...compilerOptions(),
     outDir: 'dist/cjs',
     declaration: true,
     emitDeclarationOnly: true,
@@ -224,6 +254,7 @@ function emitTypes(entries) {
 await buildWebAssembly();
 await buildEmbeddedModules();
 await buildNodeWorker();
+const shortNames = await findShortNames();
 await buildWebWorker();
 if (!process.argv.includes('--workers')) {
   const all = [MAIN_ENTRY, 'src/testing.ts', 'src/worker.ts', 'src/bullmq.ts'];

@@ -1,5 +1,5 @@
-// A bundler cannot shorten the name of a property, since it does not know who else uses it. For the members of the
-// library's own classes the source shows that, so the build for browsers shortens those.
+// A bundler cannot shorten the name of a property, since it does not know who else uses it. The compiler does know, so
+// the builds for browsers shorten each name that only ever means a member of the library's own, internal types.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -7,11 +7,28 @@ import ts from 'typescript';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const PRIVATE = ts.ModifierFlags.Private | ts.ModifierFlags.Protected;
-/** Users hold instances of the first two, and two builds of the library may share those of the third. */
-const SHARED_CLASSES = ['CircularPipe', 'ParallelError', 'Demand'];
+const PUBLIC_ENTRIES = ['src/exports.ts', 'src/testing.ts'];
+/** The types in these files describe objects that other code knows too, so their members keep their names. */
+const SHARED_FILES = [
+  // Another release on the same page.
+  ...['demand/demand', 'demand/reader', 'plan/task'],
+  // The code that the bundler plugin generates.
+  ...['lifted/lift', 'lifted/tables'],
+  // RxJS, zone.js, compiled generators, Node's streams and WebAssembly.
+  ...[
+    'subscriber-links',
+    'async-context',
+    'lowered-generators',
+    'release-stream',
+    'stream-target',
+    'line-ends-counter',
+  ],
+];
 const TYPINGS = ['node_modules/typescript/lib', 'node_modules/@types/node', 'node_modules/rxjs/dist/types'];
 const LETTERS = [...'etnrisoaulcdhfpmgvybwxjqzETNRISOAULCDHFPMGVYBWXJQZ'];
+/** The language and RxJS call these on any object that has them. */
+const CALLED_BY_OTHERS = /^(then|next|return|throw|error|complete|subscribe|unsubscribe|toString|toJSON|valueOf)$/;
+const PRIVATE = ts.ModifierFlags.Private | ts.ModifierFlags.Protected;
 
 /** The names that the platform's and RxJS's objects may have. */
 const foreignNames = new Set(
@@ -20,54 +37,83 @@ const foreignNames = new Set(
     .flatMap((file) => readFileSync(file, 'utf8').match(/\w+(?=\??[(:<])/g) ?? []),
 );
 
-/** Any of these may be of a message or of a user's options, which a bundle can read without naming them elsewhere. */
-const typeMembers = nodesIn(readdirSync('src', { recursive: true }).map((name) => join('src', name)))
-  .filter((node) => ts.isPropertySignature(node) || ts.isMethodSignature(node))
-  .map(({ name }) => name);
-
-function nodesIn(files) {
-  const nodes = [];
-  const visit = (node) => void (nodes.push(node), ts.forEachChild(node, visit));
-  for (const file of files.filter((name) => name.endsWith('.ts'))) {
-    visit(ts.createSourceFile(file, readFileSync(file, 'utf8'), ts.ScriptTarget.Latest, true));
-  }
+function nodesIn(root) {
+  const nodes = [root];
+  for (const node of nodes) ts.forEachChild(node, (child) => void nodes.push(child));
   return nodes;
 }
 
-const isThis = (node) => node?.kind === ts.SyntaxKind.ThisKeyword || node?.kind === ts.SyntaxKind.SuperKeyword;
+const isOfLibrary = (node) => !node.getSourceFile().isDeclarationFile;
 
-/**
- * How an identifier or a string uses its text as the name of a property: it `'declares'` a member that may be renamed,
- * `'reads'` it from another object, or `'keeps'` the name as it is.
- */
-function useOf(node) {
-  const { parent, text } = node;
-  const readOf = (holder) => (isThis(holder) ? undefined : foreignNames.has(text) ? 'keeps' : 'reads');
-  if (ts.isStringLiteralLike(node)) return 'keeps';
-  if (ts.isPropertyAccessExpression(parent) && parent.name === node) return readOf(parent.expression);
-  const isInPattern = ts.isBindingElement(parent) && ts.isObjectBindingPattern(parent.parent);
-  if (isInPattern && (parent.propertyName ?? parent.name) === node) return readOf(parent.parent.parent.initializer);
-  if (parent.name !== node) return undefined;
-  if (ts.isClassElement(parent) || ts.isParameterPropertyDeclaration(parent, parent.parent)) {
-    const className = ts.findAncestor(parent, ts.isClassLike)?.name?.text;
-    const isInternal = className && !SHARED_CLASSES.includes(className) && !foreignNames.has(text);
-    return isInternal || ts.getCombinedModifierFlags(parent) & PRIVATE ? 'declares' : 'keeps';
-  }
-  return ts.isObjectLiteralElement(parent) ? 'keeps' : undefined;
+/** A type that is written in a cast describes somebody else's object. */
+function isInternal(symbol) {
+  const isShared = (node) => SHARED_FILES.some((name) => node.getSourceFile().fileName.endsWith(`/${name}.ts`));
+  const isOwn = (node) => isOfLibrary(node) && !isShared(node);
+  const isInCast = (node) =>
+    ts.findAncestor(node, (outer) => ts.isAsExpression(outer.parent ?? outer) && outer.parent.type === outer);
+  return symbol?.declarations?.length > 0 && symbol.declarations.every((node) => isOwn(node) && !isInCast(node));
 }
 
-/** Gives esbuild's options for the names that, in these files, only ever mean a member of an internal class. */
-export function shortNamesIn(files) {
-  const uses = new Map();
-  const note = (node, use) => use && uses.set(node.text, [...(uses.get(node.text) ?? []), use]);
-  for (const node of nodesIn(files)) if (ts.isIdentifier(node) || ts.isStringLiteralLike(node)) note(node, useOf(node));
-  // A name that is only ever read from `this` cannot be such a member.
-  for (const node of typeMembers) if (uses.get(node.text)?.includes('reads')) note(node, 'keeps');
-  const names = [...uses].filter(([, each]) => each.includes('declares') && !each.includes('keeps'));
-  names.sort(([, first], [, second]) => second.length - first.length);
+/** The names of the members of every type that the package's exports lead to. */
+function publicNames(program, checker) {
+  const names = new Set();
+  const symbols = new Set(
+    PUBLIC_ENTRIES.flatMap((file) =>
+      checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))),
+    ),
+  );
+  const visit = (node) => {
+    if (ts.isBlock(node) || (ts.isClassElement(node) && ts.getCombinedModifierFlags(node) & PRIVATE)) return;
+    if ((ts.isTypeElement(node) || ts.isClassElement(node)) && node.name) names.add(node.name.getText());
+    const named = node.typeName ?? (ts.isExpressionWithTypeArguments(node) ? node.expression : undefined);
+    if (named) symbols.add(checker.getSymbolAtLocation(named));
+    ts.forEachChild(node, visit);
+  };
+  for (const symbol of symbols) {
+    if (symbol?.flags & ts.SymbolFlags.Alias) symbols.add(checker.getAliasedSymbol(symbol));
+    else symbol?.declarations?.filter(isOfLibrary).forEach(visit);
+  }
+  return names;
+}
+
+/** For an identifier that is the name of a property: whether that may be shortened. Otherwise undefined. */
+function mayShorten(node, checker) {
+  const { parent, text } = node;
+  const memberOf = (type) => type && checker.getPropertyOfType(checker.getNonNullableType(type), text);
+  if (ts.isPropertyAccessExpression(parent) && parent.name === node)
+    return isInternal(checker.getSymbolAtLocation(node));
+  const isInPattern = ts.isBindingElement(parent) && ts.isObjectBindingPattern(parent.parent);
+  if (isInPattern && (parent.propertyName ?? parent.name) === node && !parent.dotDotDotToken)
+    return isInternal(memberOf(checker.getTypeAtLocation(parent.parent)));
+  if (parent.name !== node) return undefined;
+  if (ts.isClassElement(parent)) return !CALLED_BY_OTHERS.test(text);
+  if (!ts.isObjectLiteralElement(parent)) return undefined;
+  const expected = memberOf(checker.getContextualType(parent.parent));
+  const isDeclared = expected?.declarations?.some((each) => each !== parent);
+  return isDeclared ? isInternal(expected) : !foreignNames.has(text);
+}
+
+/** Gives esbuild's options for the names that may be shortened in `files`. Those in the text `builtApart` stay. */
+export function shortNamesIn(files, builtApart, compilerOptions) {
+  const program = ts.createProgram([...files, ...PUBLIC_ENTRIES], compilerOptions);
+  const checker = program.getTypeChecker();
+  const kept = new Set([...publicNames(program, checker), ...builtApart.match(/(?<=[.{,;}"])\w+/g)]);
+  const counts = new Map();
+  const taken = new Set();
+  for (const file of files.filter((name) => name.endsWith('.ts'))) {
+    for (const node of nodesIn(program.getSourceFile(file))) {
+      if (ts.isStringLiteralLike(node) && !ts.isLiteralTypeNode(node.parent)) kept.add(node.text);
+      const verdict = ts.isIdentifier(node) ? mayShorten(node, checker) : undefined;
+      if (verdict === undefined) continue;
+      taken.add(node.text);
+      if (verdict) counts.set(node.text, (counts.get(node.text) ?? 0) + 1);
+      else kept.add(node.text);
+    }
+  }
+  const names = [...counts].filter(([name]) => !kept.has(name)).sort(([, first], [, second]) => second - first);
   const short = ['', ...LETTERS]
     .flatMap((start) => LETTERS.map((end) => start + end))
-    .filter((name) => !uses.has(name));
+    .filter((name) => !taken.has(name));
   const mangleCache = Object.fromEntries(names.map(([name], place) => [name, short[place]]));
   return { mangleProps: new RegExp(`^(${Object.keys(mangleCache).join('|')})$`), mangleCache };
 }
