@@ -12,12 +12,10 @@ import {
   WORKER_RUNTIME,
   WORKER_STARTER,
 } from './library-files.js';
-import { quoted, type Naming } from './print/naming.js';
+import { quoted, WORKER_MODULE, type Naming } from './print/naming.js';
 
 type Context = Rolldown.PluginContext;
 
-/** A module for workers is named as a file beside its source, so that its imports and its stacks are that file's. */
-const WORKER_MODULE = /^(.*)\.parallel-([a-z]+\d+)\.js$/;
 const NOT_CODE = /\.(css|s[ac]ss|less|styl|json|html)($|\?(?!html-proxy))/;
 /** Vite would wrap an `import()` in code that needs a page, so in a build this stands for it until the end. */
 const IMPORT = '$rxjsParallelImport';

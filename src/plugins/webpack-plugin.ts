@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { promisify } from 'node:util';
-import type { Compilation, Compiler, LoaderContext, NormalModule } from 'webpack';
+import type { Compilation, Compiler, LoaderContext, Module, NormalModule } from 'webpack';
 import { LIBRARY } from './analysis/task-sites.js';
 import { Application, liftTasks } from './application/application.js';
 import { isOfApplication } from './application/module-graph.js';
@@ -13,7 +13,7 @@ import {
   WORKER_RUNTIME,
   WORKER_STARTER,
 } from './library-files.js';
-import { quoted, type Naming } from './print/naming.js';
+import { quoted, WORKER_MODULE, type Naming } from './print/naming.js';
 import type { WithPlugin } from './webpack-loader.js';
 
 /** What is kept with a module that has tasks, so that a build from webpack's cache has it too. */
@@ -50,7 +50,8 @@ export class WebpackPlugin {
         ? [{ name: LIBRARY, onlyModule: true, alias: PAGE_ENTRY }, ...alias]
         : { [`${LIBRARY}$`]: PAGE_ENTRY, ...alias };
     });
-    compiler.hooks.compilation.tap(LIBRARY, (compilation) => {
+    compiler.hooks.compilation.tap(LIBRARY, (compilation, { normalModuleFactory }) => {
+      normalModuleFactory.hooks.module.tap({ name: LIBRARY, stage: Infinity }, withSideEffects);
       const build = new Build(compilation, this.application);
       builds.set(compilation, build);
       compiler.webpack.NormalModule.getCompilationHooks(compilation).loader.tap(LIBRARY, (context, module) => {
@@ -60,6 +61,12 @@ export class WebpackPlugin {
     });
     compiler.hooks.finishMake.tapPromise(LIBRARY, async (compilation) => builds.get(compilation)?.addWorkerModules());
   }
+}
+
+/** A part may be imported only for what it configures, whatever the application's package.json says of its files. */
+function withSideEffects(module: Module): Module {
+  if (WORKER_MODULE.test((module as NormalModule).matchResource ?? '')) module.factoryMeta = { sideEffectFree: false };
+  return module;
 }
 
 function isForPage({ options: { externalsPresets } }: Compiler): boolean {
@@ -82,8 +89,6 @@ class Build {
     if (path === WORKER_STARTER) return withWorkerUrl(code, `new URL(${quoted(WORKER_ENTRY)}, import.meta.url)`);
     if (path === WORKER_ENTRY || id) loading.cacheable(false);
     if (path === WORKER_ENTRY) return this.workerEntry();
-    // A part may be imported only for what it configures, whatever the application's package.json says of its files.
-    if (id) module.factoryMeta = { sideEffectFree: false };
     if (id)
       return (
         (await this.application.workerModule(id, name!, this.namingOf(id), (...asked) => this.resolve(...asked))) ?? ''

@@ -11,7 +11,8 @@ export function importTask({ url, name, spawn }: ModuleRef): TaskFunction | Prom
         'Use threadPool, or import the function and pass it.',
     );
   }
-  return import(/* @vite-ignore */ /* webpackIgnore: true */ url).then(
+  // For anything but a template, Vite's development server would start its client in each worker that loads this.
+  return import(/* @vite-ignore */ /* webpackIgnore: true */ `${url}`).then(
     (exported) => taskOf(exported, url, name),
     (cause) => Promise.reject(loadFailure(url, cause)),
   );

@@ -8,4 +8,7 @@ export interface Naming {
   specifierOf(name: string): string;
 }
 
+/** A module for workers is named as a file beside its source, so that its imports and its stacks are that file's. */
+export const WORKER_MODULE = /^(.*)\.parallel-([a-z]+\d+)\.js$/;
+
 export const quoted = (text: string): string => JSON.stringify(text);
