@@ -10,12 +10,13 @@ import { minify } from 'terser';
 import ts from 'typescript';
 import loadWabt from 'wabt';
 import { deferredParts } from './deferred-parts.mjs';
-import { shortNamesIn } from './short-names.mjs';
+import { SHORT_NAMES, shortNamesIn } from './short-names.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const MAIN_ENTRY = 'src/index.ts';
 const PLUGIN_ENTRIES = ['src/vite.ts', 'src/webpack.ts'];
+const PARSERS = ['csv/csv', 'json/json-lines', 'lines/lines'].map((name) => `src/files/${name}.embedded.ts`);
 const BUNDLED = 'src/worker/bundled';
 /** For browsers, a class does not list its fields as well as assign them, which would spell each name once more. */
 const FIELDS_BY_ASSIGNMENT = { useDefineForClassFields: false };
@@ -147,7 +148,8 @@ async function buildWebWorker() {
     plugins: [sourcesFor(BROWSER)],
   };
   const webScript = await bundle('src/worker/web-main.ts', { ...options, ...shortNames, minify: true });
-  embed('web-script', (await minify(webScript, { ecma: 2022, compress: { passes: 3 } })).code);
+  const mangle = { nth_identifier: { get: (place) => SHORT_NAMES[place] } };
+  embed('web-script', (await minify(webScript, { ecma: 2022, compress: { passes: 3 }, mangle })).code);
 }
 
 function write(file, text) {
@@ -227,6 +229,10 @@ async function emitPlugins() {
   await emitForBrowsers('dist/lifted', ['src/index.plugin.ts'], LIFTED);
   await emitWorkerEntry('dist/lifted/worker.js', 'src/worker/lifted-main.ts', LIFTED);
   write('dist/lifted/rxjs-parallel-worker.js', '');
+  for (const parser of PARSERS) {
+    const text = await bundle(parser, { format: 'esm', plugins: [sourcesFor(BROWSER)] });
+    write(`dist/lifted/rxjs-parallel-${basename(parser, '.embedded.ts')}.js`, withConstants(text));
+  }
 }
 
 /** CommonJS has no default export, so the types of a plugin say that it is the function itself. */

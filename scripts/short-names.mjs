@@ -25,7 +25,9 @@ const SHARED_FILES = [
   ],
 ];
 const TYPINGS = ['node_modules/typescript/lib', 'node_modules/@types/node', 'node_modules/rxjs/dist/types'];
+/** In about the order in which bundlers hand them out, so that gzip finds the embedded worker like the page's code. */
 const LETTERS = [...'etnrisoaulcdhfpmgvybwxjqzETNRISOAULCDHFPMGVYBWXJQZ'];
+export const SHORT_NAMES = ['', ...LETTERS].flatMap((start) => LETTERS.map((end) => start + end));
 /** The language and RxJS call these on any object that has them. */
 const CALLED_BY_OTHERS = /^(then|next|return|throw|error|complete|subscribe|unsubscribe|toString|toJSON|valueOf)$/;
 const PRIVATE = ts.ModifierFlags.Private | ts.ModifierFlags.Protected;
@@ -111,9 +113,7 @@ export function shortNamesIn(files, builtApart, compilerOptions) {
     }
   }
   const names = [...counts].filter(([name]) => !kept.has(name)).sort(([, first], [, second]) => second - first);
-  const short = ['', ...LETTERS]
-    .flatMap((start) => LETTERS.map((end) => start + end))
-    .filter((name) => !taken.has(name));
+  const short = SHORT_NAMES.filter((name) => !taken.has(name));
   const mangleCache = Object.fromEntries(names.map(([name], place) => [name, short[place]]));
   return { mangleProps: new RegExp(`^(${Object.keys(mangleCache).join('|')})$`), mangleCache };
 }
