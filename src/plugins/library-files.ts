@@ -10,6 +10,12 @@ export const PAGE_ENTRY = fileAt('index.js');
 export const WORKER_RUNTIME = fileAt('worker.js');
 /** An empty file, whose place the generated entry of the worker takes. */
 export const WORKER_ENTRY = fileAt('rxjs-parallel-worker.js');
+/** By file source. A worker loads one as a module when it first needs it, so that it compiles no text. */
+export const PARSERS = Object.entries({
+  pullCsv: fileAt('rxjs-parallel-csv.js'),
+  pullJsonLines: fileAt('rxjs-parallel-json-lines.js'),
+  pullLines: fileAt('rxjs-parallel-lines.js'),
+});
 export const WEBPACK_LOADER = join(__dirname, 'webpack-loader.js');
 export const WORKER_STARTER = fileAt('executors/web/inline-worker.js');
 

@@ -7,6 +7,7 @@ import { isOfApplication } from './application/module-graph.js';
 import {
   isOfLibrary,
   PAGE_ENTRY,
+  PARSERS,
   withWorkerUrl,
   WORKER_ENTRY,
   WORKER_RUNTIME,
@@ -85,7 +86,7 @@ export function vitePlugins(): Plugin[] {
     },
 
     load(id) {
-      if (id === WORKER_ENTRY) return workerEntry(config.command === 'build');
+      if (id === WORKER_ENTRY) return workerEntry(config.command === 'build', (file) => urlOf(file, this));
       const [, stem, name] = WORKER_MODULE.exec(id) ?? [];
       return taskFiles.has(stem) ? loadWorkerModule(stem, name, this) : undefined;
     },
@@ -127,13 +128,14 @@ export function vitePlugins(): Plugin[] {
   return [resolving, lifting];
 }
 
-function workerEntry(isBuild: boolean): string {
+function workerEntry(isBuild: boolean, urlOf: (file: string) => string): string {
   // For anything but a template, the development server would start its client in each worker.
   const load = isBuild ? `${IMPORT}(url)` : 'import(/* @vite-ignore */ `${url}`)';
   const definitions = isBuild ? '' : "import '/@vite/env';";
+  const parsers = PARSERS.map(([source, file]) => `${source}: () => load(${urlOf(file)})`);
   return `${definitions} import { serveLifted } from ${quoted(WORKER_RUNTIME)};
 const load = (url) => ${load};
-serveLifted(load, load);`;
+serveLifted(load, load, { ${parsers} });`;
 }
 
 /** Several modules may come from one file, as from a component with its template. */

@@ -7,6 +7,7 @@ import { isOfApplication } from './application/module-graph.js';
 import {
   isOfLibrary,
   PAGE_ENTRY,
+  PARSERS,
   WEBPACK_LOADER,
   withWorkerUrl,
   WORKER_ENTRY,
@@ -123,9 +124,10 @@ class Build {
         return `[${addressOf(name)}]: () => import(/* webpackChunkName: ${chunkName} */ ${quoted(specifierOf(name))})`;
       }),
     );
+    const parsers = PARSERS.map(([source, file]) => `${source}: () => import(${quoted(file)})`);
     return `import { serveLifted } from ${quoted(WORKER_RUNTIME)};
 const loaders = { ${loaders.join(',\n')} };
-serveLifted((address) => loaders[address](), (url) => import(/* webpackIgnore: true */ url));`;
+serveLifted((address) => loaders[address](), (url) => import(/* webpackIgnore: true */ url), { ${parsers} });`;
   }
 
   private namingOf(id: string): Naming {

@@ -1,16 +1,24 @@
 import { BuiltLifted, type LoadLifted } from '../closure/lifted/built-lifted.js';
+import type { TaskFunction } from '../core/plan/task.js';
 import { loadFailure } from './load/modules/module-task.js';
 import { webLoader, type ImportUrl } from './load/web-loader.js';
 import { serveWeb } from './web/web-server.js';
 
 const LOAD_REMEDY = 'A worker loads all that the task imports. Move code that needs the page into a file of its own.';
 
-/** The worker that the bundler plugin makes calls this, with its bundler's ways to load a task and a URL. */
-export function serveLifted(load: LoadLifted, importUrl: ImportUrl): void {
+/** By the name of a file source, with which the names of its built-in tasks begin. */
+type Parsers = Record<string, () => Promise<{ readBlock: TaskFunction }>>;
+
+/** The worker that the bundler plugin makes calls this, with its bundler's ways to load a task, a URL and a parser. */
+export function serveLifted(load: LoadLifted, importUrl: ImportUrl, parsers: Parsers): void {
   const loadOrExplain: LoadLifted = (address) =>
     load(address).catch((cause) => Promise.reject(loadFailure(address, cause, LOAD_REMEDY)));
   serveWeb({
     load: webLoader(importUrl),
+    async loadBuiltIn({ builtIn }) {
+      const source = Object.keys(parsers).find((name) => builtIn.startsWith(name))!;
+      return (await parsers[source]()).readBlock;
+    },
     openClosure(tables, _, onFault) {
       const closure = new BuiltLifted(loadOrExplain, onFault);
       closure.add(tables);

@@ -1,9 +1,17 @@
+import { IS_NODE } from '../../platform/build-flags.js';
+
 /**
  * What a job and the calling thread tell each other while it runs: a few integers, in shared memory where there is any.
  * They are how a slice is stopped at its next item, and how a death or a stall is charged to one item.
  */
 export interface Signals {
   [cell: number]: number;
+  /**
+   * Without shared memory, these stand for a write of `STATE` and a read of `STOP`. An accessor on any one cell would
+   * make all of them cost a microsecond an item.
+   */
+  setState?(state: number): void;
+  readStop?(): number;
 }
 
 // The cells.
@@ -39,3 +47,12 @@ export const YIELD = 1;
  * Its stream has ended, or its worker is being stopped and its items will run elsewhere. It must write nothing more.
  */
 export const CANCELLED = 2;
+
+export function setState(signals: Signals, state: number): void {
+  if (IS_NODE || !signals.setState) signals[STATE] = state;
+  else signals.setState(state);
+}
+
+export function mayGoOn(signals: Signals): boolean {
+  return (IS_NODE || !signals.readStop ? signals[STOP] : signals.readStop()) === GO_ON;
+}

@@ -7,8 +7,8 @@ import type { Signals } from '../../core/plan/signals.js';
 /** What differs between a Node worker and a Web Worker. */
 export interface Host {
   readonly load: TaskLoader;
-  /** Throws where the task cannot be had. */
-  loadBuiltIn(task: BuiltInRef): TaskFunction;
+  /** Throws or rejects where the task cannot be had. */
+  loadBuiltIn(task: BuiltInRef): TaskFunction | Promise<TaskFunction>;
   /** `base` and `onFault` are as for `load`. */
   openClosure?(tables: readonly unknown[], base: string, onFault: (error: unknown) => void): BuiltClosure;
   /** Completion also waits for this, after a `teardown`. */

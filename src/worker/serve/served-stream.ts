@@ -12,7 +12,17 @@ import type { BuiltClosure } from '../../core/plan/closure.js';
 import { isInterleaved, type Failure } from '../../core/plan/job.js';
 import type { LoadedTask } from '../../core/plan/loaded-task.js';
 import type { PlanStep } from '../../core/plan/plan.js';
-import { CANCELLED, GO_ON, LOADING, QUEUED, STATE, STOP, YIELD, type Signals } from '../../core/plan/signals.js';
+import {
+  CANCELLED,
+  GO_ON,
+  LOADING,
+  QUEUED,
+  setState,
+  STATE,
+  STOP,
+  YIELD,
+  type Signals,
+} from '../../core/plan/signals.js';
 import { mayReachSharedState, type InlineSource, type TaskSource } from '../../core/plan/task-source.js';
 import type { TaskFunction } from '../../core/plan/task.js';
 import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
@@ -55,9 +65,10 @@ export class ServedStream {
       if (unread[place]) [step.context, ...step.operands] = Array.from(unpack(unread[place], this.codec));
       unread[place] = undefined;
       if ('builtIn' in task) {
-        const read = host.loadBuiltIn(task);
         let itemsAreKept: boolean;
-        return { call: (block) => read(block, (itemsAreKept ??= canKeepValues(steps, closure))) };
+        return whenReady(host.loadBuiltIn(task), (read) => ({
+          call: (block: unknown) => read(block, (itemsAreKept ??= canKeepValues(steps, closure))),
+        }));
       }
       const { position } = task as InlineSource;
       const loading =
@@ -76,7 +87,7 @@ export class ServedStream {
     const recalled = shared && Atomics.compareExchange(shared, STATE, QUEUED, LOADING) !== QUEUED;
     if (recalled || plan.closed) return respond({ transfer: [] });
     const signals = shared ?? (this.host.signalsFor?.(request) as Signals);
-    signals[STATE] = LOADING;
+    setState(signals, LOADING);
     const settingUp = plan.setUp(request.step);
     void whenReady(settingUp && Promise.race([settingUp, this.closing]), () => {
       const fault = plan.faultAt(request.step);

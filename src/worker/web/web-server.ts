@@ -13,7 +13,7 @@ function loadBuiltIn({ builtIn, script }: BuiltInRef): TaskFunction {
 }
 
 /** Answers the pool that started this Web Worker. */
-export function serveWeb(host: Omit<Host, 'defer' | 'signalsFor' | 'loadBuiltIn'>): void {
+export function serveWeb(host: Pick<Host, 'load'> & Partial<Host>): void {
   // A task may replace the globals.
   const { postMessage, close } = self;
   const post = (report: Report, transfer?: ArrayBuffer[]): void => postMessage([TAG, report], { transfer });
@@ -25,8 +25,8 @@ export function serveWeb(host: Omit<Host, 'defer' | 'signalsFor' | 'loadBuiltIn'
   const defer = (work: () => void): void => port2.postMessage(deferred.push(work));
 
   const serve = createServer({
-    ...host,
     loadBuiltIn,
+    ...host,
     defer,
     signalsFor: postedSignals((...signal) => post([SIGNAL, ...signal]), defer),
   });
