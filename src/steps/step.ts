@@ -2,7 +2,7 @@ import { ParallelError } from '../codec/parallel-error.js';
 import { isThenable } from '../core/awaiting.js';
 import type { Deadly, Failure, Job, Segment } from '../core/plan/job.js';
 import type { PlanStep } from '../core/plan/plan.js';
-import { DEPTH, GO_ON, LOADING, ORDINAL, STOP, type Signals } from '../core/plan/signals.js';
+import { DEPTH, LOADING, mayGoOn, ORDINAL, type Signals } from '../core/plan/signals.js';
 import type { TaskFunction } from '../core/plan/task.js';
 import { callTask } from './call-task.js';
 
@@ -112,7 +112,7 @@ export abstract class Step implements Sink {
 
   /** What `push` returns for an item that gives no value. */
   protected mayGoOn(): boolean {
-    return this.run.signals[STOP] === GO_ON;
+    return mayGoOn(this.run.signals);
   }
 
   /** It is apart from `push`, whose variables would otherwise be put on the heap for every item. */

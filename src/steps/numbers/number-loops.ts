@@ -38,7 +38,7 @@ export function makeLoop(
     for (let k = signals[progress]; k < end;) {
       const result = call(task, input[offset + first + k * step], start + k * stride, context);
       if (typeof result !== 'number' || run.abandoned) return { result };
-      const request = signals[stop];
+      const request = signals.readStop ? signals.readStop() : signals[stop];
       if (request === cancelled) break;
       // Nothing between these two writes can be interrupted, so in place an element is written exactly if it is
       // counted.

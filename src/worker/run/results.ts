@@ -1,7 +1,7 @@
 import { weigh } from '../../codec/weigh.js';
 import type { Failure } from '../../core/plan/job.js';
 import { countPassingSteps, outputRoomOf, type PlanStep } from '../../core/plan/plan.js';
-import { GO_ON, STOP } from '../../core/plan/signals.js';
+import { mayGoOn } from '../../core/plan/signals.js';
 import { IS_NODE } from '../../platform/build-flags.js';
 import type { Running, Sink, Step } from '../../steps/step.js';
 import type { RanSegment } from './pack-segments.js';
@@ -125,7 +125,7 @@ export class Results implements Sink {
   private add(value: unknown): boolean {
     this.values.push(value);
     this.bytes += IS_NODE ? Math.max(weigh(value), this.run.fileValueWeight) : weigh(value);
-    return --this.room > 0 && this.bytes <= this.budgetBytes && this.run.signals[STOP] === GO_ON;
+    return --this.room > 0 && this.bytes <= this.budgetBytes && mayGoOn(this.run.signals);
   }
 
   private endSegment(): void {

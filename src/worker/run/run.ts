@@ -1,8 +1,19 @@
 import type { IsLinked } from '../../codec/fast-codec.js';
 import { idleMs } from '../../core/awaiting.js';
 import { indexAt, type Deadly, type Failure, type Job } from '../../core/plan/job.js';
-import { AWAITING, CALLING, CANCELLED, DEPTH, DONE, GO_ON, PROGRESS } from '../../core/plan/signals.js';
-import { STATE, STOP, YIELDING, type Signals } from '../../core/plan/signals.js';
+import {
+  AWAITING,
+  CALLING,
+  CANCELLED,
+  DEPTH,
+  DONE,
+  mayGoOn,
+  PROGRESS,
+  setState,
+  STOP,
+  YIELDING,
+  type Signals,
+} from '../../core/plan/signals.js';
 import { IS_NODE } from '../../platform/build-flags.js';
 import { STEP_CLASSES } from '../../steps/classes.js';
 import type { ExpandingStep, LoadedStep, Running, Step } from '../../steps/step.js';
@@ -116,7 +127,7 @@ export class Run implements Running {
     step.close?.();
     // In place, a worker's death would lose the failures that PROGRESS had passed.
     if (failure.fatal || !recovers || type.writesInPlace) return this.halt();
-    return this.signals[STOP] === GO_ON;
+    return mayGoOn(this.signals);
   }
 
   await(step: Step, promise: unknown, then: (result: never) => boolean, state = AWAITING): false {
@@ -125,12 +136,12 @@ export class Run implements Running {
       this.waitedMs += idleMs() - idleBefore;
       if (this.abandoned) return;
       this.isAwaiting = false;
-      this.signals[STATE] = CALLING;
+      setState(this.signals, CALLING);
       this.runItems(hasFailed ? this.fail(step, { error: result }) : then(result as never));
     };
     this.isAwaiting = true;
     // An abandoned run no longer owns its signals.
-    if (!this.abandoned) this.signals[STATE] = state;
+    if (!this.abandoned) setState(this.signals, state);
     this.awaited = Promise.resolve(promise).then(goOn, (error) => goOn(error, true));
     return false;
   }
@@ -167,7 +178,7 @@ export class Run implements Running {
   private readonly resume = (): void => {
     if (this.abandoned) return;
     const { signals, steps } = this;
-    signals[STATE] = CALLING;
+    setState(signals, CALLING);
     signals[PROGRESS] = this.k;
     this.runItems(this.isInItem || steps.length > 1 || (steps[0].pushMany?.() ?? true));
   };
@@ -200,7 +211,7 @@ export class Run implements Running {
   private stopped(): void {
     const { signals, results } = this;
     if (this.k < this.count && !this.isHalted) {
-      signals[STATE] = YIELDING;
+      setState(signals, YIELDING);
       const goesOnInItem = signals[STOP] !== CANCELLED && this.flow.goesOnInItem(this.openSteps);
       if (this.handler.keepGoing?.(this.resume, goesOnInItem)) return;
     }
@@ -216,7 +227,7 @@ export class Run implements Running {
   }
 
   private end(): void {
-    this.signals[STATE] = DONE;
+    setState(this.signals, DONE);
     this.handler.finished(this.results.segments);
   }
 }

@@ -2,21 +2,22 @@ import type { RunRequest } from '../run/protocol.js';
 import {
   AWAITING,
   CALLING,
+  CELLS,
   DONE,
   GO_ON,
   DEPTH,
   ORDINAL,
   LOADING,
   PROGRESS,
-  QUEUED,
   STATE,
-  STOP,
   YIELD,
   type Signals,
 } from '../../core/plan/signals.js';
 
 /** The calling thread cannot ask a job to yield, so each does so by itself, at least this often. */
 const TURN_MS = 30;
+/** A look at the clock costs as much as a cheap item, so up to this many such items come between two looks. */
+const MAX_UNTIMED_ITEMS = 15;
 
 /**
  * Makes signals for a worker that has no shared memory. A job that has to be followed exactly reports every change.
@@ -33,25 +34,20 @@ export function postedSignals(
     holder = undefined;
   };
   return ({ job, budgetMs, signals: exact }) => {
-    let state = QUEUED;
-    let progress = 0;
-    let ordinal = 0;
     let reportedDepth = 0;
     let yieldAt = 0;
-    const report = (): void => post(job, [state, progress, GO_ON, (reportedDepth = signals[DEPTH]), ordinal]);
-    const signals: Signals = {
-      [DEPTH]: 0,
-      set [ORDINAL](next: number) {
-        ordinal = next;
-        if (exact && signals[DEPTH] + reportedDepth > 0) report();
-      },
-      get [STATE](): number {
-        return state;
-      },
-      set [STATE](next: number) {
-        if (next === CALLING && state !== AWAITING) yieldAt = performance.now() + Math.min(budgetMs, TURN_MS);
+    let lookedAt = 0;
+    let untimed = 0;
+    let untimedLeft = 0;
+    const report = (): void => {
+      reportedDepth = signals[DEPTH];
+      post(job, [...signals]);
+    };
+    const signals = Object.assign(new Int32Array(CELLS), {
+      setState(next: number): void {
+        if (next === CALLING && signals[STATE] !== AWAITING) yieldAt = Date.now() + Math.min(budgetMs, TURN_MS);
         const takes = next === CALLING && holder !== report;
-        state = next;
+        signals[STATE] = next;
         if (takes) release();
         if (exact || takes || next === LOADING) report();
         if (takes && !exact) {
@@ -61,17 +57,21 @@ export function postedSignals(
         // Its reply says the rest.
         if (next === DONE && holder === report) holder = undefined;
       },
-      get [PROGRESS](): number {
-        return progress;
+      readStop(): number {
+        if (untimedLeft-- > 0) return GO_ON;
+        const now = Date.now();
+        if (now >= yieldAt) return YIELD;
+        untimedLeft = untimed = now - lookedAt > 1 ? 0 : Math.min(untimed + 1, MAX_UNTIMED_ITEMS);
+        lookedAt = now;
+        return GO_ON;
       },
-      set [PROGRESS](next: number) {
-        progress = next;
-        if (exact) report();
-      },
-      get [STOP](): number {
-        return performance.now() < yieldAt ? GO_ON : YIELD;
-      },
+    });
+    const setAndReport = (_: unknown, key: string, value: number): boolean => {
+      const cell = Number(key);
+      signals[cell] = value;
+      if (cell === PROGRESS || (cell === ORDINAL && signals[DEPTH] + reportedDepth > 0)) report();
+      return true;
     };
-    return signals;
+    return exact ? new Proxy<Signals>(signals, { set: setAndReport }) : signals;
   };
 }
