@@ -35,5 +35,7 @@ function outcomeOf(rows: Rows, bytes: number): Outcome {
   const { lines, fault: parseFault } = rows;
   const failure = parseFault === undefined ? undefined : { error: { parseFault }, fatal: true };
   segments.push({ count: failure ? 0 : 1, values, nextDepth: 1, lines, failure });
-  return { segments, ms: performance.now() - began, bytes };
+  const ms = performance.now() - began;
+  // The time is the calling thread's, so it must not count against the workers.
+  return { segments, ms, bytes, unpackMs: ms };
 }

@@ -131,6 +131,7 @@ export class JobSender {
     if (HAS_CLOSURES) noteReply(stream, lane.slot, reply, outcome.segments);
     const done = countFinished(segments);
     outcome.waitedMs = reply.waitedMs;
+    outcome.unpackMs! += reply.unpackMs ?? 0;
     outcome.skip = skip;
     outcome.declined = reply.declined;
     if (skip) {

@@ -17,7 +17,10 @@ export function webThread(worker: Worker, events: ThreadEvents, unstarted: (reas
   const ready = new Promise<void>((resolve) => (begin = resolve));
   const timer = setTimeout(() => unstarted(`no answer in ${START_MS / 1000} s`), START_MS);
 
-  worker.addEventListener('message', ({ data }: MessageEvent<[string, Report] | undefined>) => {
+  worker.addEventListener('message', (event: MessageEvent<[string, Report] | undefined>) => {
+    // A browser makes the page's copy of a message when its data is first read.
+    const began = performance.now();
+    const { data } = event;
     if (ended || data?.[0] !== TAG) return;
     const report = data[1];
     if (report[0] === READY) {
@@ -26,6 +29,7 @@ export function webThread(worker: Worker, events: ThreadEvents, unstarted: (reas
       begin();
     } else if (report[0] === REPLY) {
       const [, id, reply] = report;
+      if (reply) reply.unpackMs = performance.now() - began;
       calls.get(id)?.(reply);
       calls.delete(id);
     } else if (report[0] === DIED) {
@@ -48,7 +52,9 @@ export function webThread(worker: Worker, events: ThreadEvents, unstarted: (reas
           worker.postMessage([TAG, ids, request] satisfies Call, transfer);
           calls.set(ids++, resolve);
         };
-        ready.then(send).catch(reject);
+        // At once where it can be, so that the stream's statistics see the time that copying takes.
+        if (listens) send();
+        else ready.then(send).catch(reject);
       }),
     kill() {
       ended = true;

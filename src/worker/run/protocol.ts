@@ -109,7 +109,7 @@ export interface WireFailure {
 export type WireSegment = Segment<Packed, WireFailure>;
 
 /** The answer to a `run`. A `finish` answers with one too, whose only segment, if it has one, holds its error. */
-export interface RunReply extends Pick<Outcome, 'ms' | 'waitedMs' | 'skip' | 'declined'> {
+export interface RunReply extends Pick<Outcome, 'ms' | 'waitedMs' | 'unpackMs' | 'skip' | 'declined'> {
   segments: WireSegment[];
   abandoned?: boolean;
   warning?: string;
