@@ -1,8 +1,11 @@
-import { join } from 'node:path';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { useBrowser } from './browser.js';
 import type { Kit } from './page/main.js';
+import { watchSentBytes } from './sent-bytes.js';
 import { useSite } from './site.js';
 
 declare const kit: Kit;
@@ -82,6 +85,21 @@ it('reads several Files, with positions, recover and progress, and refuses a glo
   });
 });
 
+it('says so when a File has changed since it was chosen', async () => {
+  const path = join(mkdtempSync(join(tmpdir(), 'chosen-')), 'a.txt');
+  writeFileSync(path, 'a\n');
+  const { page } = await open(site.url);
+  await page.setContent('<input type="file">');
+  await page.setInputFiles('input', path);
+  const file = await page.evaluateHandle(() => document.querySelector('input')!.files![0]);
+  expect(await file.evaluate((file) => kit.ending(kit.pullLines(file)))).toEqual({ values: ['a'] });
+  rmSync(dirname(path), { recursive: true });
+  expect(await file.evaluate((file) => kit.ending(kit.pullLines(file)))).toMatchObject({
+    values: [],
+    error: { code: 'ERR_INPUT', message: expect.stringMatching(/a\.txt.*Choose it again/) },
+  });
+});
+
 describe('pullLines, with faults', () => {
   it('gives the lines of a good gzip member before junk, and keeps a password out of its errors', async () => {
     const { page } = await open(site.url);
@@ -118,35 +136,37 @@ describe('pullCsv and pullJsonLines', () => {
     expect(JSON.parse(endings)).toEqual(Array(4).fill({ values: rows }));
   });
 
-  it('send the workers slices of a large File, and name the line of a fault', async () => {
+  it('send the workers the bytes of a large File, and name the line of a fault', async () => {
     const { page } = await open(site.url);
-    const result = await page.evaluate(async () => {
+    const file = await page.evaluateHandle(() => {
       const rows = Array.from({ length: 200_000 }, (_, index) => `${index},"é\r\n€"\r\n`);
-      const file = new File(['n,note\r\n', rows.join(''), 'many,x\r\n'], 'a.csv');
-      const unreadHere = new Set<Blob>();
-      const { slice, arrayBuffer } = Blob.prototype;
-      Blob.prototype.slice = function (...bounds) {
-        const part = slice.apply(this, bounds);
-        return (unreadHere.add(part), part);
-      };
-      Blob.prototype.arrayBuffer = function () {
-        return (unreadHere.delete(this), arrayBuffer.call(this));
-      };
+      return new File(['n,note\r\n', rows.join(''), 'many,x\r\n'], 'a.csv');
+    });
+    const sentBytes = await watchSentBytes(page);
+    const result = await file.evaluate(async (file) => {
       const source = kit.pullCsv(file, { columns: { n: 'number' } });
       const { values, error } = await kit.ending(source.pipe(kit.parallelMap((row, index) => row.n - index)));
-      return {
-        count: values.length,
-        values: [...new Set(values)],
-        error,
-        sentShare: [...unreadHere].reduce((sum, { size }) => sum + size, 0) / file.size,
-      };
+      return { count: values.length, values: [...new Set(values)], error };
     });
     expect(result).toMatchObject({
       count: 200_000,
       values: [0],
       error: { message: expect.stringMatching('line 400002') },
     });
-    expect(result.sentShare).toBeGreaterThan(0.9);
+    expect(await sentBytes()).toBeGreaterThan(0.9 * (await file.evaluate(({ size }) => size)));
+  });
+
+  it("are parsed by a worker file's own workers, before its fold", async () => {
+    const { page } = await open(site.url);
+    const file = await page.evaluateHandle(() => new File(['n\n', '1\n2\n'.repeat(500_000)], 'a.csv'));
+    const sentBytes = await watchSentBytes(page);
+    const { values } = await file.evaluate((file) => {
+      const total = kit.parallelReduce(kit.served().addRow, 0, (left, right) => left + right);
+      return kit.ending(kit.pullCsv(file, { columns: { n: 'number' } }).pipe(total));
+    });
+    expect(values).toEqual([1_500_000]);
+    expect(new Set(page.workers().map((worker) => worker.url()))).toEqual(new Set([`${site.url}work.worker.js`]));
+    expect(await sentBytes()).toBeGreaterThan(0.9 * (await file.evaluate(({ size }) => size)));
   });
 
   it('bundle the CSV parser only for those who import pullCsv', async () => {
@@ -216,4 +236,36 @@ it('sums a File by key in Web Workers', async () => {
     ['a', 50_000],
     ['b', 100_000],
   ]);
+});
+
+describe('under a policy that forbids the workers to compile the parser', () => {
+  const strictSite = useSite({ 'Content-Security-Policy': "script-src 'self'" });
+
+  it('the page parses', async () => {
+    const { page } = await open(strictSite.url);
+    const ending = await page.evaluate(() => {
+      const rows = kit.pullCsv(new File(['n\n', '1\n2\n'.repeat(50_000)], 'a.csv'), { columns: { n: 'number' } });
+      return kit.ending(rows.pipe(kit.parallelReduce(kit.served().addRow, 0, (left, right) => left + right)));
+    });
+    expect(ending).toEqual({ values: [150_000] });
+  });
+});
+
+it('counts the time that the page takes to post items as transfer', async () => {
+  const { page } = await open(site.url);
+  const limitedBy = await page.evaluate(async () => {
+    const { postMessage } = Worker.prototype;
+    Worker.prototype.postMessage = function (this: Worker, message: unknown, transfer: any) {
+      for (const until = performance.now() + 20; performance.now() < until;);
+      postMessage.call(this, message, transfer);
+    };
+    const busy = () => {
+      for (const until = performance.now() + 5; performance.now() < until;);
+    };
+    let latest;
+    const options = { range: 1, onStats: (stats) => (latest = stats.limitedBy) };
+    await kit.ending(kit.upTo(100).pipe(kit.parallelMap(busy, options)));
+    return latest;
+  });
+  expect(limitedBy).toBe('transfer');
 });

@@ -67,10 +67,14 @@ export function openBlockReader(
       const settings = JSON.stringify({ ...body.settings, recovers: recovers || undefined });
       const file = wishes.ranges ? source.file : undefined;
       const mayLeadToRanges = (chunk: Chunk): boolean => !!file?.position.isJustAfter(chunk) && file.size() > 0;
-      const chunks = wishes.ranges ? gatherChunks(body.chunks, wishes, mayLeadToRanges) : body.chunks;
+      // Bytes that are all at hand come in large chunks.
+      const isGathered = wishes.ranges && !source.bytesLeft;
+      const chunks = isGathered ? gatherChunks(body.chunks, wishes, mayLeadToRanges) : body.chunks;
       const shortensLongLines = recovers && body.rule.canSkipLongLine;
       const counter = positions ? new PositionCounter(source, reader.skippedLines, format.separator) : undefined;
+      if (source.bytesLeft) wishes.bytesLeft = source.size;
       for await (const cut of cutBlocks({ ...body, chunks, shortensLongLines }, input, wishes, file)) {
+        if (source.bytesLeft) wishes.bytesLeft = source.bytesLeft();
         const blocks = cut.map((data) => ({ settings, data }));
         yield counter ? await counter.addPositions(blocks) : blocks;
       }

@@ -39,7 +39,7 @@ export class BlockSplitting implements Splitting, ListWishes {
   /** The size that gives `MAX_HEAVY_VALUES`, by the latest results. */
   private sizeByValues = Infinity;
 
-  /** `isNear` is true for workers in this process or page, which can read a range, and cost little to reach. */
+  /** `isNear` is true for workers in this process or page, which cost little to reach. Node's can read a range. */
   constructor(private readonly isNear = false) {}
 
   get length(): number {

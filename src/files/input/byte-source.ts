@@ -28,6 +28,8 @@ export interface ByteSource {
   readonly file?: SeekableFile;
   /** How many bytes it will give, for a source that says so once it has been opened. */
   size?: number;
+  /** For a source that is no `file`, but whose bytes are all at hand: how many it has still to give. */
+  bytesLeft?(): number;
   /** What decompresses it, if that is not the usual function. */
   readonly gunzip?: (chunks: Chunks) => Chunks;
   /** Called once, and possibly while a chunk is awaited. */

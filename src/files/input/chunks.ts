@@ -1,3 +1,4 @@
+import { indexOfByte, lastIndexOfByte } from '../byte-search.js';
 import { CR, LF } from '../characters.js';
 
 /** A piece of the input, cut anywhere. Nothing changes it later. */
@@ -6,19 +7,14 @@ export type Chunk = Uint8Array | string;
 /** An empty chunk is passed on too, so that an endless run of them cannot hold up the event loop. */
 export type Chunks = AsyncGenerator<Chunk, void>;
 
-/** Node's `Buffer` searches many times faster than `Uint8Array`, and its methods work on either. */
-function byteSearch(): Pick<Uint8Array, 'indexOf' | 'lastIndexOf'> {
-  return (globalThis as Partial<typeof globalThis>).Buffer?.prototype ?? Uint8Array.prototype;
-}
-
 export function indexOfCode(chunk: Chunk, code: number, from = 0): number {
   if (typeof chunk === 'string') return chunk.indexOf(String.fromCharCode(code), from);
-  return byteSearch().indexOf.call(chunk, code, from);
+  return indexOfByte(chunk, code, from);
 }
 
 export function lastIndexOfCode(chunk: Chunk, code: number): number {
   if (typeof chunk === 'string') return chunk.lastIndexOf(String.fromCharCode(code));
-  return byteSearch().lastIndexOf.call(chunk, code);
+  return lastIndexOfByte(chunk, code);
 }
 
 export function codeAt(chunk: Chunk, index: number): number {

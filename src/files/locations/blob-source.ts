@@ -1,36 +1,38 @@
-import type { BlobRange } from '../blocks/byte-range.browser.js';
 import { describeUnreadableBlob, InputFault } from '../fault.js';
 import type { ByteSource } from '../input/byte-source.js';
-import type { Chunks } from '../input/chunks.js';
-import { FilePosition } from '../input/file-position.js';
+import { partsOf, type Chunks } from '../input/chunks.js';
+import { MAX_CHUNK_BYTES } from '../input/file-position.js';
 
-/** Reads a `Blob` in a browser, where a worker can be sent a slice of it in place of its bytes. */
+/**
+ * Reads a `Blob` in a browser, as one stream. Workers could read slices of it, but each slice costs trips to another
+ * process, which take twice the time of all the page's reading and copying.
+ */
 export function blobSource(blob: Blob): ByteSource {
-  const position = new FilePosition();
-  let isClosed = false;
+  const reader = blob.stream().getReader();
+  let bytesLeft = blob.size;
 
-  async function read(start: number, end: number): Promise<Uint8Array> {
+  async function read(): Promise<Uint8Array | undefined> {
     try {
-      return new Uint8Array(await blob.slice(start, end).arrayBuffer());
+      return (await reader.read()).value;
     } catch (cause) {
       throw new InputFault(describeUnreadableBlob(cause), { cause });
     }
   }
 
   async function* readChunks(): Chunks {
-    while (!isClosed && position.offset < blob.size) {
-      yield position.pass(await read(position.offset, position.offset + position.nextLength));
+    for (let bytes = await read(); bytes; bytes = await read()) {
+      for (const part of partsOf(bytes, MAX_CHUNK_BYTES)) {
+        bytesLeft -= part.length;
+        yield part;
+      }
     }
   }
 
   return {
     chunks: readChunks(),
-    file: {
-      position,
-      size: () => blob.size,
-      read,
-      rangeOf: (start, end): BlobRange => ({ blob: blob.slice(start, end), start, length: end - start }),
-    },
-    close: () => (isClosed = true),
+    size: blob.size,
+    bytesLeft: () => bytesLeft,
+    // A failure has been reported by the read that met it.
+    close: () => reader.cancel().catch(() => undefined),
   };
 }
