@@ -2,6 +2,7 @@ import { ParallelError } from '../../codec/parallel-error.js';
 import type { LoadedTask } from '../../core/plan/loaded-task.js';
 import type { InlineSource } from '../../core/plan/task-source.js';
 import type { TaskFunction } from '../../core/plan/task.js';
+import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
 import { compileAfresh, compileOrReuse } from './compiled.js';
 import { possibleNames } from '../syntax/possible-names.js';
 import {
@@ -31,6 +32,12 @@ const COMPILED_NAME = /^_|_\d+$|^import_|^[\w$]{1,2}$/;
 /** What TypeScript and Babel call the `this` around an arrow function. */
 const THIS_ALIAS = /^_this[_\d]*$/;
 
+const RUNTIME_REMEDY = 'Pass data through the context option, or make it a module task with workerModule.';
+const PLUGIN_REMEDY =
+  "The plugin finds a task only where it is written or named in the call of an operator from 'rxjs-parallel'. " +
+  'Call the operator there, and pass the operator on in place of the task.';
+const BROWSER_REMEDY = 'Use the bundler plugin, the context option or a module task (workerModule).';
+
 export function notSelfContained(name: string, runtime = 'this runtime'): ParallelError {
   const hint = COMPILED_NAME.test(name)
     ? ' If your code has no such name, a compiler or bundler has put it there: use a module task.'
@@ -38,7 +45,7 @@ export function notSelfContained(name: string, runtime = 'this runtime'): Parall
   return new ParallelError(
     'ERR_NOT_SELF_CONTAINED',
     `The task uses "${name}" from the code around it, which cannot be read in ${runtime}. ` +
-      `Pass data through the context option, or make it a module task with workerModule.${hint}`,
+      `${IS_NODE ? RUNTIME_REMEDY : HAS_CLOSURES ? PLUGIN_REMEDY : BROWSER_REMEDY}${hint}`,
   );
 }
 
