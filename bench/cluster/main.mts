@@ -1,23 +1,15 @@
 // npm run bench:cluster [-- --check | --write] [--rounds N]: a Redis and two workers of one thread, on this machine.
-import { parseArgs } from 'node:util';
 import { Redis } from 'ioredis';
 import { bullmqExecutor } from 'rxjs-parallel/bullmq';
 import { startRedis, startWorker, withCleanUp } from '../../examples/cluster/processes.mjs';
-import { CHECK_SETTINGS, DEFAULT_ROUNDS } from '../harness/measure.mjs';
-import { readPlace, writePlace } from '../harness/page.mjs';
+import { readFlags } from '../harness/flags.mjs';
+import { writePlace } from '../harness/page.mjs';
 import { describeMachine, formatRow, formatTable, type Cells } from '../harness/table.mjs';
 import { HEAD, MODULES, rows } from './rows.mjs';
 
 const PAGE = 'docs/cluster.md';
 
-const flags = parseArgs({
-  options: { rounds: { type: 'string' }, check: { type: 'boolean' }, write: { type: 'boolean' } },
-}).values;
-const settings = flags.check ? CHECK_SETTINGS : { rounds: Number(flags.rounds ?? DEFAULT_ROUNDS), scale: 1 };
-if (!(settings.rounds >= 1)) throw new RangeError(`--rounds expects a number from 1, got "${flags.rounds}".`);
-if (flags.write && flags.check) throw new Error('--check measures nothing, so it cannot go with --write.');
-// A page with no place for the table fails now, and not after the measuring.
-if (flags.write) readPlace(PAGE, 'cluster');
+const { settings, write } = readFlags(PAGE, 'cluster');
 
 await withCleanUp(async () => {
   const { url, port } = await startRedis();
@@ -37,7 +29,7 @@ await withCleanUp(async () => {
       console.log(formatRow(cells));
       body.push(cells);
     }
-    if (flags.write) writePlace(PAGE, 'cluster', `${machine}\n\n${formatTable(HEAD, body)}`);
+    if (write) writePlace(PAGE, 'cluster', `${machine}\n\n${formatTable(HEAD, body)}`);
   } finally {
     redis.disconnect();
     await Promise.all(Object.values(executors).map((executor) => executor.close()));
