@@ -1,4 +1,5 @@
 // The task. The page calls it too, when the visitor chooses map.
+import { perWorker } from 'rxjs-parallel';
 
 /** The part of the plane to draw: its centre and its width. */
 export interface View {
@@ -36,14 +37,12 @@ const SAMPLES = [
   [0.375, 0.875],
 ];
 
-const thread = Math.random();
+const thisThread = perWorker(() => ({ id: Math.random(), bursts: 0, inBurst: false }));
 /** The time on a clock that all threads share. */
 export const now = (): number => performance.timeOrigin + performance.now();
-let bursts = 0;
-let inBurst = false;
 
 /** Row `y` of the Mandelbrot set, with where and when it was computed. */
-export function renderRow(y: number, _index: number, { re, im, span, limit }: View & { limit: number }): Row {
+export function renderRow(y: number, { re, im, span }: View, limit: number): Row {
   const began = now();
   const pixels = new Uint8ClampedArray(WIDTH * 4);
   const unit = span / WIDTH;
@@ -53,17 +52,18 @@ export function renderRow(y: number, _index: number, { re, im, span, limit }: Vi
     }
     pixels[x * 4 + 3] = 255;
   }
-  return { y, pixels, thread, burst: currentBurst(), began, ended: now() };
+  return { y, pixels, thread: thisThread().id, burst: currentBurst(), began, ended: now() };
 }
 
 /** Rows that run with no pause between them share a number. Under rangeAuto, those are the rows of one slice. */
 function currentBurst(): number {
-  if (!inBurst) {
-    inBurst = true;
-    bursts++;
-    queueMicrotask(() => (inBurst = false));
+  const thread = thisThread();
+  if (!thread.inBurst) {
+    thread.inBurst = true;
+    thread.bursts++;
+    queueMicrotask(() => (thread.inBurst = false));
   }
-  return bursts;
+  return thread.bursts;
 }
 
 /** A fractional count of steps, or 0 for a point that stays. */

@@ -15,23 +15,10 @@ import {
   timeInterval,
   type Observable,
 } from 'rxjs';
-import {
-  chopBy,
-  parallelMap,
-  pull,
-  rangeAuto,
-  rangeJump,
-  rangeSize,
-  rangeStep,
-  rangeWhen,
-  workerModule,
-} from 'rxjs-parallel';
+import { chopBy, parallelMap, pull, rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen } from 'rxjs-parallel';
+import { element, show } from './elements.mjs';
 import { HEIGHT, renderRow, WIDTH, type Row, type View } from './fractal.mjs';
 import { Timeline } from './timeline.mjs';
-
-const fractal = workerModule<typeof import('./fractal.mjs')>(
-  () => new Worker(new URL('./fractal.worker.js', import.meta.url), { type: 'module' }),
-);
 
 const THREADS = navigator.hardwareConcurrency || 2;
 const ROWS = Array.from({ length: HEIGHT }, (_, y) => y);
@@ -54,8 +41,6 @@ interface Choice {
   range: RangeName;
 }
 
-const element = <Kind extends HTMLElement>(id: string) => document.getElementById(id) as Kind;
-const show = (id: string, text: string | number) => void (element(id).textContent = String(text));
 const canvas = Object.assign(element<HTMLCanvasElement>('picture'), { width: WIDTH, height: HEIGHT });
 const picture = canvas.getContext('2d')!;
 const controls = element<HTMLFormElement>('controls');
@@ -63,7 +48,7 @@ const timeline = new Timeline(element<HTMLCanvasElement>('timeline'), HEIGHT);
 let cancelled = 0;
 
 function render(view: View, { operator, range }: Choice): Observable<Row> {
-  const context = { ...view, limit: Math.round(120 * Math.log2(16 / view.span)) };
+  const limit = Math.round(120 * Math.log2(16 / view.span));
   const parallel = operator === 'parallelMap';
   const onStats = ({ held }: { held: number }) => timeline.addLevel(held);
   const sliceOf = parallel ? slicing(range) : () => 0;
@@ -76,8 +61,8 @@ function render(view: View, { operator, range }: Choice): Observable<Row> {
 
   return pull(ROWS).pipe(
     parallel
-      ? parallelMap(fractal.renderRow, { context, range: RANGES[range], capacity: HEIGHT, onStats })
-      : map((y, index) => renderRow(y, index, context)),
+      ? parallelMap((y) => renderRow(y, view, limit), { range: RANGES[range], capacity: HEIGHT, onStats })
+      : map((y) => renderRow(y, view, limit)),
     tap({
       next(row) {
         picture.putImageData(new ImageData(row.pixels, WIDTH), 0, row.y);

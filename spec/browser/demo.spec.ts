@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { useBrowser, type Site } from './browser.js';
@@ -53,4 +54,45 @@ it('cancels a render on zooming, and leaves no row of it', async () => {
   expect(await finished(page)).toBe(home);
   expect(await page.innerText('#cancelled')).toBe('2');
   expect(complaints).toEqual([]);
+});
+
+describe('the CSV view', () => {
+  async function drop(page: Page, text: string): Promise<void> {
+    const dataTransfer = await page.evaluateHandle((text) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], 'sales.csv'));
+      return transfer;
+    }, text);
+    await page.dispatchEvent('#drop', 'drop', { dataTransfer });
+  }
+  const statusWith = (page: Page, hasText: string): Promise<string> => page.locator('#status', { hasText }).innerText();
+  const rowsOf = (page: Page): Promise<string[]> => page.locator('#totals tr').allInnerTexts();
+
+  it('sums a dropped file by the chosen column, and downloads the totals', async () => {
+    const { page, complaints } = await open(`${site.url}csv.html`);
+    const rows = 'Bern;<b>tea</b>;1,5\nGraz;=jam;2\nBern;=jam;\n'.repeat(100_000);
+    await drop(page, `town;item;price\n${rows}Wien;tea;free\n`);
+    expect(await statusWith(page, 'groups')).toMatch(/^300,000 rows in 2 groups.*1 bad row.*line 300002/);
+    expect(await rowsOf(page)).toEqual(['town\trows\ttotal price', 'Graz\t100,000\t200,000', 'Bern\t200,000\t150,000']);
+    expect(await page.locator('progress').getAttribute('value')).toBe('1');
+
+    await page.selectOption('#key', 'item');
+    await statusWith(page, 'groups');
+    expect((await rowsOf(page))[2]).toBe('<b>tea</b>\t100,000\t150,000');
+    const [download] = await Promise.all([page.waitForEvent('download'), page.click('#download')]);
+    expect(readFileSync(await download.path(), 'utf8')).toBe(
+      "\ufeffitem,rows,total price\n'=jam,200000,200000\n<b>tea</b>,100000,150000\n",
+    );
+    expect(complaints).toEqual([]);
+  });
+
+  it("says what is wrong with a file, takes the next, and fits a phone's width", async () => {
+    const { page } = await open(`${site.url}csv.html`);
+    await page.setViewportSize({ width: 360, height: 700 });
+    await drop(page, 'town,price\n');
+    expect(await statusWith(page, 'sales.csv')).toBe('sales.csv has no rows below its header.');
+    await drop(page, `${'long'.repeat(30)},price\n${'name'.repeat(30)},123456789\n`);
+    await statusWith(page, '1 row in 1 group');
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  });
 });

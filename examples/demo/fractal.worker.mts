@@ -1,4 +1,0 @@
-import { serveTasks } from 'rxjs-parallel/worker';
-import { renderRow } from './fractal.mjs';
-
-serveTasks({ renderRow });
