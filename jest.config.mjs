@@ -17,6 +17,7 @@ export default {
       testPathIgnorePatterns: ['/spec/(browser|cluster|toolchains)/'],
     },
     { ...shared, displayName: 'browser', testMatch: ['<rootDir>/spec/browser/*.spec.ts'] },
+    { ...shared, displayName: 'plugin', testMatch: ['<rootDir>/spec/browser/plugin/*.spec.ts'] },
     { ...shared, displayName: 'cluster', testMatch: ['<rootDir>/spec/cluster/*.spec.ts'] },
   ],
 };

@@ -30,6 +30,12 @@ it('adds at most 38.5 kB for parallelMap and pull, the embedded worker included'
   expect(gzipped).toBeLessThanOrEqual(38_500);
 });
 
+it('adds at most 27.5 kB for them with the plugin, and no embedded worker', async () => {
+  const { gzipped, files } = await added('{ parallelMap, pull, $lift }', './dist/lifted/index.js');
+  expect(files).not.toContainEqual(expect.stringContaining('web-script'));
+  expect(gzipped).toBeLessThanOrEqual(27_500);
+});
+
 it('adds no worker code for orderedMergeMap', async () => {
   const { code, gzipped, files } = await added('{ orderedMergeMap }');
   expect(files.filter((file) => /\/(worker|executors)\//.test(file))).toEqual([]);

@@ -366,6 +366,11 @@ lines.pipe(parallelMap(work.lookUp, { setup: () => 1 }));
 // @ts-expect-error: and so does this teardown
 lines.pipe(parallelMap((line) => line, { setup: () => 1, teardown: work.flush }));
 
+// transfer
+is<number>()(lines.pipe(parallelMap((line) => line.length, { transfer: 'results' })));
+// @ts-expect-error It takes no list of objects.
+lines.pipe(parallelMap((line) => line.length, { transfer: [new ArrayBuffer(1)] }));
+
 // abortable and partitionBy
 is<Response>()(lines.pipe(parallelMap((url, _i, _c, { signal }) => fetch(url, { signal }), { abortable: true })));
 is<boolean>()(

@@ -1,13 +1,13 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { outcomesOf, output, refusalOf, type Outcome } from './plugin/outcomes.js';
-import { PRELUDE, PROGRAMS } from './plugin/programs.js';
+import { outcomesOf, output, refusalOf, type Outcome } from './outcomes.js';
+import { PRELUDE, PROGRAMS } from './programs.js';
 
 jest.setTimeout(600_000);
 
 const MODES = ['development', 'minified', 'webpack'] as const;
 // It is in the project, so that the programs find its packages.
-const folder = join(__dirname, '../../out/plugin-programs');
+const folder = join(__dirname, '../../../out/plugin-programs');
 const names = Object.keys(PROGRAMS);
 const mainOf = (name: string) => join(folder, String(names.indexOf(name)), 'main.mjs');
 const outcomes: Record<string, Map<string, Outcome>> = {};

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { collections, programsIn } from '../differential/collection.js';
-import { outcomesOf, output, refusalOf, type Outcome } from './plugin/outcomes.js';
+import { collections, programsIn } from '../../differential/collection.js';
+import { outcomesOf, output, refusalOf, type Outcome } from './outcomes.js';
 
 jest.setTimeout(900_000);
 
@@ -13,7 +13,7 @@ const MODES = ['development', 'minified'] as const;
 const modules = collections()
   .flatMap(programsIn)
   .filter((file) => !file.endsWith('.cjs'))
-  .map((file) => join(__dirname, '../differential', file));
+  .map((file) => join(__dirname, '../../differential', file));
 let serial: Map<string, Outcome>;
 let programs: string[];
 let lifted: Map<string, Outcome>[];

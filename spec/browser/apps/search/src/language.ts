@@ -1,0 +1,1 @@
+export const language = document.documentElement.lang;

@@ -1,0 +1,1 @@
+export const titles = ['Alien', 'Aliens', 'Alien Nation', 'Brazil', 'Casablanca'];

@@ -1,0 +1,3 @@
+import rxjsParallel from 'rxjs-parallel/vite';
+
+export default { plugins: [rxjsParallel()] };
