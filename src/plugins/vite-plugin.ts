@@ -13,7 +13,7 @@ import {
   WORKER_RUNTIME,
   WORKER_STARTER,
 } from './library-files.js';
-import { quoted, WORKER_MODULE, type Naming } from './print/naming.js';
+import { quoted, WORKER_MODULE, workerModulePath, type Naming } from './print/naming.js';
 
 type Context = Rolldown.PluginContext;
 
@@ -37,7 +37,7 @@ export function vitePlugins(): Plugin[] {
   /** An expression for the URL of a module that workers load. In a build, that makes it the entry of a chunk. */
   function urlOf(id: string, context: Context): string {
     if (config.command === 'build') {
-      const name = posix.basename(id, '.js');
+      const name = posix.parse(id).name;
       const reference = context.emitFile({ type: 'chunk', id, name, preserveSignature: 'strict' });
       return `import.meta.ROLLUP_FILE_URL_${reference}`;
     }
@@ -49,8 +49,8 @@ export function vitePlugins(): Plugin[] {
     const stem = stemOf(id);
     return {
       key: posix.relative(config.root, stem),
-      addressOf: (name) => urlOf(`${stem}.parallel-${name}.js`, context),
-      specifierOf: (name) => `./${posix.basename(stem)}.parallel-${name}.js`,
+      addressOf: (name) => urlOf(workerModulePath(stem, name), context),
+      specifierOf: (name) => `./${workerModulePath(posix.basename(stem), name)}`,
     };
   }
 

@@ -14,7 +14,7 @@ import {
   WORKER_RUNTIME,
   WORKER_STARTER,
 } from './library-files.js';
-import { quoted, WORKER_MODULE, type Naming } from './print/naming.js';
+import { quoted, WORKER_MODULE, workerModulePath, type Naming } from './print/naming.js';
 import type { WithPlugin } from './webpack-loader.js';
 
 /** What is kept with a module that has tasks, so that a build from webpack's cache has it too. */
@@ -139,7 +139,7 @@ serveLifted((address) => loaders[address](), (url) => import(/* webpackIgnore: t
       addressOf: (name) => quoted(`${key} (${name})`),
       // The name before `!=!` is the one in stacks. Its ending keeps the application's loaders from running again.
       specifierOf: (name) =>
-        `${path}.parallel-${name}.js.webpack[javascript/auto]!=!${WEBPACK_LOADER}?${options(name)}!${path}`,
+        `${workerModulePath(path, name)}.webpack[javascript/auto]!=!${WEBPACK_LOADER}?${options(name)}!${path}`,
     };
   }
 

@@ -4,7 +4,11 @@ import { loadFailure } from './load/modules/module-task.js';
 import { webLoader, type ImportUrl } from './load/web-loader.js';
 import { serveWeb } from './web/web-server.js';
 
-const LOAD_REMEDY = 'A worker loads all that the task imports. Move code that needs the page into a file of its own.';
+const LOAD_REMEDY =
+  'A worker loads each file that the task imports, whole. ' +
+  'Move what the task needs to a file of its own, with no components, styles or other code for the page.';
+const FETCH_REMEDY = "In development, the server's own error gives the cause. Otherwise check that the file is served.";
+const NOT_FETCHED = /dynamically imported module|module script failed|Loading chunk/;
 
 /** By the name of a file source, with which the names of its built-in tasks begin. */
 type Parsers = Record<string, () => Promise<{ readBlock: TaskFunction }>>;
@@ -12,7 +16,9 @@ type Parsers = Record<string, () => Promise<{ readBlock: TaskFunction }>>;
 /** The worker that the bundler plugin makes calls this, with its bundler's ways to load a task, a URL and a parser. */
 export function serveLifted(load: LoadLifted, importUrl: ImportUrl, parsers: Parsers): void {
   const loadOrExplain: LoadLifted = (address) =>
-    load(address).catch((cause) => Promise.reject(loadFailure(address, cause, LOAD_REMEDY)));
+    load(address).catch((cause) => {
+      throw loadFailure(address, cause, NOT_FETCHED.test(String(cause)) ? FETCH_REMEDY : LOAD_REMEDY);
+    });
   serveWeb({
     load: webLoader(importUrl),
     async loadBuiltIn({ builtIn }) {

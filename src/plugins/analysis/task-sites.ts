@@ -32,7 +32,16 @@ function sitesOf(call: CallExpression, file: SourceFile): AnyNode[] {
   const { tasks = [], identity = -1, options = -1 } = (Object.hasOwn(ARGUMENTS, name) && ARGUMENTS[name]) || {};
   const given = call.arguments;
   const madeIdentity = given[identity] && isFunction(valueOf(given[identity], file)) ? [given[identity]] : [];
-  return [...tasks.flatMap((place) => given[place] ?? []), ...madeIdentity, ...optionTasksOf(given[options], file)];
+  const own = tasks.flatMap((place) => (given[place] ? (rememberedBy(given[place], file) ?? given[place]) : []));
+  return [...own, ...madeIdentity, ...optionTasksOf(given[options], file)];
+}
+
+/** React's `useCallback` gives back a function that it was given, so that is where the task is written. */
+function rememberedBy(task: AnyNode, file: SourceFile): AnyNode | undefined {
+  const made = valueOf(task, file);
+  return made.type === 'CallExpression' && /\buseCallback$/.test(file.textOf(made.callee))
+    ? made.arguments[0]
+    : undefined;
 }
 
 function optionTasksOf(options: AnyNode | undefined, file: SourceFile): AnyNode[] {

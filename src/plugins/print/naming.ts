@@ -8,7 +8,11 @@ export interface Naming {
   specifierOf(name: string): string;
 }
 
-/** A module for workers is named as a file beside its source, so that its imports and its stacks are that file's. */
-export const WORKER_MODULE = /^(.*)\.parallel-([a-z]+\d+)\.js$/;
+/**
+ * A module for workers is named as a file beside its source, so that its imports and its stacks are that file's.
+ * Svelte's plugin would compile one that ended in `.js`.
+ */
+export const workerModulePath = (source: string, name: string): string => `${source}.parallel-${name}.mjs`;
+export const WORKER_MODULE = /^(.*)\.parallel-([a-z]+\d+)\.mjs$/;
 
 export const quoted = (text: string): string => JSON.stringify(text);
