@@ -93,7 +93,9 @@ describe('transfer: true', () => {
 
   it('is refused by parallelFilter, and changes nothing on the calling thread', async () => {
     expect(() => parallelFilter(Boolean, { transfer: true })).toThrow(/parallelFilter.*transfer: true/);
-    expect(() => parallelMap(Boolean, { transfer: 'items' as never })).toThrow(/true, false or 'results', got the string "items"/);
+    expect(() => parallelMap(Boolean, { transfer: 'items' as never })).toThrow(
+      /true, false or 'results', got the string "items"/,
+    );
     const [bytes] = arrays(1);
     const [result] = await all(
       of(bytes).pipe(parallelMap((each) => each, { executor: inlineExecutor(), transfer: true })),

@@ -20,6 +20,8 @@ const MONEY = {
   'money.mjs':
     'let rate = 1;\nexport const setRate = (next) => { rate = next; };\nexport const price = (x) => x * rate;',
 };
+const hookOn = (state: string): string =>
+  `const state = ${state}; export const useState = () => ({ state }); export const convert = (x) => x * state.rate;`;
 const SHAPES = {
   'shapes.mjs': `export class Square { constructor(side) { this.side = side; } area() { return this.side ** 2; } }
     export class TooLarge extends RangeError { constructor(x) { super('too large'); this.x = x; } }`,
@@ -170,6 +172,52 @@ export const PROGRAMS: Record<string, Program> = {
     main: `${DECIMAL} const thirds = () => run(map((x) => new Decimal(x).div(3).toString()));
       await thirds().forEach(() => {});\nDecimal.set({ precision: 5 }); export default thirds();`,
     refusal: /main.mjs:4: .*after its stream may have begun/,
+  },
+  'a store that is read through its getter': {
+    files: {
+      'store.mjs': `function createStore(state) { return { getState: () => state, set: (next) => (state = next) }; }
+        export const store = createStore({ rate: 1 });`,
+    },
+    main: `import { store } from './store.mjs';
+      export default defer(() => (Reflect.get(store, 'set')({ rate: 5 }), run(map((x) => x * store.getState().rate))));`,
+    refusal: /main.mjs:\d+: A task reads the store "store"/,
+  },
+  "another file's private state, which a hook hands out": {
+    files: { 'state.mjs': hookOn('{ rate: 1 }') },
+    main: `import { convert, useState } from './state.mjs';
+      export default defer(() => ((useState().state.rate = 5), run(map(convert))));`,
+    refusal: /state.mjs:1: This gives the page "state".*Object.freeze/,
+  },
+  'the same state, frozen': {
+    files: { 'state.mjs': hookOn('Object.freeze({ rate: 2 })') },
+    main: `import { convert, useState } from './state.mjs';
+      export default defer(() => ((document.title = useState().state.rate), run(map(convert))));`,
+  },
+  ...Object.fromEntries(
+    [
+      "return typeof window === 'undefined' ? '' : 'page';",
+      "try { return localStorage.length; } catch { return ''; }",
+      'return globalThis.document?.title;',
+      'return location.pathname;',
+    ].map((body) => [
+      `another file's helper with ${body}`,
+      {
+        files: { 'helper.mjs': `export function suffix() { ${body} }` },
+        main: "import { suffix } from './helper.mjs'; export default run(map((x) => x + suffix()));",
+        refusal: /helper.mjs:1: A task comes to this "\w+", which is not the page's/,
+      },
+    ]),
+  ),
+  'a locale that the page loads later': {
+    main: `import dayjs from 'dayjs';
+      const month = (x) => dayjs('2024-0' + x + '-01').locale('de').format('MMMM');
+      export default defer(async () => { await import('dayjs/locale/de.js'); }).pipe(concatMap(() => run(map(month))));`,
+    refusal: /main.mjs:4: This changes dayjs/,
+  },
+  'a task that useCallback remembers': {
+    main: `const useCallback = (task) => task;
+      function stream(rate) { const scale = useCallback((x) => x * rate, [rate]); return run(map(scale)); }
+      export default stream(3);`,
   },
   'a function that is passed in': {
     main: `function stream(format) { return run(map((x) => { try { return format(x); } catch { return 0; } })); }

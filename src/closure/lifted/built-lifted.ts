@@ -5,6 +5,7 @@ import { onceOnThisThread } from '../../core/plan/per-worker.js';
 import { BoundedCache } from '../bounded-cache.js';
 import { liftedCodec } from './links.js';
 import { ListedValues } from './listed-values.js';
+import { warnOfOtherSettings } from './settings.js';
 import { guards, Survey } from './survey.js';
 import {
   FIXED_DATA,
@@ -100,7 +101,7 @@ export class BuiltLifted extends ListedValues implements BuiltClosure {
         const error = refusal(
           names.find((_, place) => holds(values[place], guard)) ?? names.join('" or "'),
           `which is or holds ${unsent} that cannot be sent to a worker. ` +
-            'Make that at the top level of the file, or with perWorker, or use only its data.',
+            'Copy only its data to a variable, or make it at the top level of the file or with perWorker.',
         );
         this.onFault(error);
         throw error;
@@ -128,6 +129,7 @@ export class BuiltLifted extends ListedValues implements BuiltClosure {
       twins.map(({ digest }) => digest),
       own,
     );
+    twins.forEach(({ name, settings }, place) => settings && warnOfOtherSettings(name, values[place], settings));
   }
 }
 

@@ -8,6 +8,7 @@ import { ownValue, textOf } from '../values.js';
 import { liftedOf, readCapture, readVariable, type Capture, type Lifted, type Site, type Twin } from './lift.js';
 import { liftedCodec } from './links.js';
 import { ListedValues } from './listed-values.js';
+import { settingsOf } from './settings.js';
 import type { PackedData, Table, TwinReport } from './tables.js';
 
 const serials = new WeakMap<object, number>();
@@ -84,6 +85,6 @@ export class SentLifted extends ListedValues implements SentClosure {
       listings,
       (place) => !twins[place].isOfPackage && listings[place].read() !== undefined,
     );
-    return twins.map(({ name }, place) => ({ name, digest: digests[place] }));
+    return listings.map(({ name, read }, place) => ({ name, digest: digests[place], settings: settingsOf(read()) }));
   }
 }

@@ -1,4 +1,5 @@
 import type { Packed } from '../../codec/packed.js';
+import type { Settings } from './settings.js';
 
 // What a page and a worker say to each other about lifted tasks. Both go through a stream's tables in order, and list
 // the same values for each. A value's place in that list is its position, by which items and results name it.
@@ -10,6 +11,7 @@ export const FIXED_DATA = 'rxjs-parallel.fixedData';
 export interface TwinReport {
   readonly name: string;
   readonly digest?: number;
+  readonly settings?: Settings;
 }
 
 export interface PackedData {

@@ -91,7 +91,7 @@ function isCollection(initial: AnyNode | undefined): boolean {
   return initial.callee.type === 'Identifier' && COLLECTION_CLASS.test(initial.callee.name);
 }
 
-function isDropped(call: AnyNode, file: SourceFile): boolean {
+export function isDropped(call: AnyNode, file: SourceFile): boolean {
   const parent = file.tree.parentOf(call)!;
   const passesOn = /^(Await|Chain|Sequence|Logical|Conditional)Expression$/.test(parent.type);
   const isTested = ('test' in parent && parent.test === call) || ('left' in parent && parent.left === call);

@@ -1,6 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import type { AnyNode } from 'acorn';
-import { keyOf, type Tree } from '../../closure/syntax/tree.js';
+import { enclosing, keyOf, type Tree } from '../../closure/syntax/tree.js';
 import { oneOf } from './names.js';
 
 const OF_THE_LANGUAGE = new Set(Object.getOwnPropertyNames(runInNewContext('globalThis')));
@@ -15,6 +15,9 @@ const OF_WORKERS_TOO = oneOf(
 );
 const GLOBAL_OBJECT = /^(globalThis|self)$/;
 const VARYING = /^(Math\.random|Date\.now|performance\.now|crypto\.(randomUUID|getRandomValues)|location\.)/;
+/** Code asks for these to tell a server from a browser, and a page lacks them too. */
+const OF_SERVERS = oneOf('process Buffer global module exports define Deno Bun');
+const OF_THE_ORIGIN = oneOf('origin protocol host hostname port');
 
 type Identifier = AnyNode & { name: string };
 
@@ -22,6 +25,17 @@ type Identifier = AnyNode & { name: string };
 export function isOfPage(global: Identifier, tree: Tree): boolean {
   const name = nameMeant(global, tree);
   return !isRepeatableName(name) && !OF_WORKERS_TOO.test(name) && !GLOBAL_OBJECT.test(name);
+}
+
+/** True for a use of the page's global that would not throw in a worker, or whose error would be caught. */
+export function differsInSilence(global: Identifier, tree: Tree): boolean {
+  const name = nameMeant(global, tree);
+  const parent = tree.parentOf(global)!;
+  if (!isOfPage(global, tree) || OF_SERVERS.test(name)) return false;
+  if (global.name === 'location')
+    return !(parent.type === 'MemberExpression' && OF_THE_ORIGIN.test(keyOf(parent) ?? ''));
+  const isTested = parent.type === 'UnaryExpression' && parent.operator === 'typeof';
+  return isTested || name !== global.name || !!enclosing(global, tree, ({ type }) => type === 'TryStatement');
 }
 
 /** True if code that uses the global gives the same whenever and wherever it runs. */

@@ -11,6 +11,9 @@ import type { ModuleGraph, Target } from './module-graph.js';
 
 /** An import of one of these has an effect on the page alone. */
 const STYLE_SHEET = /\.(css|s[ac]ss|less|styl)($|\?)/;
+const PACKAGE_REMEDY =
+  'Configure it in a top-level statement, or inside the task. ' +
+  "If the task reads a component's state through it, copy that to a constant in the function around the task.";
 
 /**
  * All that a task or a class leads to, through the application's files and into packages. Each change of that has
@@ -23,7 +26,8 @@ export class Reach {
   readonly effectImports = new Set<string>();
   /** The statements of the task's file that change something which is imported, each with what it changes. */
   readonly changers = new Map<AnyNode, Target>();
-  private readonly targets = new Set<Target>();
+  /** The top-level variables of other files, and the packages, that this code uses. */
+  readonly targets = new Set<Target>();
   private readonly met = new Set<AnyNode>();
 
   /** Throws a `BuildError` for a change that cannot be carried. */
@@ -42,6 +46,11 @@ export class Reach {
       for (const target of this.targets) this.carryChanges(target);
     }
     for (const target of this.targets) this.checkChanges(target);
+  }
+
+  /** True for code that runs in the worker. */
+  includes({ file, node }: Place): boolean {
+    return this.code.some((place) => place.file === file && contains(place.node, node));
   }
 
   private addCode(place: Place): void {
@@ -88,8 +97,7 @@ export class Reach {
       (change) => momentsOf(change, this.graph).isLater && !this.isHarmless(change, target),
     );
     if (later) {
-      const remedy =
-        typeof target === 'string' ? 'Configure it in a top-level statement, or inside the task.' : DATA_REMEDY;
+      const remedy = typeof target === 'string' ? PACKAGE_REMEDY : DATA_REMEDY;
       throw new BuildError(
         later,
         `This may change ${what}, after the files have loaded. Each worker has a copy of its own. ${remedy}`,
@@ -118,9 +126,8 @@ export class Reach {
   }
 
   /** A task may change a package. As its stream ends, a worker finds out whether a call has changed other data. */
-  private isHarmless({ file, node, kind }: Change, target: Target): boolean {
-    const isInWorker = this.code.some((place) => place.file === file && contains(place.node, node));
-    return isInWorker && (typeof target === 'string' || kind === 'may write');
+  private isHarmless(change: Change, target: Target): boolean {
+    return this.includes(change) && (typeof target === 'string' || change.kind === 'may write');
   }
 
   private changesOf(target: Target): Change[] {

@@ -30,7 +30,7 @@ function checkNothingVaries(references: [SourceFile, Reference][]): void {
     if (reference.resolved || !varies(node, file.tree)) continue;
     throw new BuildError(
       { file, node },
-      'A task depends on this, which would give another value in each worker. ' +
+      `A task depends on this "${file.textOf(file.tree.parentOf(node)!)}", which would differ in each worker. ` +
         'Put the value in a variable in the function around the task, which is sent as data.',
     );
   }

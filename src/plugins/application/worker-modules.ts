@@ -4,6 +4,7 @@ import type { SourceFile } from '../analysis/source-file.js';
 import { taskFileOf, type Entry } from '../analysis/task-file.js';
 import type { Naming } from '../print/naming.js';
 import { ModulePrinter } from '../print/worker-code.js';
+import { checkNothingHidden } from './hidden-changes.js';
 import type { ModuleGraph, Target } from './module-graph.js';
 import { checkOrder, partsOf } from './parts.js';
 import { Reach } from './reach.js';
@@ -46,5 +47,6 @@ function reachOf({ needs }: Entry, graph: ModuleGraph): Reach {
     );
   needs.checkChanges(site ? [site] : []);
   checkRepeatable(needs, reach, graph);
+  checkNothingHidden(needs, reach, graph);
   return reach;
 }
