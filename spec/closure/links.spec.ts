@@ -249,6 +249,18 @@ describe('a source that emits one object again and again', () => {
     });
   });
 
+  it.each([0, 1])("gives map's results when item %d, which was sent at once, has to be sent again", async (deadly) => {
+    const deaths = new Int32Array(new SharedArrayBuffer(4));
+    const task = (list: number[], index: number) => {
+      if (index === deadly && Atomics.add(deaths, 0, 1) === 0) process.exit(1);
+      return sum(list);
+    };
+    const source = sources['a list that grows'];
+    const stream = source().pipe(parallelMap(task, { executor: poolOf(2), range: 1 }));
+    expect(await outcomeOf(stream)).toEqual(await outcomeOf(source().pipe(map(sum))));
+    expect(deaths[0]).toBe(2);
+  });
+
   it("gives map's results for new objects that share one list", async () => {
     const source = () =>
       range(1, 200).pipe(scan(({ list }, n) => ({ list: append(list, n) }), { list: [] as number[] }));

@@ -54,7 +54,7 @@ export class SentLifted extends ListedValues implements SentClosure {
     throw new ParallelError(
       'ERR_NOT_SELF_CONTAINED',
       `The task uses "${name}", which the page changed while the stream ran. ` +
-        'Put the value in the items, or start a new stream for each value, as switchMap does.',
+        'Put the value in the items, or start a new stream for each value.',
     );
   }
 

@@ -28,6 +28,8 @@ export class RepeatedItems {
   private readonly snapshots = new Map<object, Packed | undefined>();
   /** An item that was first copied at its second arrival, while its first was still waiting. */
   private uncertain?: object;
+  /** The latest slices. Their items may be copied again, if a job is recalled or its worker dies. */
+  private slices: WeakRef<unknown[]>[] = [];
   private last?: object;
   private arrivals = 0;
   private watched = 0;
@@ -52,9 +54,15 @@ export class RepeatedItems {
   /** Call it once the stage has had its chance to send the item. */
   watch(item: object): void {
     if (this.watched >= WATCHED_ITEMS || this.snapshots.has(item)) return;
-    // One that was sent at once is safe, and is no part of the count.
-    const isWorthIt = this.waiting.length > 0 && ++this.watched && weigh(item) < MAX_WATCHED_BYTES / WATCHED_ITEMS;
+    // One that was sent at once is seldom needed again, and is no part of the count.
+    const isWanted = this.waiting.length > 0 ? ++this.watched : this.arrivals <= WATCHED_ITEMS;
+    const isWorthIt = isWanted && weigh(item) < MAX_WATCHED_BYTES / WATCHED_ITEMS;
     this.snapshots.set(item, isWorthIt ? this.snapshotOf(item) : undefined);
+  }
+
+  /** These items have stopped waiting. */
+  watchSlice(items: unknown[]): void {
+    if (this.last) this.slices = [new WeakRef(items), ...this.slices.slice(0, WATCHED_ITEMS)];
   }
 
   private compare(item: object): void {
@@ -67,7 +75,12 @@ export class RepeatedItems {
     if (item === this.uncertain)
       throw new ParallelError('ERR_INPUT', 'The source changed an item after emitting it. Emit a copy.');
     this.isChanging = true;
-    for (const [original, snapshot] of snapshots) waiting.replace(original, this.copyOf(original, snapshot));
+    for (const [original, snapshot] of snapshots) {
+      const copy = this.copyOf(original, snapshot);
+      waiting.replace(original, copy);
+      for (const slice of this.slices)
+        slice.deref()?.forEach((each, k, items) => each === original && (items[k] = copy));
+    }
   }
 
   /** An item that cannot be copied has none. It stays as it is, and fails in its turn. */

@@ -199,6 +199,7 @@ export class Dispatcher {
     held.items += count;
     held.bytes += count * itemBytes;
     for (const { seqnum, start, stride, count, items } of slices.reverse()) {
+      input.repeated?.watchSlice(items as unknown[]);
       this.queue.add(newJob(start, items, { seqnum, stride, count, itemBytes, whole }));
     }
   }
