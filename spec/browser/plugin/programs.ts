@@ -148,7 +148,7 @@ export const PROGRAMS: Record<string, Program> = {
   "another file's value that is drawn by chance": {
     files: { 'salt.mjs': 'const salt = Math.random();\nexport const salted = (x) => x + salt;' },
     main: "import { salted } from './salt.mjs'; export default run(map(salted));",
-    refusal: /salt.mjs:1: .*another value in each worker/,
+    refusal: /salt.mjs:1: .*"Math.random", which would differ in each worker/,
   },
   "another file's data, changed out of the build's sight": {
     files: { 'rates.mjs': 'export const rates = { EUR: 1 }; export const raise = (table) => { table.EUR++; };' },
