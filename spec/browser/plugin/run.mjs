@@ -19,6 +19,8 @@ const here = (file) => fileURLToPath(new URL(file, import.meta.url));
 const root = here('../../..').replace(/\/$/, '');
 const scratch = mkdtempSync(join(tmpdir(), 'plugin-'));
 const ENTRY = join(root, 'program-entry.js');
+/** A real page gets what `define` defines from the development server's client. */
+const DEFINITIONS = mode === 'development' ? "import '/@vite/env';" : '';
 
 const entryOf = (program) =>
   `import { report } from ${JSON.stringify(here('page/show.mjs'))}; report(import(${JSON.stringify(program)}));`;
@@ -32,7 +34,7 @@ function viteConfig(program) {
       if (mode === 'serial' && source === 'rxjs-parallel') return join(root, 'dist/browser/index.js');
       return source.endsWith('/program-entry.js') ? ENTRY : undefined;
     },
-    load: (id) => (id === ENTRY ? entryOf(program) : undefined),
+    load: (id) => (id === ENTRY ? DEFINITIONS + entryOf(program) : undefined),
     transform: (code) => loader.withOperators(code, mode !== 'serial'),
   };
   return {
