@@ -1,13 +1,20 @@
 // The real engine against simulated workers, in virtual time.
+import { build } from 'esbuild';
 import { Observable, type Subscriber } from 'rxjs';
 import { parallelMap, type Executor } from 'rxjs-parallel';
 import type { Job } from '../../dist/esm/core/plan/job.js';
 import { projectPath } from '../harness/page.mjs';
 
-// The package does not export what only executors and sources use. The browser build keeps those files apart.
-const internal = (file: string) => import(projectPath(`dist/browser/core/${file}`));
-const { findDemand }: typeof import('../../dist/esm/core/demand/demand.js') = await internal('demand/demand.js');
-const { makeExecutor }: typeof import('../../dist/esm/core/plan/executor.js') = await internal('plan/executor.js');
+/** The package does not export what only executors and sources use, so that is compiled from the source. */
+async function internal(file: string) {
+  const outfile = projectPath(`out/internal/${file}.mjs`);
+  const entryPoints = [projectPath(`src/core/${file}.ts`)];
+  await build({ entryPoints, outfile, bundle: true, format: 'esm', platform: 'node', packages: 'external' });
+  return import(outfile);
+}
+
+const { findDemand }: typeof import('../../dist/esm/core/demand/demand.js') = await internal('demand/demand');
+const { makeExecutor }: typeof import('../../dist/esm/core/plan/executor.js') = await internal('plan/executor');
 
 /** How long a message takes to wake the other thread. */
 const HOP_MS = 0.02;
