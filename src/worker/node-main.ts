@@ -34,7 +34,9 @@ function serve(request: Request | StartRequest, respond: (reply: Reply) => void)
   environments.serve(request, (answered) =>
     servePool(request, (reply) => {
       answered(reply);
-      respond(reply);
+      // Node prints a warning on the next tick, and the pool may stop this thread as soon as a stream has left it.
+      if (request.type === 'close' || request.type === 'finish') process.nextTick(respond, reply);
+      else respond(reply);
     }),
   );
 }

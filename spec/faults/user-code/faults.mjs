@@ -18,6 +18,11 @@ const exit = () => process.exit(EXIT_CODE);
 const throwLater = () => new Promise(() => setImmediate(planned));
 /** The file is open for reading only. */
 const failedFlush = () => new Promise((done) => createWriteStream(process.execPath, { flags: 'r' }).end('rows', done));
+const WARNING_DELAY_MS = 200;
+function delayWarnings() {
+  const cell = new Int32Array(new SharedArrayBuffer(4));
+  process.prependListener('warning', () => Atomics.wait(cell, 0, 0, WARNING_DELAY_MS));
+}
 function loop() {
   for (;;);
 }
@@ -109,6 +114,9 @@ export const FAULTS = {
   ),
   "the return of a task's iterator hangs": row(GENERATOR, 'complete', /slow to close/, () => closingGenerator(never)),
   "the return of a task's iterator throws": row(GENERATOR, 'complete', PLANNED, () => closingGenerator(planned)),
+  "the return of a task's iterator throws, and warnings are slow to print": row(GENERATOR, 'complete', PLANNED, () =>
+    closingGenerator(() => (delayWarnings(), planned())),
+  ),
   "the return of a task's iterator kills its worker": row(GENERATOR, 'complete', DIED, () => closingGenerator(exit)),
   "the return of a task's iterator loops": row(GENERATOR, 'complete', /did not stop/, () => closingGenerator(loop)),
 
