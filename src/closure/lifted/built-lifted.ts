@@ -44,7 +44,12 @@ export class BuiltLifted extends ListedValues implements BuiltClosure {
   }
 
   add(tables: readonly unknown[]): void {
-    this.waiting.push(...(tables as Table[]));
+    for (const table of tables as Table[]) {
+      this.waiting.push(table);
+      // Each load is a trip to the server, so all begin now, but for a module that has to have its fixed data first.
+      // A failure is met again when the table's turn comes.
+      if ('kept' in table && !table.fixed?.names.length) this.load(table.address).catch(() => undefined);
+    }
   }
 
   build(): Promise<void> | undefined {

@@ -77,6 +77,7 @@ export class ServedStream {
           : host.load(task, base, fail);
       return HAS_CLOSURES ? whenReady(loading, (loaded) => withSerialArguments(loaded, task, step)) : loading;
     };
+    if (HAS_CLOSURES && !IS_NODE) preloadBuiltIn(host, steps[0].task);
     this.codec = codecOf(closure);
     this.plan = new LoadedPlan(steps, load, closure);
   }
@@ -219,6 +220,11 @@ export class ServedStream {
 }
 
 const NO_VALUES: Packed = { items: [], bytes: 0 };
+
+/** Fetches a parser beside the closure's modules, and not after them. A failure is met again when the step loads. */
+function preloadBuiltIn(host: Host, task: TaskSource): void {
+  if ('builtIn' in task) Promise.resolve(host.loadBuiltIn(task)).catch(() => undefined);
+}
 
 function movesResults({ steps }: Run): boolean {
   return !!steps.at(-1)!.loaded.given.transfer;
