@@ -21,10 +21,6 @@ export function earlyEndFault(cause: unknown): InputFault {
   });
 }
 
-export function describeUnreadableBlob(error: unknown): string {
-  return `the file has been changed or moved since it was chosen (${String(error)}). Choose it again.`;
-}
-
 /** Brotli has no first bytes by which to know it, so this follows each fault that binary data would give. */
 export const IF_COMPRESSED =
   'If it is compressed by anything but gzip, such as Brotli, zstd or zip, decompress it first.';

@@ -21,7 +21,7 @@ export function fileRange(fd: number, start: number, end: number, lastBytes: Uin
 }
 
 /** The browser build has `byte-range.browser.ts` in this file's place. */
-export function readRange(range: ByteRange): RangeBytes | Promise<RangeBytes> {
+export function readRange(range: ByteRange): RangeBytes {
   const { fd, start, length, edge } = range as FileRange;
   const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(MAX_RANGE_BYTES);
   const release = (): unknown => spareBuffers.length < MAX_SPARE_BUFFERS && spareBuffers.push(buffer);

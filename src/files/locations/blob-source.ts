@@ -1,4 +1,4 @@
-import { describeUnreadableBlob, InputFault } from '../fault.js';
+import { InputFault } from '../fault.js';
 import type { ByteSource } from '../input/byte-source.js';
 import { partsOf, type Chunks } from '../input/chunks.js';
 import { MAX_CHUNK_BYTES } from '../input/file-position.js';
@@ -15,7 +15,8 @@ export function blobSource(blob: Blob): ByteSource {
     try {
       return (await reader.read()).value;
     } catch (cause) {
-      throw new InputFault(describeUnreadableBlob(cause), { cause });
+      const message = `the file has been changed or moved since it was chosen (${String(cause)}). Choose it again.`;
+      throw new InputFault(message, { cause });
     }
   }
 

@@ -1,4 +1,3 @@
-import { whenReady } from '../../core/awaiting.js';
 import type { Rows } from '../../steps/read.js';
 import { isChunk, type Block } from '../blocks/block.js';
 import { readRange } from '../blocks/byte-range.js';
@@ -6,11 +5,8 @@ import { makeBlockDecoder } from '../encodings/block-decoder.js';
 import { BlockRows, type Reading } from './block-rows.js';
 import type { Parser, TextSettings } from './parser.js';
 
-/**
- * It never throws for bad input, and only a range may make it wait. With `itemsAreKept`, an item may outlive its
- * block, and must not keep it alive.
- */
-export type ReadBlock = (block: Block, itemsAreKept: boolean) => Rows | Promise<Rows>;
+/** It never throws for bad input. With `itemsAreKept`, an item may outlive its block, and must not keep it alive. */
+export type ReadBlock = (block: Block, itemsAreKept: boolean) => Rows;
 
 /** A parser keeps its machine code from stream to stream, so those of this many files are kept. */
 const MAX_KEPT_PARSERS = 16;
@@ -26,9 +22,7 @@ export function readingBlocks<Settings extends TextSettings>(makeParser: (settin
     }
     const reading = known.get(json)!;
     if (isChunk(data)) return new BlockRows(reading, data, itemsAreKept, position);
-    return whenReady(
-      readRange(data),
-      (range) => new BlockRows(reading, range.bytes ?? '', itemsAreKept, position, range),
-    );
+    const range = readRange(data);
+    return new BlockRows(reading, range.bytes ?? '', itemsAreKept, position, range);
   };
 }
