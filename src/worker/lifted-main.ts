@@ -15,10 +15,18 @@ type Parsers = Record<string, () => Promise<{ readBlock: TaskFunction }>>;
 
 /** The worker that the bundler plugin makes calls this, with its bundler's ways to load a task, a URL and a parser. */
 export function serveLifted(load: LoadLifted, importUrl: ImportUrl, parsers: Parsers): void {
-  const loadOrExplain: LoadLifted = (address) =>
-    load(address).catch((cause) => {
-      throw loadFailure(address, cause, NOT_FETCHED.test(String(cause)) ? FETCH_REMEDY : LOAD_REMEDY);
-    });
+  // Asked again for a module that has thrown, webpack gives what it had made of it by then. So each is loaded once.
+  const loads = new Map<string, ReturnType<LoadLifted>>();
+  const explain = (address: string, cause: unknown): never => {
+    const isNotFetched = NOT_FETCHED.test(String(cause));
+    if (isNotFetched) loads.delete(address);
+    throw loadFailure(address, cause, isNotFetched ? FETCH_REMEDY : LOAD_REMEDY);
+  };
+  const loadOrExplain: LoadLifted = (address) => {
+    const loading = loads.get(address) ?? load(address).catch((cause) => explain(address, cause));
+    loads.set(address, loading);
+    return loading;
+  };
   serveWeb({
     load: webLoader(importUrl),
     async loadBuiltIn({ builtIn }) {

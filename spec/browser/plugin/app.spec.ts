@@ -107,10 +107,9 @@ describe.each(['development', 'vite', 'webpack'])('an application with the plugi
 
   it("runs a task whose neighbour cannot load, and names the user's file in a stack", async () => {
     const page = await start();
-    expect(await page.evaluate(() => jobs.needingThePage().catch(({ code, message }) => ({ code, message })))).toEqual({
-      code: 'ERR_TASK_LOAD',
-      message: expect.stringMatching(/stages\.ts.*document is not defined.*file of its own/s),
-    });
+    const failure = () => page.evaluate(() => jobs.needingThePage().catch(({ code, message }) => ({ code, message })));
+    const message = expect.stringMatching(/stages\.ts.*document is not defined.*file of its own/s);
+    expect([await failure(), await failure()]).toEqual(Array(2).fill({ code: 'ERR_TASK_LOAD', message }));
     expect(await page.evaluate(() => jobs.known('Brazil'))).toBe('Brazil');
     const stack = await page.evaluate(() => jobs.known('Heat').catch(({ stack }) => stack));
     expect(stack).toMatch(/^RangeError: Unknown: Heat\n.*stages\.ts/);
