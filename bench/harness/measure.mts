@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { isDeepStrictEqual } from 'node:util';
 import type { Observable } from 'rxjs';
 
@@ -7,7 +8,7 @@ export interface Settings {
   readonly scale: number;
 }
 
-export const DEFAULT_ROUNDS = 5;
+export const DEFAULT_ROUNDS = 7;
 export const CHECK_SETTINGS: Settings = { rounds: 1, scale: 0.02 };
 
 export type Emit = (result: unknown) => void;
@@ -31,8 +32,22 @@ export function speedRatio(times: Times, one: string, other: string): number {
   return median(times[one].map((ms, round) => times[other][round] / ms));
 }
 
+const MOST_SPEED_UP_A_CORE = 1.1;
+
+/**
+ * The same, where both run the same code and `serial` has one thread. A speed-up that the cores cannot account for
+ * means that something has slowed the serial side, so it fails.
+ */
+export function speedUp(times: Times, one: string, settings: Settings, serial = 'serial'): number {
+  const ratio = speedRatio(times, one, serial);
+  const cores = availableParallelism();
+  if (onlyChecks(settings) || ratio <= MOST_SPEED_UP_A_CORE * cores) return ratio;
+  throw new Error(`${one} ran at ${ratio.toFixed(2)} times ${serial} on ${cores} cores. Find what slows ${serial}.`);
+}
+
 export async function timed(work: () => unknown): Promise<number> {
-  globalThis.gc?.();
+  // A full collection would make V8 throw away its code for RxJS, and what it compiles next can be half as fast.
+  globalThis.gc?.({ type: 'minor' });
   const began = performance.now();
   await work();
   return performance.now() - began;

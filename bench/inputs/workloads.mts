@@ -21,9 +21,9 @@ export interface Workload {
 }
 
 /** About how long the serial program takes for one round. */
-const ROUND_MICROS = 300_000;
+const ROUND_MICROS = 600_000;
 /** Records cost the peers far more to send than to check, so a round has no more of them than this. */
-const MOST_RECORDS = 200_000;
+const MOST_RECORDS = 400_000;
 const SAMPLE_SIZE = 200;
 
 export const countFor = (micros: number, settings: Settings): number => scaled(ROUND_MICROS / micros, settings);
@@ -99,7 +99,7 @@ export const workloads: Record<string, Workload> = {
     title: '1 item in 100 costs 1,000 times more',
     group: 'uneven items',
     task: ['basic', 'spin'],
-    makeItems: (settings) => skewed(scaled(30_000, settings)),
+    makeItems: (settings) => skewed(scaled(55_000, settings)),
   },
   tail: {
     title: '60,000 cheap items, then 40 of 10 ms',
@@ -112,18 +112,18 @@ export const workloads: Record<string, Workload> = {
     title: 'JSON lines, parsed and hashed',
     group: 'strings, records and Buffers',
     task: ['basic', 'parseAndHash'],
-    makeItems: (settings) => jsonLines(scaled(70_000, settings)),
+    makeItems: (settings) => jsonLines(scaled(140_000, settings)),
   },
   records: {
     title: 'nested records in, flat records out',
     group: 'strings, records and Buffers',
     task: ['basic', 'priceOrder'],
-    makeItems: (settings) => orders(scaled(45_000, settings)),
+    makeItems: (settings) => orders(scaled(90_000, settings)),
   },
   buffers: {
     title: '64 kB Buffers, compressed',
     group: 'strings, records and Buffers',
     task: ['basic', 'compress'],
-    makeItems: (settings) => blocks(scaled(360, settings)),
+    makeItems: (settings) => blocks(scaled(720, settings)),
   },
 };

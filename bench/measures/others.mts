@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { defer, from, fromEvent, lastValueFrom, map, takeUntil, type Observable } from 'rxjs';
 import { parallelMap, parallelTransform, pullLines } from 'rxjs-parallel';
-import { checked, checkSame, scaled, speedRatio, subscribing, timed, warmRounds } from '../harness/measure.mjs';
-import type { Contender, Settings } from '../harness/measure.mjs';
+import { checked, checkSame, scaled, speedRatio, speedUp, subscribing, timed } from '../harness/measure.mjs';
+import { warmRounds, type Contender, type Settings } from '../harness/measure.mjs';
 import { jsonLines, numbers } from '../inputs/generated.mjs';
 import { countFor, workloads } from '../inputs/workloads.mjs';
 import { perItemPeers } from '../peers/per-item.mjs';
@@ -31,7 +31,7 @@ export async function perItem(key: string, settings: Settings): Promise<Record<s
   const runs = { serial: subscribing(from(sample).pipe(map(task))), ...peers };
   const contenders = Object.entries(runs).map(([name, run]) => [name, checked(name, expected, run)]);
   const times = await warmRounds(Object.fromEntries(contenders), settings);
-  return Object.fromEntries(Object.keys(peers).map((name) => [name, speedRatio(times, name, 'serial')]));
+  return Object.fromEntries(Object.keys(peers).map((name) => [name, speedUp(times, name, settings)]));
 }
 
 export async function inPlace(settings: Settings): Promise<number> {
@@ -51,7 +51,7 @@ export async function inPlace(settings: Settings): Promise<number> {
     for (let k = 0; k < shared.length; k++) shared[k] = spin(shared[k]);
   });
   const ours = contender('ours', () => lastValueFrom(parallelTransform(shared, shared, spin)));
-  return speedRatio(await warmRounds({ loop, ours }, settings), 'ours', 'loop');
+  return speedUp(await warmRounds({ loop, ours }, settings), 'ours', settings, 'loop');
 }
 
 function readlineLines(path: string): Observable<string> {

@@ -2,7 +2,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { defer, from, map } from 'rxjs';
 import { parallelMap, pull, threadPool } from 'rxjs-parallel';
-import { checked, median, scaled, speedRatio, subscribing, warmRounds, type Settings } from '../harness/measure.mjs';
+import { checked, median, scaled, speedUp, subscribing, warmRounds, type Settings } from '../harness/measure.mjs';
 import { seeded } from '../inputs/calibrate.mjs';
 import { numbers } from '../inputs/generated.mjs';
 import { countFor } from '../inputs/workloads.mjs';
@@ -41,7 +41,7 @@ export async function partitioned(settings: Settings) {
   const serial = checked('serial', expected, subscribing(defer(() => from(readings).pipe(map(withNewTotals())))));
   const ours = checked('ours', expected, subscribing(byKey));
   const times = await warmRounds({ serial, ours }, settings);
-  return { serialMicros: (1000 * median(times.serial)) / readings.length, ratio: speedRatio(times, 'ours', 'serial') };
+  return { serialMicros: (1000 * median(times.serial)) / readings.length, ratio: speedUp(times, 'ours', settings) };
 }
 
 const IDLE_TIMEOUT_MS = 300;

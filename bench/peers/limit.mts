@@ -4,6 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { checkSame, fastest, isSame, timed, type Contender } from '../harness/measure.mjs';
 import { pathOf } from '../harness/new-process.mjs';
 import type { TaskName } from '../tasks/load.mjs';
+import { CALLERS, type Caller } from './callers.mjs';
 import { addUp, type KernelName } from './kernels.mjs';
 import { THREADS } from './tuned.mjs';
 
@@ -17,9 +18,6 @@ export interface ShareReport {
   readonly count: number;
   readonly last: unknown;
 }
-
-/** Some tasks run faster in a plain loop and some under RxJS's operator, so the limit tries both. */
-export type Caller = 'loop' | 'operator';
 
 /** A number is a count of steps, and the work on a string grows with its length. */
 function costOf(item: unknown): number {
@@ -44,7 +42,8 @@ function checkReports(kernel: KernelName, reports: ShareReport[], expected: read
   if (!lasts.some((last) => isSame(last, expected.at(-1)))) throw new Error('the limit lacks the last result');
 }
 
-export async function startLimit(work: Share, expected: readonly unknown[]): Promise<Contender> {
+/** Also gives the caller that is fastest in a worker. */
+export async function startLimit(work: Share, expected: readonly unknown[]): Promise<[Contender, Caller]> {
   const workers = divide(work.items).map(
     (items) => new Worker(pathOf('peers/limit-worker.mjs'), { workerData: { ...work, items }, execArgv: [] }),
   );
@@ -61,7 +60,6 @@ export async function startLimit(work: Share, expected: readonly unknown[]): Pro
     checkReports(work.kernel, await replies, expected);
     return ms;
   };
-  await time('loop');
-  const best = await fastest<Caller>(['loop', 'operator'], time);
-  return () => time(best);
+  const best = await fastest(CALLERS, time, CALLERS.length);
+  return [() => time(best), best];
 }

@@ -1,7 +1,16 @@
 // The tables of speed on arrays.
 import { execFileSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
-import { checkSame, fastest, interleaved, median, onlyChecks, speedRatio, timed } from '../harness/measure.mjs';
+import {
+  checkSame,
+  fastest,
+  interleaved,
+  median,
+  onlyChecks,
+  speedRatio,
+  speedUp,
+  timed,
+} from '../harness/measure.mjs';
 import type { Settings } from '../harness/measure.mjs';
 import { inNewProcess } from '../harness/new-process.mjs';
 import { projectPath } from '../harness/page.mjs';
@@ -23,14 +32,16 @@ const HEAD = [
   'ours ÷ serial',
   'ours ÷ tuned',
   'ours ÷ limit',
+  'CPU ÷ serial: calling thread, workers, V8',
 ];
 
-function cellsOf(group: string, { serialMicros, batchSize, tunedOverSerial, oursOver }: Throughput): Cells {
+function cellsOf(group: string, { serialMicros, batchSize, tunedOverSerial, oursOver, cpu }: Throughput): Cells {
   return [
     group,
     String(Number(serialMicros.toPrecision(2))),
     `${ratio(tunedOverSerial)} at ${whole(batchSize)}`,
     ...[oursOver.serial, oursOver.tuned, oursOver.limit].map(ratio),
+    cpu ? [cpu.calling, cpu.workers, cpu.runtime].map((share) => share.toFixed(2)).join(', ') : '',
   ];
 }
 
@@ -68,8 +79,8 @@ function jobRow(title: string, ours: 'closure' | 'moduleTask'): Row {
     return cellsOf('a new process', {
       serialMicros: (1000 * median(times.serial)) / count,
       batchSize,
-      tunedOverSerial: speedRatio(times, 'tuned', 'serial'),
-      oursOver: { serial: speedRatio(times, ours, 'serial'), tuned: speedRatio(times, ours, 'tuned') },
+      tunedOverSerial: speedUp(times, 'tuned', settings),
+      oursOver: { serial: speedUp(times, ours, settings), tuned: speedRatio(times, ours, 'tuned') },
     });
   };
   return { title, measure };
