@@ -148,6 +148,8 @@ export class Engine {
       if (!this.hasBegun && this.input.received > 0) {
         this.hasBegun = true;
         session.begin?.();
+        // Reading a closure says nothing of what a slice costs.
+        time.switchTo('transfer');
       }
       const partsBefore = output.parts;
       // A job that has run at once is emitted before more are run, as `map` would do.

@@ -12,7 +12,15 @@ const SMALLEST_SHARE = 1 / 4;
  * How long the calling thread should spend on one slice, sending and emitting, so that its event loop keeps turning. An
  * executor that asks for longer slices gets more in proportion.
  */
-const CALLING_THREAD_MS = 1.5;
+const CALLING_THREAD_MS = 2.5;
+/**
+ * About what a job costs whatever its size, in a worker and on the calling thread. A small job takes hardly more, so
+ * its time shows only that its items are cheap, and slices would grow slowly if all of it were charged to them.
+ */
+const JOB_MS = 0.1;
+const CALLING_JOB_MS = 0.5;
+/** The items are charged at least this share of a job's time. */
+const LEAST_ITEM_SHARE = 1 / 8;
 /** A slice is at most this many times the largest that has been measured. */
 const SIZE_GROWTH = 64;
 /** Larger slices of strings or binary data gain nothing, and fall out of the processor's cache. */
@@ -56,10 +64,10 @@ export class SliceSize {
     this.workMs += ms;
     if (items === 0 && outputShare === 0) return;
     this.items = this.items * DECAY + items;
-    this.ms = this.ms * DECAY + ms;
+    this.ms = this.ms * DECAY + timeOfItems(ms, JOB_MS);
     this.bytes = this.bytes * DECAY + bytes;
     this.outputShare = this.outputShare * DECAY + outputShare;
-    this.callingMs = this.callingMs * DECAY + this.newCallingMs;
+    this.callingMs = this.callingMs * DECAY + timeOfItems(this.newCallingMs, CALLING_JOB_MS);
     this.newCallingMs = 0;
     this.ceiling = Math.max(this.ceiling, items * SIZE_GROWTH);
   }
@@ -119,6 +127,10 @@ export class SliceSize {
 /** The size that gives each worker two slices of `count` items. */
 export function evenShare(count: number, concurrency: number): number {
   return Math.ceil(count / (2 * concurrency));
+}
+
+function timeOfItems(ms: number, jobMs: number): number {
+  return Math.max(ms - jobMs, ms * LEAST_ITEM_SHARE);
 }
 
 /** Keeps a large size's first three bits, so that sizes repeat and one slice's buffer fits the next. */
