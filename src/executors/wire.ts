@@ -55,17 +55,12 @@ export function decodeOutcome(packed: readonly WireSegment[], ms: number, codec?
 }
 
 function decodeSegment(segment: WireSegment, codec?: FastCodec): Segment {
-  const { count, laterCounts, values, nextDepth, ends, failure, failedAt, item, lines } = segment;
+  const { values, failure, item } = segment;
   return {
-    count,
-    laterCounts,
+    ...segment,
     values: unpack(values, codec),
-    nextDepth,
-    ends,
     failure: failure && { error: unpackThrown(failure.thrown, codec), fatal: failure.fatal },
-    failedAt,
     item: item && unpack(item, codec),
-    lines,
   };
 }
 

@@ -7,6 +7,7 @@ import { withWholeFiles } from '../files/lists/file-rows.js';
 import { makeChunkMaker } from '../files/writing/chunk-maker.js';
 import { nodeLoader, openClosure } from './load/node-loader.js';
 import type { Reply, Request, StartRequest } from './run/protocol.js';
+import { RequestExpander, shortenReply, type ShortRequest } from './run/short-messages.js';
 import { Environments } from './serve/environments.js';
 import { fileWorkEnded } from './serve/file-work.js';
 import { sendLogsThrough } from './serve/logs.js';
@@ -25,7 +26,13 @@ const servePool = createServer({
 
 let environments: Environments;
 
-function serve(request: Request | StartRequest, respond: (reply: Reply) => void): void {
+type Message = Request | ShortRequest | StartRequest;
+
+const expander = new RequestExpander();
+
+function serve(message: Message, send: (value: unknown, transfer: ArrayBuffer[]) => void): void {
+  const request = Array.isArray(message) ? expander.expand(message) : message;
+  const respond = ({ value, transfer }: Reply): void => send(shortenReply(value), transfer);
   if (request.type === 'start') {
     sendLogsThrough(request.logs);
     environments = new Environments(request.inherited);
@@ -54,9 +61,9 @@ function findMove(): (result: object) => unknown {
 }
 
 /** The function that piscina calls. */
-export function piscinaTask(request: Request): Promise<unknown> {
+export function piscinaTask(request: Message): Promise<unknown> {
   return new Promise((resolve) =>
-    serve(request, ({ value, transfer }) => {
+    serve(request, (value, transfer) => {
       if (transfer.length === 0) return resolve(value);
       const result = { [Symbol.for('Piscina.transferable')]: transfer, [Symbol.for('Piscina.valueOf')]: value };
       (markMovable ??= findMove())(result);
@@ -71,7 +78,7 @@ export function piscinaTask(request: Request): Promise<unknown> {
  */
 export function serveParent(): void {
   const port = workerData as MessagePort;
-  port.on('message', ({ id, request }: { id: number; request: Request }) =>
-    serve(request, ({ value, transfer }) => port.postMessage({ id, value }, transfer)),
+  port.on('message', ({ id, request }: { id: number; request: Message }) =>
+    serve(request, (value, transfer) => port.postMessage({ id, value }, transfer)),
   );
 }

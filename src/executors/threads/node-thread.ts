@@ -9,14 +9,18 @@ import { afterRealTurn } from '../../core/demand/real-turn.js';
 import { script } from '../../worker/bundled/node-script.js';
 import { oneATurn } from '../../worker/run/one-a-turn.js';
 import type { Request, RunReply, StartRequest } from '../../worker/run/protocol.js';
+import { expandReply, RequestShortener, type ShortReply, type ShortRequest } from '../../worker/run/short-messages.js';
 import { OUT_OF_MEMORY, type Thread, type ThreadEvents } from '../pool/types.js';
 import { LogPort } from './log-port.js';
 
 export type NodeThreadOptions = Pick<WorkerOptions, 'resourceLimits' | 'execArgv' | 'env'>;
 
+type Message = Request | ShortRequest | StartRequest;
+type Answer = RunReply | ShortReply | undefined;
+
 interface Started {
   worker: Worker;
-  call(request: Request | StartRequest, transfer: TransferListItem[]): Promise<RunReply | undefined>;
+  call(message: Message, transfer: TransferListItem[]): Promise<Answer>;
   dispose?(): void;
 }
 
@@ -35,6 +39,7 @@ export function spawnNodeThread(options: NodeThreadOptions, inherited: string[],
   const { channel } = logs;
   // A thread that dies is reported below.
   call({ type: 'start', logs: channel, inherited }, [channel.port as TransferListItem]).catch(() => undefined);
+  const shortener = new RequestShortener();
   let isKilled = false;
   // Ahead of piscina's own listeners, which reject the thread's tasks.
   worker.prependListener('error', (error: unknown) => events.died(reasonOf(error), error));
@@ -43,11 +48,15 @@ export function spawnNodeThread(options: NodeThreadOptions, inherited: string[],
   return {
     call: (request, transfer) =>
       new Promise((resolve, reject) => {
-        call(request, transfer).then((reply) => {
+        const message = shortener.shorten(request);
+        const answered = (answer: Answer): void => {
+          if (Array.isArray(message)) shortener.answered(message);
+          const reply = takeValues(message, answer);
           // A subscriber may exit as soon as it has a result or an error.
           logs.flush();
           deliver(() => resolve(reply));
-        }, reject);
+        };
+        call(message, transfer).then(answered, reject);
       }),
     kill: () =>
       new Promise((resolve) => {
@@ -110,7 +119,7 @@ function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): St
     call: (request, transferList) =>
       pool
         .run(request, { transferList: transferList as never })
-        .then((reply) => (reply === null ? Promise.reject(null) : takeValues(request, reply))),
+        .then((reply) => (reply === null ? Promise.reject(null) : reply)),
     dispose: () => void pool.destroy(),
   };
 }
@@ -119,9 +128,11 @@ function startPiscina({ piscina, entry }: Files, options: NodeThreadOptions): St
  * Piscina lists its tasks in a `Map`, whose discarded tables keep each request and reply until a full collection. Their
  * values would then outlive the young generation, so they are taken out.
  */
-function takeValues(request: Request | StartRequest, reply?: RunReply): RunReply | undefined {
-  if (request.type === 'run') request.items = undefined;
-  return reply && { ...reply, segments: reply.segments.splice(0) };
+function takeValues(message: Message, answer: Answer): RunReply | undefined {
+  if (Array.isArray(message)) message.splice(0);
+  else if (message.type === 'run') message.items = undefined;
+  if (Array.isArray(answer)) return expandReply(answer.splice(0) as ShortReply);
+  return answer && { ...answer, segments: answer.segments.splice(0) };
 }
 
 /** For an application that is bundled into one file, where piscina has no worker file to start. */
@@ -129,9 +140,9 @@ function startBare(options: NodeThreadOptions): Started {
   const { port1: port, port2 } = new MessageChannel();
   const program = `(function (module, require) {${script}\nmodule.exports.serveParent();})({}, require)`;
   const worker = new Worker(program, { ...options, eval: true, workerData: port2, transferList: [port2] });
-  const calls = new Map<number, (reply?: RunReply) => void>();
+  const calls = new Map<number, (answer: Answer) => void>();
   let ids = 0;
-  port.on('message', ({ id, value }: { id: number; value?: RunReply }) => {
+  port.on('message', ({ id, value }: { id: number; value: Answer }) => {
     calls.get(id)?.(value);
     calls.delete(id);
   });
