@@ -35,14 +35,15 @@ export function makeLoop(
   return (run, { task, context }, arrays, end) => {
     const { start, stride, signals } = run;
     const { input, offset, output, first, step } = arrays;
-    for (let k = signals[progress]; k < end;) {
-      const result = call(task, input[offset + first + k * step], start + k * stride, context);
+    const { readStop } = signals;
+    for (let k = signals[progress], at = first + k * step; k < end; at += step) {
+      const result = call(task, input[offset + at], start + k * stride, context);
       if (typeof result !== 'number' || run.abandoned) return { result };
-      const request = signals.readStop ? signals.readStop() : signals[stop];
+      const request = readStop ? signals.readStop!() : signals[stop];
       if (request === cancelled) break;
       // Nothing between these two writes can be interrupted, so in place an element is written exactly if it is
       // counted.
-      output[first + k * step] = result;
+      output[at] = result;
       signals[progress] = ++k;
       if (request !== goOn) break;
     }
