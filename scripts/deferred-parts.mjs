@@ -69,17 +69,17 @@ async function loaderOf(partModule, format, finish) {
   const names = imports.flatMap(([, bindings]) => bindings.match(/\w+(?=\s*(,|\}|$))/g) ?? []);
   const body = partModule.replace(IMPORT, '').replace(EXPORTS, (_, list) => `return ${list.replace(ALIAS, '$2: $1')};`);
   const text = await finish(`(function (${names}) {"use strict";\n${body}})`);
-  // CommonJS can put off loading Node's own modules too.
-  const late = imports.filter(
-    ([, bindings, path]) => format === 'cjs' && path.startsWith('node:') && /^[{*]/.test(bindings),
-  );
+  // Loading Node's own modules is put off too.
+  const late = imports.filter(([, bindings, path]) => path.startsWith('node:') && /^[{*]/.test(bindings));
+  const loader = format === 'cjs' ? 'require' : 'nodeModule';
   const asRequire = ([, bindings, path]) =>
-    `const ${bindings.replace('* as ', '').replace(ALIAS, '$1: $2')} = require('${path}');`;
+    `const ${bindings.replace('* as ', '').replace(ALIAS, '$1: $2')} = ${loader}('${path}');`;
   return `${imports
     .filter((each) => !late.includes(each))
     .map(([line]) => line)
     .join('')}
     import { evaluate } from './src/platform/evaluate.ts';
+    import { nodeModule } from './src/platform/node-module.ts';
     let loaded;
     export const load = () => (loaded ??= compile());
     function compile() {

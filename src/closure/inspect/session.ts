@@ -1,6 +1,6 @@
 import type { Runtime, Session } from 'node:inspector';
-import { createRequire } from 'node:module';
 import { runInThisContext } from 'node:vm';
+import { nodeModule } from '../../platform/node-module.js';
 
 // The session is inside the process. It opens no port, and is independent of any debugger that is attached.
 
@@ -18,11 +18,6 @@ let connection: Connection | false | undefined;
 let holdsObjects = false;
 /** Finding it compiles a script, and each script with a name is remembered. */
 let global: Record<string, unknown> | undefined;
-
-/** Node's own module of that name. A static import of the inspector would throw in a Node that is built without it. */
-export function nodeModule<M>(name: string): M {
-  return (process.getBuiltinModule?.(name) ?? createRequire(process.execPath)(name)) as M;
-}
 
 /** Undefined where the runtime has no inspector, or forbids it. The rest of this folder needs one. */
 export function inspectorSession(): Session | undefined {

@@ -1,5 +1,6 @@
 import { builtinModules } from 'node:module';
-import { mainGlobal, nodeModule } from '../inspect/session.js';
+import { nodeModule } from '../../platform/node-module.js';
+import { mainGlobal } from '../inspect/session.js';
 import { hasIdentity, isReference, ownerOf, ownValue } from '../values.js';
 
 // Globals and the exports of Node's modules are never copied. Each thread has its own, at the same path.

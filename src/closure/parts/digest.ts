@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { nodeModule } from '../inspect/session.js';
+import { nodeModule } from '../../platform/node-module.js';
 
 /** Fewer bytes than this are not worth a native call. */
 const MIN_NATIVE_BYTES = 128;
