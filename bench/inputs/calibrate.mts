@@ -2,7 +2,7 @@
 
 const TRIAL_MICROS = 4000;
 const CORRECTIONS = 4;
-const TRIALS = 4;
+const TRIALS = 8;
 
 /** A seeded generator of numbers from 0 up to 1. */
 export function seeded(seed: number): () => number {
@@ -13,14 +13,20 @@ export function seeded(seed: number): () => number {
   };
 }
 
+/** Keeping the results stops the compiler from leaving the calls out. */
+const LOOP = 'for (let k = 0; k < items.length; k++) results[k] = task(items[k]);';
+/** Each task has a loop of its own, as it would in a serial program. */
+const loops = new Map<unknown, (...operands: unknown[]) => void>();
+
 /** The least time that `task` takes for an item, over a few trials. */
 export function microsAnItem<T>(task: (item: T) => unknown, items: readonly T[]): number {
-  // Keeping a result stops the compiler from leaving the call out.
-  const kept: unknown[] = [];
+  const loop = loops.get(task) ?? (new Function('task', 'items', 'results', `${LOOP} // ${loops.size}`) as () => void);
+  loops.set(task, loop);
+  const results = [...items];
   let least = Infinity;
   for (let trial = 0; trial < TRIALS; trial++) {
     const began = performance.now();
-    for (const item of items) kept[0] = task(item);
+    loop(task, items, results);
     least = Math.min(least, performance.now() - began);
   }
   return (1000 * least) / items.length;

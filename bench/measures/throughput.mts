@@ -33,6 +33,7 @@ const OURS: Record<KernelName, (task: AnyTask) => OperatorFunction<unknown, unkn
 };
 
 const FINALISTS = 2;
+const WARM_RUNS = 3;
 
 /** Tries piscina with each batch size in each set-up, and gives the best as a contender. */
 async function startTuned(work: Share & { caller: Caller }, expected: unknown[], sizes: number[], settings: Settings) {
@@ -76,8 +77,7 @@ export async function throughput(key: string, settings: Settings): Promise<Throu
   const sizes = workload.batchSizes ?? batchSizesFor(itemMicros);
   const tuned = await startTuned({ ...work, caller }, expected, sizes, settings);
   // The peers have each had several runs by now, in which their code was compiled.
-  await ours();
-  await ours();
+  for (let run = 0; run < WARM_RUNS; run++) await ours();
 
   const times = await interleaved({ serial, ours, tuned: tuned.contender, limit }, settings.rounds);
   const oursOver = (other: string) => speedRatio(times, 'ours', other);
