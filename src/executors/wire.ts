@@ -12,10 +12,15 @@ import type { WireSegment, WireStep } from '../worker/run/protocol.js';
 export function encodeStep({ context, operands, ...step }: PlanStep, linking?: FastCodec): WireStep {
   const wire = step as { -readonly [Field in keyof WireStep]: WireStep[Field] };
   for (const role of TASK_ROLES) if (step[role]) wire[role] = sourceOf(step[role], !!linking);
+  // Nothing is transferred, because each worker needs a copy.
+  wire.data = packData([context, ...operands], linking);
+  return wire;
+}
+
+/** Packs a step's context, and then its operands. */
+export function packData(values: readonly unknown[], linking?: FastCodec): Packed {
   try {
-    // Nothing is transferred, because each worker needs a copy.
-    wire.data = pack([context, ...operands], 0, operands.length + 1, undefined, linking);
-    return wire;
+    return pack(values, 0, values.length, undefined, linking);
   } catch (cause) {
     const { message, itemIndex } = cause as ParallelError;
     throw new ParallelError(

@@ -69,7 +69,7 @@ function stepAfter(caller: string, source: Observable<unknown>): Arguments | und
   const defaults = checkSettings(caller, undefined, []);
   const chain = chains.get(source)?.(defaultExecutor(), defaults);
   const isFileAlone = chain?.splitting && chain.stages.length === 1;
-  if (!chain || isFileAlone || !backendOf(chain.executor).encodes) return undefined;
+  if (!chain || isFileAlone || !backendOf(chain.executor).files?.encode) return undefined;
   const retries = Math.max(defaults.retries, chain.stages.at(-1)!.settings.retries);
   const step = { task: { builtIn: 'encode' }, settings: { ...defaults, retries, executor: chain.executor } };
   return canJoin(chain, { ...step, kind: { type: ENCODE } }, chain.executor) ? step : undefined;

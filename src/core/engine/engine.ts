@@ -1,5 +1,6 @@
 import type { Subscriber } from 'rxjs';
 import { recycle } from '../../codec/doubles.js';
+import { HAS_CLOSURES } from '../../platform/build-flags.js';
 import { bindAsyncContext } from '../async-context.js';
 import { endStream, guardTeardown } from '../ending.js';
 import { nonReentrant } from '../non-reentrant.js';
@@ -149,7 +150,7 @@ export class Engine {
         this.hasBegun = true;
         session.begin?.();
         // Reading a closure says nothing of what a slice costs.
-        time.switchTo('transfer');
+        if (HAS_CLOSURES) time.switchTo('transfer');
       }
       const partsBefore = output.parts;
       // A job that has run at once is emitted before more are run, as `map` would do.

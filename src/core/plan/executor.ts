@@ -47,14 +47,19 @@ export interface Session {
   close(): void;
 }
 
+/** What an executor's workers can do for file sources and writers. */
+export interface FileSupport {
+  /** True if they can read a file that the calling thread has open. */
+  readonly areNear?: boolean;
+  /** True if they have the step of a writer. */
+  readonly encode?: boolean;
+}
+
 /** What stands behind an `Executor`. */
 export interface Backend {
   /** Tasks of one group can be steps of one plan. A backend without this has no plan of several steps. */
   groupOf?(task: TaskRef): unknown;
-  /** True if its workers can read a file that the calling thread has open. */
-  readonly sharesFiles?: boolean;
-  /** True if its workers have the step of a writer. */
-  readonly encodes?: boolean;
+  readonly files?: FileSupport;
   /** May throw, for a plan that it cannot run. */
   open(plan: Plan, client: Client): Session;
   /** Called once, when no session is open and none will be. */
@@ -83,7 +88,7 @@ export type Executor = Disposer & {
 };
 
 /** The number changes whenever `Backend` does, since one process may hold two releases. */
-const BACKEND = /* @__PURE__ */ Symbol.for('rxjs-parallel.executor2');
+const BACKEND = /* @__PURE__ */ Symbol.for('rxjs-parallel.executor3');
 
 /** What the library uses of an executor. */
 type OpenBackend = Omit<Backend, 'shutDown'>;
@@ -125,8 +130,7 @@ export function makeExecutor<Extra extends object = object>(
     return closing;
   };
   const dispose = Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
-  const { sharesFiles, encodes } = backend;
-  const used: OpenBackend = { open, groupOf: (task) => backend.groupOf?.(task), sharesFiles, encodes };
+  const used: OpenBackend = { open, groupOf: (task) => backend.groupOf?.(task), files: backend.files };
   return Object.assign(extra, { [BACKEND]: used, close, [dispose]: close }) as unknown as Executor & Extra;
 }
 

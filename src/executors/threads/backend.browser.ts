@@ -33,7 +33,7 @@ export function threadBackend(limits: PoolLimits): Backend {
   const groupOf = (task: TaskRef): Backend => ('spawn' in task && task.spawn ? poolOf(task.spawn) : inline);
   return {
     groupOf,
-    sharesFiles: true,
+    files: { areNear: true },
     open(plan, client) {
       for (const step of plan.steps) {
         const role = TASK_ROLES.find((each) => step[each] && groupOf(step[each]) !== groupOf(step.task));

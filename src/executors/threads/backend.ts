@@ -39,8 +39,7 @@ export function threadBackend(limits: PoolLimits, { resourceLimits, execArgv, en
 
 class NodePool extends Pool {
   /** Only Node is known to let a thread use the file descriptors of another. */
-  readonly sharesFiles = otherRuntime() === undefined;
-  readonly encodes = true;
+  readonly files = { areNear: otherRuntime() === undefined, encode: true };
   private timeZone?: string;
 
   groupOf(): unknown {

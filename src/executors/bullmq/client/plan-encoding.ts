@@ -1,7 +1,8 @@
-import { pack, type Packed } from '../../../codec/pack.js';
+import type { Packed } from '../../../codec/pack.js';
 import { ParallelError } from '../../../codec/parallel-error.js';
 import type { Plan, PlanStep, StepType } from '../../../core/plan/plan.js';
 import type { BuiltInRef, ModuleRef, TaskRef } from '../../../core/plan/task.js';
+import { packData } from '../../wire.js';
 import { moduleName, type StoredPlan } from '../common/protocol.js';
 import { findProcessBound, hasObjectWithoutPrototype, processBoundError, toBytes } from '../common/values.js';
 
@@ -40,7 +41,7 @@ export function encodeStep(plan: Plan, step: PlanStep): EncodedPlan {
   const module = task && moduleName(task.url);
   const setup = step.setup && exportOfModule('setup', step.setup, module);
   const teardown = step.teardown && exportOfModule('teardown', step.teardown, module);
-  const data = packData(step);
+  const data = portableData(step);
   const stored: StoredPlan = {
     kernel: kernelOf(step),
     data,
@@ -95,16 +96,8 @@ function cannotRun(what: string, remedy: string): ParallelError {
   return new ParallelError('ERR_TASK_LOAD', `bullmqExecutor cannot run ${what}. ${remedy}.`);
 }
 
-function packData({ type, context, operands }: PlanStep): Packed {
-  const values = type.folds ? [context, ...operands] : [context];
-  let data: Packed;
-  try {
-    data = pack(values, 0, values.length, []);
-  } catch (error) {
-    const { message, itemIndex } = error as ParallelError;
-    const culprit = itemIndex ? 'identity' : 'context';
-    throw new ParallelError('ERR_NOT_CLONEABLE', `The ${culprit} cannot be copied. ${message}`);
-  }
+function portableData({ type, context, operands }: PlanStep): Packed {
+  const data = packData(type.folds ? [context, ...operands] : [context]);
   const className = findProcessBound(data);
   if (className) throw processBoundError(className, type.folds ? 'the context or the identity' : 'the context');
   return data;

@@ -30,12 +30,14 @@ export interface Ticket {
   export: string;
 }
 
+/**
+ * A worker refuses a kernel that it does not know, so a new one needs no new version. Under `parse`, the items are
+ * bytes and the context is the parser's settings. Under `parseBlocks`, each item is a block with its own.
+ */
+export const KERNELS = ['map', 'filter', 'flatMap', 'reduce', 'reduceBy', 'parse', 'parseBlocks'] as const;
+
 export interface StoredPlan {
-  /**
-   * A worker refuses a kernel that it does not know, so a new one needs no new version. Under `parse`, the items are
-   * bytes and the context is the parser's settings. Under `parseBlocks`, each item is a block with its own.
-   */
-  kernel: 'map' | 'filter' | 'flatMap' | 'reduce' | 'reduceBy' | 'parse' | 'parseBlocks';
+  kernel: (typeof KERNELS)[number];
   /** The context, then the operands. */
   data: Packed;
   recovers: boolean;

@@ -1,10 +1,8 @@
 import { checkBoolean, checkInteger, checkMs, expected } from '../../../core/check.js';
-import { FIRST_VERSION, isId, SECOND_VERSION } from '../common/protocol.js';
+import { FIRST_VERSION, isId, KERNELS, SECOND_VERSION } from '../common/protocol.js';
 import type { StoredFusion, StoredPlan, StoredSlice, Ticket } from '../common/protocol.js';
 
 // Each of these throws for a message that does not have its type, and names the field.
-
-const KERNELS = ['map', 'filter', 'flatMap', 'reduce', 'reduceBy', 'parse', 'parseBlocks'];
 
 export function checkTicket(data: unknown): Ticket {
   const ticket = Object(data) as Ticket;
