@@ -4,6 +4,7 @@ import { makeExecutor, type Executor } from './core/plan/executor.js';
 import { ClusterBackend } from './executors/bullmq/client/cluster-backend.js';
 import { checkConnection } from './executors/bullmq/redis/connection-options.js';
 import { checkQueue, Keys } from './executors/bullmq/common/keys.js';
+import { SharedFolder } from './executors/bullmq/common/shared-folder.js';
 
 export interface BullmqExecutorOptions {
   /**
@@ -18,9 +19,14 @@ export interface BullmqExecutorOptions {
    * Default: the threads of the workers that are connected.
    */
   concurrency?: number;
+  /**
+   * This machine's path of a folder that the workers have too, as their `--data`. They read the files under it
+   * themselves. Default: none, so every file goes through Redis.
+   */
+  data?: string;
 }
 
-const OPTION_NAMES = ['connection', 'queue', 'concurrency'];
+const OPTION_NAMES = ['connection', 'queue', 'concurrency', 'data'];
 
 /**
  * An executor that runs module tasks on other machines, each running `rxjs-parallel-worker`. It needs the packages
@@ -35,11 +41,12 @@ export function bullmqExecutor(options: BullmqExecutorOptions): Executor {
   // A URL in the place of the options must not be quoted.
   if (typeof options === 'string')
     throw new TypeError('bullmqExecutor: options: expected { connection, queue }, got a string');
-  const { connection, queue, concurrency } = checkOptions('bullmqExecutor', options, OPTION_NAMES);
+  const { connection, queue, concurrency, data } = checkOptions('bullmqExecutor', options, OPTION_NAMES);
   const redisOptions = checkConnection('bullmqExecutor: connection', connection);
   const keys = new Keys(checkQueue('bullmqExecutor: queue', queue));
   if (concurrency !== undefined) checkInteger('bullmqExecutor: concurrency', concurrency);
-  return makeExecutor(new ClusterBackend(redisOptions, keys, concurrency));
+  const folder = data === undefined ? undefined : new SharedFolder('bullmqExecutor: data', data);
+  return makeExecutor(new ClusterBackend(redisOptions, keys, concurrency, folder));
 }
 
 markOwnFunctions(bullmqExecutor);

@@ -6,10 +6,11 @@ import { checkInteger } from './core/check.js';
 import { checkConnection } from './executors/bullmq/redis/connection-options.js';
 import { messageOf } from './executors/bullmq/redis/errors.js';
 import { checkQueue } from './executors/bullmq/common/keys.js';
+import { SharedFolder } from './executors/bullmq/common/shared-folder.js';
 import { serve, type ServiceOptions } from './executors/bullmq/worker/service.js';
 import { cores } from './platform/cores.js';
 
-const HELP = `Usage: rxjs-parallel-worker MODULE --redis URL --queue NAME [--threads N] [--concurrency N]
+const HELP = `Usage: rxjs-parallel-worker MODULE --redis URL --queue NAME [--threads N] [--concurrency N] [--data DIR]
 
 Runs the functions that MODULE exports for every bullmqExecutor on the queue.
 
@@ -19,6 +20,7 @@ Runs the functions that MODULE exports for every bullmqExecutor on the queue.
   --queue NAME      The queue that the clients name.
   --threads N       Default: the cores that the process may use.
   --concurrency N   Slices that run at once. Default: the threads. Raise it for tasks that mostly wait.
+  --data DIR        This machine's mount of the folder that the clients name as data. It reads no other files.
   -h, --help        Shows this text.
 
 On SIGTERM or SIGINT it finishes its slices and exits. A second signal ends it at once.`;
@@ -28,6 +30,7 @@ const OPTIONS = {
   queue: { type: 'string' },
   threads: { type: 'string' },
   concurrency: { type: 'string' },
+  data: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
 } as const;
 
@@ -61,6 +64,7 @@ function readArguments(): ServiceOptions | undefined {
     queue: checkQueue('--queue', values.queue),
     threads,
     concurrency: readCount('--concurrency', values.concurrency, threads, MAX_CONCURRENCY),
+    folder: values.data === undefined ? undefined : new SharedFolder('--data', values.data),
     log,
   };
 }

@@ -53,8 +53,9 @@ export async function startRedis(): Promise<{ port: number; url: string }> {
 }
 
 /** A worker of one thread. It resolves once the worker serves the queue. */
-export function startWorker(module: string, url: string, queue: string): Promise<void> {
-  return launch(process.execPath, [WORKER, module, '--redis', url, '--queue', queue, '--threads', '1'], 'Serving');
+export function startWorker(module: string, url: string, queue: string, ...flags: string[]): Promise<void> {
+  const args = [WORKER, module, '--redis', url, '--queue', queue, '--threads', '1', ...flags];
+  return launch(process.execPath, args, 'Serving');
 }
 
 /** The latest is stopped first, so that the workers go before their Redis. */

@@ -19,6 +19,7 @@ import {
 import {
   adminOf,
   executorFor,
+  expectSame,
   fixture,
   gate,
   linesOf,
@@ -47,14 +48,6 @@ beforeAll(async () => {
 });
 
 const newLog = () => join(tempFolder(), 'log');
-
-/** Compares by text, because jest is slow to compare, and to print, long arrays. */
-async function expectSame(parallel: Observable<unknown>, serial: Observable<unknown>) {
-  const [actual, expected] = [await observe(parallel), await observe(serial)];
-  expect(actual.error?.message).toBe(expected.error?.message);
-  expect(actual.values.length).toBe(expected.values.length);
-  expect(JSON.stringify(actual.values) === JSON.stringify(expected.values)).toBe(true);
-}
 
 describe('parallelReduceBy', () => {
   it('sums by key on the workers, by itself and after another stage', async () => {

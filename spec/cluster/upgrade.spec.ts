@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import type { Redis } from 'ioredis';
@@ -37,9 +37,9 @@ function startWorker(age: Age, queue: string, module = WORK) {
   return launch(process.execPath, [join(folders[age], 'dist/cjs/cli.js'), ...args]).printed('Serving');
 }
 
-function client(age: Age, queue: string, module = WORK) {
+function client(age: Age, queue: string, module = WORK, more?: object) {
   const library = libraryIn(folders[age]);
-  const executor = library.bullmqExecutor({ connection: server.url, queue });
+  const executor = library.bullmqExecutor({ connection: server.url, queue, ...more });
   afterSpecs(() => executor.close());
   return { ...library, executor, work: library.workerModule<Record<string, (...args: any[]) => any>>(module) };
 }
@@ -173,6 +173,18 @@ it.each<Age>(['second', 'new'])('several files, positions and recover hold on a 
   const { values } = await observe(rows.pipe(parallelMap(work.same, { executor })));
   const places = values.map(({ value, file, line }: any) => `${value.id} ${files.indexOf(file)}:${line}`);
   expect(places).toEqual(['1 0:2', 'bad 0:3', '3 0:4', '4 1:2']);
+});
+
+it.each<Age>(['old', 'second'])('a shared folder and a writer hold on a %s worker', async (age) => {
+  await startWorker(age, `folder-${age}`);
+  const data = tempFolder();
+  const { executor, work, parallelMap, pullLines, writeLines } = client('new', `folder-${age}`, WORK, { data });
+  const [input, output] = [join(data, 'input'), join(data, 'output')];
+  const text = `${upTo(100_000).join('\n')}\n`;
+  writeFileSync(input, text);
+  const written = pullLines([input, input]).pipe(parallelMap(work.same, { executor }), writeLines(output));
+  expect(await observe(written)).toMatchObject({ values: [{ items: 200_000 }] });
+  expect(readFileSync(output, 'utf8') === text + text).toBe(true);
 });
 
 it('a new worker runs the jobs that old ones left waiting and running', async () => {

@@ -21,8 +21,8 @@ const OUTPUT_CAPACITY = 16_384;
 /** A chain whose first step reads a source's blocks. `next` are the settings of the stage after it. */
 export function readingChain(source: FileSource, executor: Executor, next: Settings): Chain {
   const { caller, task, onProgress } = source;
-  const { areNear } = backendOf(executor).files ?? {};
-  const splitting = new BlockSplitting(areNear);
+  const { files = {} } = backendOf(executor);
+  const splitting = new BlockSplitting(files);
   const stage = new ReadingStage(source, splitting);
   const defaults = checkSettings(caller, undefined, []);
   const settings: Settings = {
@@ -44,8 +44,13 @@ export function readingChain(source: FileSource, executor: Executor, next: Setti
     executor,
     open(plan, client) {
       const folds = plan.steps.at(-1)!.type === REDUCE;
-      if (areNear && WholeFiles) splitting.wholeFiles = new WholeFiles(source, folds);
-      const session = openParsingHereIfDeclined(source, executor, plan, client);
+      if ((files.areNear || files.sharedNameOf) && WholeFiles) splitting.wholeFiles = new WholeFiles(source, folds);
+      const session = openParsingHereIfDeclined(
+        splitting.wholeFiles?.readBlock ?? source.readBlock,
+        executor,
+        plan,
+        client,
+      );
       const closeSession = session.close;
       session.close = (): void => {
         closeSession();

@@ -48,8 +48,9 @@ export function writer<T>(
   const open: OpenTarget = compresses ? (onError): GzipTarget => new GzipTarget(openPlain(onError)) : openPlain;
   return (source) =>
     new Observable((subscriber) => {
-      const step = stepAfter(caller, source);
-      const shared = step && csv && !csv.columns ? new SharedColumns() : undefined;
+      const findsColumns = csv !== undefined && !csv.columns;
+      const step = stepAfter(caller, source, findsColumns);
+      const shared = step && findsColumns ? new SharedColumns() : undefined;
       const writing: Writing = { format, compresses, csv, sharedColumns: shared?.buffer };
       const input = step ? parallel(source, { type: ENCODE, operands: [writing] }, step) : source;
       new WriteStage(makeEncoder(shared), subscriber, withMark).start(input, step !== undefined, open);
@@ -65,12 +66,15 @@ function checkTarget(caller: string, target: unknown): { open: OpenTarget; path?
 }
 
 /** The writer's step, if it can join the jobs of a parallel stage. */
-function stepAfter(caller: string, source: Observable<unknown>): Arguments | undefined {
+function stepAfter(caller: string, source: Observable<unknown>, needsSharedMemory: boolean): Arguments | undefined {
   const defaults = checkSettings(caller, undefined, []);
   const chain = chains.get(source)?.(defaultExecutor(), defaults);
   const isFileAlone = chain?.splitting && chain.stages.length === 1;
-  if (!chain || isFileAlone || !backendOf(chain.executor).files?.encode) return undefined;
-  const retries = Math.max(defaults.retries, chain.stages.at(-1)!.settings.retries);
-  const step = { task: { builtIn: 'encode' }, settings: { ...defaults, retries, executor: chain.executor } };
+  const { encode, areRemote } = (chain && backendOf(chain.executor).files) ?? {};
+  if (!chain || isFileAlone || !encode || (areRemote && needsSharedMemory)) return undefined;
+  const { task, settings } = chain.stages.at(-1)!;
+  const retries = Math.max(defaults.retries, settings.retries);
+  const follows = 'url' in task ? task.url : undefined;
+  const step = { task: { builtIn: 'encode', follows }, settings: { ...defaults, retries, executor: chain.executor } };
   return canJoin(chain, { ...step, kind: { type: ENCODE } }, chain.executor) ? step : undefined;
 }

@@ -80,6 +80,14 @@ export async function observe<T>(source: Observable<T>): Promise<{ values: T[]; 
     );
 }
 
+/** Compares by text, because jest is slow to compare, and to print, long arrays. */
+export async function expectSame(parallel: Observable<unknown>, serial: Observable<unknown>) {
+  const [actual, expected] = [await observe(parallel), await observe(serial)];
+  expect(actual.error?.message).toBe(expected.error?.message);
+  expect(actual.values.length).toBe(expected.values.length);
+  expect(JSON.stringify(actual.values) === JSON.stringify(expected.values)).toBe(true);
+}
+
 export const linesOf = (file: string): string[] =>
   existsSync(file) ? readFileSync(file, 'utf8').split('\n').slice(0, -1) : [];
 

@@ -146,11 +146,11 @@ export class Engine {
     // On the calling thread, sending a job is running it.
     time.switchTo(session.local ? 'workers' : 'transfer');
     try {
-      if (!this.hasBegun && this.input.received > 0) {
+      if (HAS_CLOSURES && !this.hasBegun && this.input.received > 0) {
         this.hasBegun = true;
         session.begin?.();
         // Reading a closure says nothing of what a slice costs.
-        if (HAS_CLOSURES) time.switchTo('transfer');
+        time.switchTo('transfer');
       }
       const partsBefore = output.parts;
       // A job that has run at once is emitted before more are run, as `map` would do.

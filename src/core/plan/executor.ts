@@ -53,6 +53,10 @@ export interface FileSupport {
   readonly areNear?: boolean;
   /** True if they have the step of a writer. */
   readonly encode?: boolean;
+  /** True if they are on other machines, and so share no memory with the calling thread. */
+  readonly areRemote?: boolean;
+  /** The name under which remote workers can open a file, if they can. Throws for a path that is refused. */
+  readonly sharedNameOf?: (path: string) => string | undefined;
 }
 
 /** What stands behind an `Executor`. */

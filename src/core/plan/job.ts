@@ -108,8 +108,8 @@ export interface Outcome {
   skip?: readonly number[];
   /** The worker was lost to the job's item `at`: it died, or was stopped for a timeout. */
   lost?: { at: number; error: Error & { code: string } } & Partial<LaterItem>;
-  /** True if the workers cannot run the job's step, which is the library's own. */
-  declined?: boolean;
+  /** True if the workers cannot run the job's step, which is the library's own. `'job'` is for this job alone. */
+  declined?: boolean | 'job';
 }
 
 type AnySegment = Segment<unknown, unknown>;

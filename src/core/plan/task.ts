@@ -15,6 +15,8 @@ export interface ModuleRef {
 export interface BuiltInRef {
   readonly builtIn: string;
   readonly script?: string;
+  /** For a writer's step: the URL of the module task that it follows, if it follows one. */
+  readonly follows?: string;
 }
 
 export type TaskRef = TaskFunction | ModuleRef | BuiltInRef;

@@ -68,7 +68,7 @@ export class Pool implements Backend, SlotEvents {
       depth: movesItems ? 1 : LANE_DEPTH,
       movesItems,
       codec: stream.plan.codec,
-      begin: () => outsideZone(() => this.begin(stream)),
+      begin: HAS_CLOSURES ? (): void => outsideZone(() => this.begin(stream)) : undefined,
       submit: (job) => outsideZone(() => this.enqueue(stream, job)),
       finish: () => outsideZone(() => this.finish(stream)),
       close: () => outsideZone(() => this.close(stream)),
@@ -83,7 +83,7 @@ export class Pool implements Backend, SlotEvents {
 
   /** The stream has its first item. */
   protected begin({ plan }: PoolStream): void {
-    if (HAS_CLOSURES) plan.capture();
+    plan.capture();
   }
 
   protected addSlot(reservedFor?: PoolStream, singleUse?: boolean): WorkerSlot {

@@ -68,7 +68,7 @@ export function openBlockReader(
       const file = wishes.ranges ? source.file : undefined;
       const mayLeadToRanges = (chunk: Chunk): boolean => !!file?.position.isJustAfter(chunk) && file.size() > 0;
       // Bytes that are all at hand come in large chunks.
-      const isGathered = wishes.ranges && !source.bytesLeft;
+      const isGathered = wishes.ranges && !wishes.areRemote && !source.bytesLeft;
       const chunks = isGathered ? gatherChunks(body.chunks, wishes, mayLeadToRanges) : body.chunks;
       const shortensLongLines = recovers && body.rule.canSkipLongLine;
       const counter = positions ? new PositionCounter(source, reader.skippedLines, format.separator) : undefined;

@@ -1,4 +1,5 @@
 import type { Splitting } from '../../core/plan/chain.js';
+import type { FileSupport } from '../../core/plan/executor.js';
 import type { Job, Segment } from '../../core/plan/job.js';
 import type { Supply } from '../../core/ranges/slicer.js';
 import type { ListWishes } from '../lists/list-reader.js';
@@ -39,15 +40,23 @@ export class BlockSplitting implements Splitting, ListWishes {
   /** The size that gives `MAX_HEAVY_VALUES`, by the latest results. */
   private sizeByValues = Infinity;
 
-  /** `isNear` is true for workers in this process or page, which cost little to reach. Node's can read a range. */
-  constructor(private readonly isNear = false) {}
+  /** True for workers in this process or page, which cost little to reach. Node's can read a range. */
+  private readonly areNear?: boolean;
+  readonly areRemote?: boolean;
+  readonly sharedNameOf?: FileSupport['sharedNameOf'];
+
+  constructor({ areNear, areRemote, sharedNameOf }: FileSupport) {
+    this.areNear = areNear;
+    this.areRemote = areRemote;
+    this.sharedNameOf = sharedNameOf;
+  }
 
   get length(): number {
     return this.bytesOf(Math.min(1, this.wantedSize));
   }
 
   get ranges(): BlockWishes['ranges'] {
-    if (!this.isNear) return undefined;
+    if (!this.areNear && !this.sharedNameOf) return undefined;
     // The first ranges are cut before the engine has heard how large the file is.
     const size = this.isMeasured ? this.wantedSize : firstJobSize(this.share);
     const count = Math.min(Math.ceil(size), MAX_RANGES_PER_JOB);
@@ -82,7 +91,7 @@ export class BlockSplitting implements Splitting, ListWishes {
     let size = 0;
     for (let k = 0; k < count; k++) size += this.sizeOf(items[offset + k] as Block);
     if (this.laterBytes > 0) this.wholeFiles?.noteResults(size * MAX_BLOCK_BYTES, segment);
-    if (count === 0 || !this.isNear) return;
+    if (count === 0 || !this.areNear) return;
     this.sizeByValues = typeof values[0] === 'number' ? Infinity : (size * MAX_HEAVY_VALUES) / values.length;
   }
 

@@ -14,6 +14,16 @@ export interface Block {
   readonly position?: Position;
   /** In a list of inputs: the place of its own. A whole file has none. */
   readonly input?: number;
+  /** For a range or a whole file that remote workers are to read. */
+  readonly shared?: SharedFile;
+}
+
+/** A file of the folder that the calling thread shares with remote workers. */
+export interface SharedFile {
+  /** Where the calling thread has it. */
+  readonly path: string;
+  /** Its path from that folder. */
+  readonly name: string;
 }
 
 /** Where a block lies in a file, for the worker to read. */
@@ -28,6 +38,8 @@ export interface ByteRange {
  */
 export interface WholeFile extends ByteRange {
   readonly path: string;
+  /** What positions call it, where that is not the worker's own `path`. */
+  readonly name?: string;
   /** As it is stored. */
   readonly size: number;
   /** Shared. The worker puts there how many of the stored bytes it has dealt with. */
@@ -66,6 +78,8 @@ export interface BlockWishes {
   readonly length: number;
   /** If it can read a `ByteRange`: about how long the next should be, and how many it would take together. */
   readonly ranges?: { readonly length: number; readonly count: number };
+  /** True if its blocks go to other machines, and so must not lie in shared memory. */
+  readonly areRemote?: boolean;
   /** Set with an input's first block: about how many of its stored bytes are still to be cut, or Infinity. */
   bytesLeft?: number;
   /** The stored bytes of the inputs after that one, as far as they are known. */

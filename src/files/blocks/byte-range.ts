@@ -4,7 +4,7 @@ import { runSearch, type SearchBlock } from '../locations/file-search.js';
 import { isSearch, MAX_RANGE_BYTES, type ByteRange, type RangeBytes } from './block.js';
 
 /** A part of a file that the calling thread has open. The threads of a process share its descriptors. */
-interface FileRange extends ByteRange {
+export interface FileRange extends ByteRange {
   readonly fd: number;
   /** Its last bytes when it was cut, as Latin-1. Ranges are read in any order, so a change to the file must be seen. */
   readonly edge: string;

@@ -30,7 +30,7 @@ export function withWholeFiles(readBlock: ReadBlock): ReadBlock {
   return (block, itemsAreKept) => {
     const { settings, data } = block;
     if (!isWholeFile(data)) return readBlock(block, itemsAreKept);
-    return new FileRows(data, JSON.parse(settings), (each) => readBlock(each, itemsAreKept) as Rows);
+    return new FileRows(data, JSON.parse(settings), (each) => readBlock(each, itemsAreKept));
   };
 }
 
@@ -102,7 +102,7 @@ class FileRows implements Rows {
   }
 
   private rowsOf(block: Block): Rows {
-    const position = { file: this.file.path, line: this.linesBefore + 1 };
+    const position = { file: this.file.name ?? this.file.path, line: this.linesBefore + 1 };
     return this.parse(this.positions ? { ...block, position } : block);
   }
 

@@ -1,3 +1,4 @@
+import type { SharedFile } from '../blocks/block.js';
 import type { ByteSource } from '../input/byte-source.js';
 
 /** One file, URL or stream of a subscription. */
@@ -9,6 +10,8 @@ export interface Input {
   readonly path?: string;
   /** How many bytes it has as it is stored, once that is known. For a path, that shows it to be a regular file. */
   size?: number;
+  /** Set once it is known that remote workers can read it. */
+  shared?: SharedFile;
 }
 
 export interface Glob {

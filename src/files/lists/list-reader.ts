@@ -1,17 +1,18 @@
 import { closeReader, type Reader } from '../../core/demand/reader.js';
+import type { FileSupport } from '../../core/plan/executor.js';
 import { openBlockReader, type BlockReader } from '../blocks/block-reader.js';
 import { isChunk, type Block, type BlockWishes, type WholeFile } from '../blocks/block.js';
 import type { FileSource } from '../source.js';
 import type { Backlog } from './backlog.js';
 import type { Input, InputList } from './input.js';
-import { expandGlobs, findSizes } from './listing.js';
+import { expandGlobs, findShared, findSizes } from './listing.js';
 import type { WholeFiles } from './whole-files.js';
 
 /** The most files that stay open for workers which have yet to read their ranges. */
 const MAX_OPEN_FILES = 16;
 
 /** What the reader of a list wants of its blocks. */
-export interface ListWishes extends BlockWishes {
+export interface ListWishes extends BlockWishes, Pick<FileSupport, 'sharedNameOf'> {
   /** Set where workers can open files. */
   readonly wholeFiles?: WholeFiles;
   readonly concurrency: number;
@@ -59,6 +60,7 @@ export class ListReader implements Reader<Block> {
     const { source, list, wishes } = this;
     const inputs = await expandGlobs(source.caller, list);
     if (list.isList || source.onProgress) yield* findSizes(inputs);
+    if (wishes.sharedNameOf) yield* findShared(inputs, wishes.sharedNameOf);
     this.inputs = inputs;
     const allBytes = inputs.reduce((sum, { size = 0 }) => sum + size, 0);
     let restBytes = allBytes;
@@ -66,13 +68,13 @@ export class ListReader implements Reader<Block> {
     let wholeLength = 0;
     for (const [place, input] of inputs.entries()) {
       const shares = { ofAll: allBytes / wishes.concurrency, ofRest: restBytes / wishes.concurrency };
-      const whole = inputs.length > 1 ? wishes.wholeFiles?.blockFor(input, shares) : undefined;
+      const whole = inputs.length > 1 && this.isInReach(input) ? wishes.wholeFiles?.blockFor(input, shares) : undefined;
       restBytes -= input.size ?? 0;
       wishes.laterBytes = restBytes;
       wishes.bytesLeft = whole?.data.length;
       if (whole) {
         this.enterWhole(whole.data as WholeFile);
-        wholeBlocks.push(whole);
+        wholeBlocks.push(input.shared ? { ...whole, shared: input.shared } : whole);
         wholeLength += whole.data.length;
       }
       if (wholeBlocks.length > 0 && (!whole || wholeLength >= wishes.length)) {
@@ -84,6 +86,10 @@ export class ListReader implements Reader<Block> {
     if (wholeBlocks.length > 0) yield wholeBlocks;
   }
 
+  private isInReach({ shared }: Input): boolean {
+    return !this.wishes.areRemote || shared !== undefined;
+  }
+
   private enterWhole({ path, size, progress }: WholeFile): void {
     this.backlog.latest = { name: path, lines: 0 };
     this.backlog.addBlock((this.bytesBefore += size), progress);
@@ -93,7 +99,8 @@ export class ListReader implements Reader<Block> {
     const { source, backlog, openReaders } = this;
     while (openReaders.size >= MAX_OPEN_FILES) await new Promise<void>((resolve) => (this.onReaderClosed = resolve));
     if (this.isClosed) return;
-    const bytes = input.open();
+    const opened = input.open();
+    const bytes = opened.file && !this.isInReach(input) ? { ...opened, file: undefined } : opened;
     const { format, recover, positions, onProgress } = source;
     const options = { recovers: recover !== undefined, positions, countsBytes: onProgress !== undefined };
     const reader = openBlockReader(bytes, format, this.wishes, options);
@@ -108,7 +115,8 @@ export class ListReader implements Reader<Block> {
       if (!blocks) break;
       for (const block of blocks) backlog.addBlock(this.bytesBefore + (stored?.upToEndOf(block) ?? 0));
       hasRanges ||= blocks.some(({ data }) => !isChunk(data));
-      yield place === undefined ? blocks : blocks.map((block) => ({ ...block, input: place }));
+      const placed = place === undefined ? blocks : blocks.map((block) => ({ ...block, input: place }));
+      yield input.shared ? placed.map((block) => ({ ...block, shared: input.shared })) : placed;
     }
     // The file may have grown.
     if (stored && input.size !== undefined) input.size = stored.total;

@@ -28,6 +28,18 @@ export function* findSizes(inputs: readonly Input[]): Generator<never[], void> {
   }
 }
 
+/** Finds the files that remote workers can read. It yields between runs of them. */
+export function* findShared(
+  inputs: readonly Input[],
+  nameOf: (path: string) => string | undefined,
+): Generator<never[], void> {
+  for (const [place, input] of inputs.entries()) {
+    const name = input.path && nameOf(input.path);
+    if (name) input.shared = { path: input.path!, name };
+    if (place % FILES_A_RUN === FILES_A_RUN - 1) yield [];
+  }
+}
+
 function noMatch(caller: string, { glob }: Glob): ParallelError {
   const remedy = 'Check the pattern. A relative one starts at the working folder, and its separator is always /.';
   return new ParallelError('ERR_INPUT', `${caller}: no file matches the glob ${JSON.stringify(glob)}. ${remedy}`);

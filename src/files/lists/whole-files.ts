@@ -5,8 +5,9 @@ import { WHOLE_FILE_ROOMS } from '../../steps/read.js';
 import { GZIP_SIGNATURE } from '../blocks/block-reader.js';
 import { MAX_BLOCK_BYTES, MAX_RANGE_BYTES, type Block, type WholeFile } from '../blocks/block.js';
 import { LENGTH_BYTES, statedLength } from '../input/gunzip-at-once.js';
+import type { ReadBlock } from '../parsing/read-block.js';
 import type { FileSource } from '../source.js';
-import { weightOfValue, type WholeFileSettings } from './file-rows.js';
+import { weightOfValue, withWholeFiles, type WholeFileSettings } from './file-rows.js';
 import type { Input } from './input.js';
 import { SMALL_FILE_BYTES } from './sync-file-source.js';
 
@@ -32,6 +33,8 @@ export interface Shares {
 
 /** Chooses the files of a list that workers open themselves. The browser build has no such class. */
 export class WholeFiles {
+  /** The source's, for whole files too. */
+  readonly readBlock: ReadBlock;
   private readonly settings: string;
   private wasLastWhole = false;
   // Of the blocks whose turn has come.
@@ -48,6 +51,7 @@ export class WholeFiles {
     const { format, recover, positions } = source;
     const settings: WholeFileSettings = { format: format.description, recovers: recover !== undefined, positions };
     this.settings = JSON.stringify(settings);
+    this.readBlock = withWholeFiles(source.readBlock);
   }
 
   /** Undefined if the calling thread should read the input. */

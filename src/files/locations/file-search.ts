@@ -20,23 +20,38 @@ interface WaitingAtomics {
   waitAsync(array: Int32Array, index: number, value: number, timeoutMs: number): { value: unknown };
 }
 
+export function searchBlock(fd: number, start: number, end: number): SearchBlock {
+  const answer = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)).fill(UNANSWERED);
+  return { fd, start, end, answer, length: Math.ceil((end - start) * SEARCH_COST) };
+}
+
+export function answerOf({ answer }: SearchBlock): number | undefined {
+  const clearBytes = Atomics.load(answer, 0);
+  return clearBytes === UNANSWERED ? undefined : clearBytes;
+}
+
+export function giveAnswer({ answer }: SearchBlock, clearBytes: number): void {
+  Atomics.store(answer, 0, clearBytes);
+  Atomics.notify(answer, 0);
+}
+
 /** The calling thread's side. */
 export function fileSearch(fd: number, start: number, end: number): Search {
-  const answer = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)).fill(UNANSWERED);
-  const block: SearchBlock = { fd, start, end, answer, length: Math.ceil((end - start) * SEARCH_COST) };
+  const block = searchBlock(fd, start, end);
   return {
     block,
     end,
     async result() {
-      await (Atomics as unknown as WaitingAtomics).waitAsync(answer, 0, UNANSWERED, MAX_ANSWER_WAIT_MS).value;
-      const clearBytes = Atomics.load(answer, 0);
-      return clearBytes === UNANSWERED ? undefined : start + clearBytes;
+      await (Atomics as unknown as WaitingAtomics).waitAsync(block.answer, 0, UNANSWERED, MAX_ANSWER_WAIT_MS).value;
+      const clearBytes = answerOf(block);
+      return clearBytes === undefined ? undefined : start + clearBytes;
     },
   };
 }
 
 /** The worker's side. Where it cannot read, it stops as at a quote, and the calling thread meets the fault. */
-export function runSearch({ fd, start, end, answer }: SearchBlock, buffer: Buffer): void {
+export function runSearch(block: SearchBlock, buffer: Buffer): void {
+  const { fd, start, end } = block;
   let at = start;
   try {
     while (at < end) {
@@ -48,6 +63,5 @@ export function runSearch({ fd, start, end, answer }: SearchBlock, buffer: Buffe
   } catch {
     // The answer is what has been read.
   }
-  Atomics.store(answer, 0, at - start);
-  Atomics.notify(answer, 0);
+  giveAnswer(block, at - start);
 }

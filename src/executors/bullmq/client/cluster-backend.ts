@@ -1,8 +1,8 @@
 import type { RedisOptions } from 'ioredis';
 import { ParallelError } from '../../../codec/parallel-error.js';
-import type { Backend, Client, Session } from '../../../core/plan/executor.js';
+import type { Backend, Client, FileSupport, Session } from '../../../core/plan/executor.js';
 import type { Job } from '../../../core/plan/job.js';
-import type { Plan } from '../../../core/plan/plan.js';
+import type { Plan, PlanStep } from '../../../core/plan/plan.js';
 import type { TaskRef } from '../../../core/plan/task.js';
 import type { Block } from '../../../files/blocks/block.js';
 import type { TextSettings } from '../../../files/parsing/parser.js';
@@ -12,7 +12,9 @@ import { isCommandRefused, isFromReplica, remedyForRefusal, remedyIfLasting } fr
 import { loadPeers } from '../redis/peers.js';
 import type { Keys } from '../common/keys.js';
 import { moduleName, streamIdOf } from '../common/protocol.js';
+import type { SharedFolder } from '../common/shared-folder.js';
 import { HEARTBEAT_MS } from '../common/timing.js';
+import { sharedNameOf } from './file-parts.js';
 import { OutageTimer } from './outage-timer.js';
 import { QueueClient } from './queue-client.js';
 import { RemoteStream } from './remote-stream.js';
@@ -36,6 +38,7 @@ interface Connected {
 
 /** The client's side of a cluster. It is connected while it has streams, and watches Redis and the workers for them. */
 export class ClusterBackend implements Backend {
+  readonly files: FileSupport;
   private readonly streams = new Map<string, RemoteStream>();
   private connected?: Connected;
   private heartbeat?: ReturnType<typeof setInterval>;
@@ -48,23 +51,33 @@ export class ClusterBackend implements Backend {
     private readonly options: RedisOptions,
     private readonly keys: Keys,
     private readonly concurrency?: number,
-  ) {}
+    folder?: SharedFolder,
+  ) {
+    this.files = {
+      areRemote: true,
+      encode: true,
+      sharedNameOf: folder && ((path): string | undefined => sharedNameOf(folder, path)),
+    };
+  }
 
   /** A worker serves one module. */
   groupOf(task: TaskRef): unknown {
-    return 'url' in task && task.url ? moduleName(task.url) : undefined;
+    const url = 'builtIn' in task ? task.follows : 'url' in task && task.url;
+    return url ? moduleName(url) : undefined;
   }
 
   open(plan: Plan, client: Client): Session {
+    const hasFolder = this.files.sharedNameOf !== undefined;
+    const remoteOf = (step: PlanStep): RemoteStream => new RemoteStream(plan, step, client, hasFolder);
     // A file source's step is stored with its parser's settings, which come with its first block.
-    const steps = plan.steps.map((step) => ('builtIn' in step.task ? undefined : new RemoteStream(plan, step, client)));
+    const steps = plan.steps.map((step) => (step.type.name === 'read' ? undefined : remoteOf(step)));
     for (const stream of steps) if (stream) this.add(stream);
     const openSource = ({ items, offset }: Job): RemoteStream => {
       const { settings, position, input } = items[offset] as Block;
       const parsed = JSON.parse(settings) as TextSettings;
       // Workers of an earlier release take only the bytes of one file, and would end the stream at a bad row.
-      const context = position || input !== undefined || parsed.recovers ? undefined : parsed;
-      return this.add(new RemoteStream(plan, { ...plan.steps[0], context }, client));
+      const context = hasFolder || position || input !== undefined || parsed.recovers ? undefined : parsed;
+      return this.add(remoteOf({ ...plan.steps[0], context }));
     };
     const threads = (): number => this.concurrency ?? Math.max(1, this.threads);
     const targetMs = (): number => sliceTargetMs(this.connected?.queue.roundTripMs ?? 0);

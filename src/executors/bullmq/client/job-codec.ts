@@ -12,6 +12,7 @@ import { warn } from '../../../core/warn.js';
 import { decodeOutcome, encodeItems } from '../../wire.js';
 import { NEWEST_VERSION, type Result, type StoredFusion, type StoredSlice } from '../common/protocol.js';
 import { findProcessBound, hasObjectWithoutPrototype, refusingCodec, toBytes } from '../common/values.js';
+import { storedBlock } from './file-parts.js';
 import { NO_PROTOTYPE_FEATURE, sendsWholeBlocks } from './plan-encoding.js';
 
 export interface EncodedSlice {
@@ -72,9 +73,12 @@ export class JobCodec {
 
   private withItems(job: Job): Job {
     const input = this.inPlace?.input;
-    if (!input && (!('builtIn' in this.step.task) || sendsWholeBlocks(this.step))) return job;
-    const itemAt = (position: number): unknown =>
-      input ? input[job.start + position * job.stride] : (job.items[job.offset + position] as Block).data;
+    if (!input && this.step.type.name !== 'read') return job;
+    const itemAt = (position: number): unknown => {
+      if (input) return input[job.start + position * job.stride];
+      const block = job.items[job.offset + position] as Block;
+      return sendsWholeBlocks(this.step) ? storedBlock(block) : block.data;
+    };
     const items = Array.from({ length: job.count }, (_, position) => itemAt(position));
     return { ...job, offset: 0, items };
   }

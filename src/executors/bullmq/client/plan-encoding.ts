@@ -11,7 +11,7 @@ export const NO_PROTOTYPE_FEATURE = 'an object with no prototype';
 
 export interface EncodedPlan {
   readonly bytes: Buffer;
-  /** Absent for a file source, whose jobs go to the module of the stage after it. */
+  /** Absent for a file source and a writer, whose jobs go to the module of the stages beside them. */
   readonly module?: string;
   readonly export: string;
   /** What it has that a worker of the first version lacks. */
@@ -26,10 +26,11 @@ const KERNELS: Readonly<Partial<Record<StepType['name'], StoredPlan['kernel']>>>
   reduce: 'reduce',
   inPlace: 'map',
   read: 'parse',
+  encode: 'encode',
 };
 
 /** Throws for a step that a cluster cannot run. */
-export function encodeStep(plan: Plan, step: PlanStep): EncodedPlan {
+export function encodeStep(plan: Plan, step: PlanStep, hasFolder: boolean): EncodedPlan {
   const { recovers, ordered, abortable } = step;
   if (plan.partitioned) {
     throw cannotRun(
@@ -43,7 +44,7 @@ export function encodeStep(plan: Plan, step: PlanStep): EncodedPlan {
   const teardown = step.teardown && exportOfModule('teardown', step.teardown, module);
   const data = portableData(step);
   const stored: StoredPlan = {
-    kernel: kernelOf(step),
+    kernel: kernelOf(step, hasFolder),
     data,
     recovers,
     ordered,
@@ -62,13 +63,14 @@ export function sendsWholeBlocks({ type, context }: PlanStep): boolean {
   return type.name === 'read' && context === undefined;
 }
 
-function kernelOf(step: PlanStep): StoredPlan['kernel'] {
-  if (sendsWholeBlocks(step)) return 'parseBlocks';
+function kernelOf(step: PlanStep, hasFolder: boolean): StoredPlan['kernel'] {
+  if (sendsWholeBlocks(step)) return hasFolder ? 'parseFiles' : 'parseBlocks';
   return step.key ? 'reduceBy' : KERNELS[step.type.name]!;
 }
 
 function newFeatureOf(plan: StoredPlan): string | undefined {
-  if (plan.kernel === 'parse' || plan.kernel === 'parseBlocks') return 'a file source';
+  if (plan.kernel.startsWith('parse')) return 'a file source';
+  if (plan.kernel === 'encode') return 'a writer';
   if (plan.setup !== undefined) return 'setup';
   if (plan.teardown !== undefined) return 'teardown';
   if (plan.abortable) return 'abortable';

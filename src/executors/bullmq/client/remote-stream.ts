@@ -4,6 +4,7 @@ import { unpackThrown } from '../../../codec/thrown.js';
 import type { Client } from '../../../core/plan/executor.js';
 import type { Job, Outcome } from '../../../core/plan/job.js';
 import { keepsIndexes, type Plan, type PlanStep } from '../../../core/plan/plan.js';
+import { warnOnce } from '../../../core/warn.js';
 import { failedOutcome } from '../../wire.js';
 import { execute, storeField } from '../redis/commands.js';
 import { isCommandRefused, remedyForRefusal } from '../redis/errors.js';
@@ -11,6 +12,7 @@ import { PLAN_FIELD } from '../common/keys.js';
 import { FIRST_VERSION, jobIdOf, NEWEST_VERSION, SECOND_VERSION } from '../common/protocol.js';
 import type { Reply, Result, StoredFollower, StoredFusion, Ticket } from '../common/protocol.js';
 import { LEASE_MS } from '../common/timing.js';
+import { checkReports } from './file-parts.js';
 import { JobCodec, type EncodedSlice } from './job-codec.js';
 import { LossTracker } from './loss-tracker.js';
 import { encodeStep, type EncodedPlan } from './plan-encoding.js';
@@ -43,13 +45,16 @@ export class RemoteStream {
   private isClosed = false;
   /** Set once a worker of an earlier release has died twice in a later step, where it cannot say at which item. */
   private runsAlone = false;
+  /** For a writer's step: set once a worker has refused it, after which the client encodes. */
+  private isDeclined = false;
 
   constructor(
     plan: Plan,
     private readonly step: PlanStep,
     readonly client: Client,
+    private readonly hasFolder: boolean,
   ) {
-    this.plan = encodeStep(plan, step);
+    this.plan = encodeStep(plan, step, hasFolder);
     this.codec = new JobCodec(step);
   }
 
@@ -67,7 +72,11 @@ export class RemoteStream {
 
   /** `steps` are all those of its plan. */
   submit(job: Job, steps: readonly RemoteStream[]): void {
-    const slice = this.encode(job, steps);
+    if (this.isDeclined) return this.client.settle(job, passedOn(job));
+    const slice = this.encode(
+      job,
+      steps.filter(({ isDeclined }) => !isDeclined),
+    );
     if ('segments' in slice) return this.client.settle(job, slice);
     const id = jobIdOf(this.id, this.jobsSubmitted++);
     const pending: PendingJob = { id, job, slice, steps, losses: new LossTracker() };
@@ -83,6 +92,8 @@ export class RemoteStream {
       this.handleRefusal(pending, reply.refusal);
     } else if ('failure' in reply) {
       this.client.fail(unpackThrown(reply.failure));
+    } else if (reply.fileFault !== undefined || reply.reports?.some(Boolean)) {
+      this.settleIfFilesAgree(pending.job, reply).catch((error) => this.isClosed || this.client.fail(error));
     } else {
       this.client.settle(pending.job, this.decode(pending.job, reply));
     }
@@ -126,6 +137,12 @@ export class RemoteStream {
     queue.cleanUp(Promise.all([removeHash(), this.sendingPlan, ...removals]).then(removeHash));
   }
 
+  private async settleIfFilesAgree(job: Job, result: Result): Promise<void> {
+    const parseFault = result.fileFault ?? (await checkReports(job, result.reports!));
+    if (this.isClosed) return;
+    this.client.settle(job, parseFault === undefined ? this.decode(job, result) : failedOutcome({ parseFault }, true));
+  }
+
   private fusionOf({ step, handBackAt }: Job, steps: readonly RemoteStream[]): StoredFusion | undefined {
     if (steps.length === 1 || this.runsAlone) return undefined;
     const stored = steps.map(({ id, plan }): StoredFollower => ({ stream: id, export: plan.export }));
@@ -157,9 +174,12 @@ export class RemoteStream {
   }
 
   private handleRefusal({ job, slice }: PendingJob, refusal: string): void {
-    // The client can parse a file itself, and the next stage's own jobs then show whether anything else is wrong.
-    const isFileSource = this.plan.module === undefined;
-    if (isFileSource) return this.client.settle(job, { segments: [], ms: 0, bytes: 0, declined: true });
+    // The client can parse and encode by itself, and the other stages' own jobs show whether anything else is wrong.
+    const { name } = this.step.type;
+    if (name === 'read' && this.hasFolder) warnOnce(describeUnreadFolder(refusal));
+    if (name === 'read') return this.client.settle(job, { segments: [], ms: 0, bytes: 0, declined: true });
+    this.isDeclined = name === 'encode';
+    if (this.isDeclined) return this.client.settle(job, passedOn(job));
     const feature = this.plan.newFeature ?? slice.newFeature;
     const isWorkerTooOld = feature !== undefined && refusal.includes('format version');
     const reason = isWorkerTooOld
@@ -195,7 +215,7 @@ export class RemoteStream {
       clientVersion: NEWEST_VERSION,
       client: queue.id,
       stream: this.id,
-      module: steps.at(-1)!.plan.module!,
+      module: steps.find(({ plan }) => plan.module !== undefined)!.plan.module!,
       export: this.plan.export,
     };
     await queue.addJob(pending.id, ticket).catch((error: unknown) => {
@@ -218,6 +238,19 @@ export class RemoteStream {
       if (!this.isClosed) this.client.fail(error);
     }
   }
+}
+
+/** As from a writer's step that has left all its items to the calling thread. */
+function passedOn({ items, offset, count }: Job): Outcome {
+  const values = Array.from({ length: count }, (_, position) => ({ item: items[offset + position] }));
+  return { segments: [{ count, values }], ms: 0, bytes: 0 };
+}
+
+function describeUnreadFolder(refusal: string): string {
+  return (
+    `A worker does not read the shared folder, so the client parses the file, which is slower. ${refusal} ` +
+    'Start every worker with --data.'
+  );
 }
 
 function vanishedError({ keys, connections }: QueueClient, { error }: PendingJob): ParallelError {

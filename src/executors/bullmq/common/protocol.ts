@@ -1,7 +1,9 @@
 import type { Packed } from '../../../codec/pack.js';
 import type { PackedThrown } from '../../../codec/thrown.js';
-import type { Job, Segment } from '../../../core/plan/job.js';
+import type { Job, Outcome, Segment } from '../../../core/plan/job.js';
+import type { Block } from '../../../files/blocks/block.js';
 import type { NestedSegment } from './nested-segments.js';
+import type { Stamp } from './shared-folder.js';
 
 // What clients and workers keep in Redis. BullMQ's jobs are JSON, which is slow for bytes, so each carries only a
 // ticket. Each step of a plan is a *stream* here, whose settings and slices are the fields of one hash.
@@ -33,8 +35,19 @@ export interface Ticket {
 /**
  * A worker refuses a kernel that it does not know, so a new one needs no new version. Under `parse`, the items are
  * bytes and the context is the parser's settings. Under `parseBlocks`, each item is a block with its own.
+ * Under `parseFiles`, a block's data may also be a `FilePart`. Under `encode`, the operand is a writer's settings.
  */
-export const KERNELS = ['map', 'filter', 'flatMap', 'reduce', 'reduceBy', 'parse', 'parseBlocks'] as const;
+export const KERNELS = [
+  'map',
+  'filter',
+  'flatMap',
+  'reduce',
+  'reduceBy',
+  'parse',
+  'parseBlocks',
+  'parseFiles',
+  'encode',
+] as const;
 
 export interface StoredPlan {
   kernel: (typeof KERNELS)[number];
@@ -73,6 +86,32 @@ export interface StoredSlice extends Pick<Job, 'start' | 'stride' | 'count' | 'b
   fusion?: StoredFusion;
 }
 
+export interface StoredBlock extends Pick<Block, 'settings' | 'position'> {
+  data: string | Uint8Array | FilePart;
+}
+
+/** Bytes of a file in the shared folder, which the worker reads itself. */
+export interface FilePart {
+  /** Rows to parse, a stretch to search for a quote, or all of a file, which may be gzip. */
+  kind: 'range' | 'search' | 'whole';
+  /** Its path from the folder, with `/` between the parts. */
+  name: string;
+  /** As the client sees the file. */
+  stamp: Stamp;
+  start: number;
+  length: number;
+  /** For a range: its last bytes, as Latin-1. For a whole file: what positions call it. */
+  text: string;
+}
+
+/** What a worker has found out about a `FilePart`. */
+export interface PartReport {
+  /** Of its bytes, if the worker's file has another stamp. The client then compares it with its own. */
+  digest?: string;
+  /** For a search: how many bytes come before the first quote. */
+  clearBytes?: number;
+}
+
 type StoredFailure = { thrown: PackedThrown; fatal?: boolean };
 
 /** Flat in a reply from the third version to the third, and otherwise nested. No job ends in a paused item. */
@@ -82,7 +121,11 @@ export interface Result {
   segments: StoredSegment[];
   ms: number;
   waitedMs?: number;
-  declined?: boolean;
+  declined?: Outcome['declined'];
+  /** By the place of each item, in a job of `parseFiles`. */
+  reports?: (PartReport | undefined)[];
+  /** In place of segments: why a file of the job cannot be read. */
+  fileFault?: string;
   lost?: { at: number; thrown: PackedThrown; inFollower?: boolean };
   suspect: boolean;
   /** True if `lost` is of a whole worker process. */

@@ -2,12 +2,15 @@ import { ParallelError } from '../../../codec/parallel-error.js';
 import { packThrown, unpackThrown, type PackedThrown } from '../../../codec/thrown.js';
 import type { Executor } from '../../../core/plan/executor.js';
 import type { Job, Outcome } from '../../../core/plan/job.js';
+import { READ } from '../../../steps/types.js';
 import { isId, NEWEST_VERSION } from '../common/protocol.js';
 import type { Reply, Result, StoredFollower, StoredFusion, Ticket } from '../common/protocol.js';
+import type { SharedFolder } from '../common/shared-folder.js';
 import { hasObjectWithoutPrototype, portableThrown, toBytes } from '../common/values.js';
-import { jobAt, JobRefusal, readSlice, readStep, readTicket, type StoredStep } from './job-input.js';
+import { blocksOf, JobRefusal, readSlice, readStep, readTicket, type StoredStep } from './job-input.js';
 import type { JobAddress, JobStore } from './job-store.js';
 import { LocalStream, STREAM_ENDED } from './local-stream.js';
+import { FileFault, OpenedParts } from './opened-parts.js';
 import { ReadWriteLock } from './read-write-lock.js';
 import { packResult } from './result-packing.js';
 import { runSingly, runSlice, withOwnStepAlone } from './slice-run.js';
@@ -30,6 +33,8 @@ export interface HandlerOptions {
   url: string;
   /** How many slices run at once. */
   concurrency: number;
+  /** The only folder whose files are read. */
+  folder?: SharedFolder;
   log(message: string): void;
 }
 
@@ -94,8 +99,12 @@ export class JobHandler {
     const mustSearch = hasKilledProcess || stalls >= SEARCH_AFTER_STALLS;
     const { stream, step, release } = await this.acquirePlan(ticket, fusion);
     const isNested = (ticket.clientVersion ?? 0) < NEWEST_VERSION;
+    const own = stream.plan.steps[step];
+    const parts = own.type === READ ? new OpenedParts(this.options.folder) : undefined;
     try {
-      const job = { ...jobAt(slice, stream.plan.steps, step), handBackAt: isNested ? Infinity : fusion?.handBackAt };
+      await parts?.addAll(blocksOf(slice, own));
+      const handBackAt = isNested ? Infinity : fusion?.handBackAt;
+      const job = { ...slice, step, items: parts?.blocks ?? slice.items, handBackAt };
       const runAndPack = async (run: (job: Job) => Promise<Outcome>, each: Job): Promise<Result> =>
         packResult(stream, each, await run(each), isNested);
       const runWhole = (each: Job): Promise<Result> => runAndPack(() => runSlice(stream, each), each);
@@ -109,9 +118,13 @@ export class JobHandler {
             return alone && !holdsUnsentValue(alone) ? alone : runWhole(job);
           });
       if (ticket.clientVersion === undefined) this.logIfPrototypesAreGained(stream, result);
-      return result;
+      return { ...result, reports: parts?.reports };
+    } catch (error) {
+      if (!(error instanceof FileFault)) throw error;
+      return { segments: [], ms: 0, fileFault: error.message, suspect: false, deadly: false };
     } finally {
       release();
+      await parts?.close();
     }
   }
 

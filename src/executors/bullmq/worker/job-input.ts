@@ -4,13 +4,12 @@ import { expected } from '../../../core/check.js';
 import { newJob, type Job } from '../../../core/plan/job.js';
 import type { PlanStep, StepType } from '../../../core/plan/plan.js';
 import type { BuiltInRef, ModuleRef } from '../../../core/plan/task.js';
-import type { Block } from '../../../files/blocks/block.js';
 import { BLOCK_READERS } from '../../../files/formats.js';
-import { FILTER, FLAT_MAP, MAP, READ, REDUCE } from '../../../steps/types.js';
+import { ENCODE, FILTER, FLAT_MAP, MAP, READ, REDUCE } from '../../../steps/types.js';
 import { messageOf } from '../redis/errors.js';
-import { moduleName, type StoredFusion, type StoredPlan, type Ticket } from '../common/protocol.js';
+import { moduleName, type StoredBlock, type StoredFusion, type StoredPlan, type Ticket } from '../common/protocol.js';
 import { fromBytes } from '../common/values.js';
-import { checkPlan, checkSlice, checkTicket } from './message-checks.js';
+import { checkFilePart, checkPlan, checkSlice, checkTicket, checkWriting } from './message-checks.js';
 import { OUTPUTS_PER_PART } from './slice-run.js';
 
 // Turns what a client has stored into what a pool runs. `url` is the worker's own module, and the only one it runs.
@@ -24,6 +23,8 @@ const STEP_TYPES: Readonly<Record<StoredPlan['kernel'], StepType>> = {
   reduceBy: REDUCE,
   parse: READ,
   parseBlocks: READ,
+  parseFiles: READ,
+  encode: ENCODE,
 };
 
 export type StoredStep = PlanStep & { timeout?: number };
@@ -65,13 +66,15 @@ export function readStep(bytes: Buffer, url: string, name: string, isOrdered: bo
     const [context, ...operands] = Array.from(values);
     const exported = (exportName: string | undefined): ModuleRef | undefined =>
       exportName === undefined ? undefined : { url, name: exportName };
+    const type = STEP_TYPES[kernel];
     return {
-      type: STEP_TYPES[kernel],
-      task: STEP_TYPES[kernel] === READ ? parserNamed(name) : { url, name },
+      type,
+      task: type === READ ? parserNamed(name) : type === ENCODE ? { builtIn: 'encode' } : { url, name },
       ordered,
       context,
-      operands,
-      outputCapacity: STEP_TYPES[kernel] === READ ? Infinity : OUTPUTS_PER_PART,
+      operands: type === ENCODE ? [checkWriting(Object(operands[0]))] : operands,
+      // A block of bytes has few enough rows, but a whole file may have any number.
+      outputCapacity: type === READ && kernel !== 'parseFiles' ? Infinity : OUTPUTS_PER_PART,
       recovers,
       timeout,
       setup: exported(setup),
@@ -93,20 +96,19 @@ export function readSlice(bytes: Buffer): SliceInput {
   });
 }
 
-/** The job as it enters at `step`. A file's items are blocks, or else their bytes, with the settings as the context. */
-export function jobAt(job: Job, steps: readonly PlanStep[], step: number): Job {
-  const { task, context } = steps[step];
-  if (!('builtIn' in task)) return { ...job, step };
+/** For a job that enters at a file's step. Its items are blocks, or else their bytes, with the settings as context. */
+export function blocksOf({ items }: Job, { context }: PlanStep): StoredBlock[] {
   const settings = JSON.stringify(context);
-  const blockOf = (item: unknown): Block => checkBlock(context === undefined ? Object(item) : { settings, data: item });
-  return { ...job, step, items: refuseIfUnreadable(() => Array.from(job.items, blockOf)) };
+  const blockOf = (item: unknown): StoredBlock =>
+    checkBlock(context === undefined ? Object(item) : { settings, data: item });
+  return refuseIfUnreadable(() => Array.from(items, blockOf));
 }
 
-/** Nothing from the queue may name a file of this machine's. */
-function checkBlock({ settings, data, position }: Block): Block {
+/** Nothing from the queue may name a file of this machine's, but by its name in the shared folder. */
+function checkBlock({ settings, data, position }: StoredBlock): StoredBlock {
   if (typeof settings !== 'string') throw expected("a block's settings", 'text', settings);
-  if (typeof data === 'string' || data instanceof Uint8Array) return { settings, data, position };
-  throw expected("a file's block", 'bytes or text', data);
+  const isChunk = typeof data === 'string' || data instanceof Uint8Array;
+  return { settings, data: isChunk ? data : checkFilePart(Object(data)), position };
 }
 
 function parserNamed(name: string): BuiltInRef {

@@ -1,6 +1,8 @@
 import { checkBoolean, checkInteger, checkMs, expected } from '../../../core/check.js';
+import { MAX_RANGE_BYTES } from '../../../files/blocks/block.js';
+import type { Writing } from '../../../files/writing/chunk-maker.js';
 import { FIRST_VERSION, isId, KERNELS, SECOND_VERSION } from '../common/protocol.js';
-import type { StoredFusion, StoredPlan, StoredSlice, Ticket } from '../common/protocol.js';
+import type { FilePart, StoredFusion, StoredPlan, StoredSlice, Ticket } from '../common/protocol.js';
 
 // Each of these throws for a message that does not have its type, and names the field.
 
@@ -38,6 +40,20 @@ export function checkSlice(data: unknown): StoredSlice {
   checkPacked("the slice's items", slice.items);
   if (slice.fusion !== undefined) checkFusion(Object(slice.fusion));
   return slice;
+}
+
+export function checkFilePart({ kind, name, stamp, start, length, text }: FilePart): FilePart {
+  if (!['range', 'search', 'whole'].includes(kind)) throw expected("a file's block", 'bytes, text or a part', kind);
+  checkName("a part's file", name);
+  checkName("a part's text", text);
+  checkInteger("a part's start", start, 0);
+  checkInteger("a part's length", length, 0, kind === 'range' ? MAX_RANGE_BYTES : Number.MAX_SAFE_INTEGER);
+  return { kind, name, stamp: Object(stamp), start, length, text };
+}
+
+export function checkWriting({ format, compresses, csv }: Writing): Writing {
+  if (!['lines', 'json', 'csv'].includes(format)) throw expected("the writer's format", 'lines, json or csv', format);
+  return { format, compresses: checkBoolean("the writer's compresses", compresses), csv };
 }
 
 function checkFusion({ followers, leaders = [], indexed, eager, handBackAt = 1 }: StoredFusion): void {

@@ -1,5 +1,7 @@
 import { ParallelError } from '../../../codec/parallel-error.js';
 import { countFinished, subJob, type Job, type Outcome, type Segment } from '../../../core/plan/job.js';
+import { isWholeFile, type Block } from '../../../files/blocks/block.js';
+import { READ } from '../../../steps/types.js';
 import type { LocalStream } from './local-stream.js';
 
 // How a worker runs one slice on its own pool. It leaves no generator paused, because the next job may go to another
@@ -18,7 +20,9 @@ export function withOwnStepAlone(job: Job): Job {
 export async function runSlice(stream: LocalStream, job: Job): Promise<Outcome> {
   const { cursor, skip, ...outcome } = await stream.run(job);
   if (cursor === undefined) return outcome;
-  const isAlone = stream.stepsOf(job).length === 1;
+  const [first, ...later] = stream.stepsOf(job);
+  // The pieces of a file cannot be joined, since each may end in a report.
+  const isAlone = later.length === 0 && first.type !== READ;
   const finished = outcome.segments.slice(0, -1);
   const at = countFinished(finished);
   const item = { ...subJob(job, at, 1), handBackAt: job.handBackAt, endsAt: job.endsAt };
@@ -40,6 +44,10 @@ export async function runSlice(stream: LocalStream, job: Job): Promise<Outcome> 
     const isPaused = next.cursor !== undefined;
     if (Math.max(outputs, ...(next.skip ?? [])) <= MAX_OUTPUTS && !(isPaused && bytes > MAX_OUTPUT_BYTES)) continue;
     stream.isSpent ||= isPaused;
+    // A whole file has proved to give too much, and only the client can pause in it.
+    if (first.type === READ && isWholeFile((item.items[item.offset] as Block).data)) {
+      return { segments: [], ms: 0, bytes: 0, declined: 'job' };
+    }
     if (!isAlone) return runSlice(stream, withOwnStepAlone(job));
     const { values, nextDepth } = joined(pieces);
     const failed = { count: 0, values: values.slice(0, MAX_OUTPUTS), nextDepth, failure: { error: tooManyOutputs() } };
