@@ -89,7 +89,8 @@ class ReadingStage implements StageKind {
   reached(job: Job, segment: Segment, steps: readonly StepCounts[]): void {
     const { values, count, lines = 0, nextDepth } = segment;
     this.steps = steps;
-    releaseBefore(job.items[job.offset] as Block);
+    // A block that was copied shows nothing of the buffers, so each that is finished is tried.
+    for (let k = 0; k < Math.max(1, count); k++) releaseBefore(job.items[job.offset + k] as Block);
     this.splitting.noteResults(job, segment);
     this.backlog.finishBlocks(count, lines);
     const last = nextDepth === 1 ? values[values.length - 1] : undefined;

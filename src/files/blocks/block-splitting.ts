@@ -8,17 +8,18 @@ import { isChunk, MAX_BLOCK_BYTES, MAX_RANGE_BYTES, type Block, type BlockWishes
 
 /** Dear rows are spread one by one, so a smaller block than this would gain nothing. */
 const MIN_BLOCK_BYTES = 512;
-/** A long job has several ranges, so that it can hand some back to an idle worker. */
-const MAX_RANGES_PER_JOB = 4;
-/** The engine would give a job the weight of one largest block, which leaves no room for a chunk's remainder. */
-const BLOCKS_PER_JOB = 2;
+/**
+ * `ranges`: a long job has several, so that it can hand some back to an idle worker.
+ * `blocks`: the engine would give a job the weight of one largest block, which leaves no room for a chunk's remainder.
+ * `size` is the largest job's, and `lastMs` how short the last jobs become.
+ */
+const NEAR_JOBS = { ranges: 4, blocks: 2, size: 16, lastMs: 20 };
+/** A job for another machine costs the calling thread ten times as much to send. */
+const REMOTE_JOBS = { ranges: 16, blocks: 8, size: 64, lastMs: 100 };
 const FIRST_JOB_SIZE = 1 / 32;
 /** In a large file, the first jobs are up to this size, so that the next can have their full one. */
 const MAX_FIRST_JOB_SIZE = 1 / 2;
 const FIRST_JOB_SHARE = 1 / 64;
-const MAX_JOB_SIZE = 16;
-/** How short the last jobs become. */
-const LAST_JOB_MS = 20;
 /** A file with this many first blocks for each worker needs no handing back to keep them all busy. */
 const PLENTY_PER_WORKER = 8;
 /**
@@ -44,11 +45,13 @@ export class BlockSplitting implements Splitting, ListWishes {
   private readonly areNear?: boolean;
   readonly areRemote?: boolean;
   readonly sharedNameOf?: FileSupport['sharedNameOf'];
+  private readonly jobs: typeof NEAR_JOBS;
 
   constructor({ areNear, areRemote, sharedNameOf }: FileSupport) {
     this.areNear = areNear;
     this.areRemote = areRemote;
     this.sharedNameOf = sharedNameOf;
+    this.jobs = areRemote ? REMOTE_JOBS : NEAR_JOBS;
   }
 
   get length(): number {
@@ -59,7 +62,7 @@ export class BlockSplitting implements Splitting, ListWishes {
     if (!this.areNear && !this.sharedNameOf) return undefined;
     // The first ranges are cut before the engine has heard how large the file is.
     const size = this.isMeasured ? this.wantedSize : firstJobSize(this.share);
-    const count = Math.min(Math.ceil(size), MAX_RANGES_PER_JOB);
+    const count = Math.min(Math.ceil(size), this.jobs.ranges);
     return { length: Math.min(this.bytesOf(size / count), MAX_RANGE_BYTES), count };
   }
 
@@ -72,11 +75,11 @@ export class BlockSplitting implements Splitting, ListWishes {
     const first = waiting.length > 0 ? (waiting.at(0) as Block) : undefined;
     this.concurrency = concurrency;
     this.isMeasured = unitMs < Infinity;
-    const { share, isMeasured } = this;
+    const { share, isMeasured, jobs } = this;
     // Jobs shrink towards the end, so that the workers finish together.
-    const most = isMeasured ? Math.min(Math.max(share, LAST_JOB_MS / unitMs), MAX_JOB_SIZE) : firstJobSize(share);
+    const most = isMeasured ? Math.min(Math.max(share, jobs.lastMs / unitMs), jobs.size) : firstJobSize(share);
     this.wantedSize = Math.min(
-      sizeFor(first && isChunk(first.data) ? MAX_BLOCK_BYTES / BLOCKS_PER_JOB : 0),
+      sizeFor(first && isChunk(first.data) ? MAX_BLOCK_BYTES / jobs.blocks : 0),
       most,
       this.sizeByValues,
     );

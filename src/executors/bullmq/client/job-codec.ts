@@ -12,11 +12,13 @@ import { warn } from '../../../core/warn.js';
 import { decodeOutcome, encodeItems } from '../../wire.js';
 import { NEWEST_VERSION, type Result, type StoredFusion, type StoredSlice } from '../common/protocol.js';
 import { findProcessBound, hasObjectWithoutPrototype, refusingCodec, toBytes } from '../common/values.js';
+import { encodeBlockSlice, type BlockItem } from './block-slices.js';
 import { storedBlock } from './file-parts.js';
 import { NO_PROTOTYPE_FEATURE, sendsWholeBlocks } from './plan-encoding.js';
 
 export interface EncodedSlice {
-  readonly bytes: Buffer;
+  /** A file's parts are views of its reader's buffers, which last until the job has been settled. */
+  readonly parts: readonly Uint8Array[];
   /** What it has that a worker of the first version lacks. */
   readonly newFeature?: string;
 }
@@ -38,6 +40,13 @@ export class JobCodec {
   /** Gives an outcome instead if the job's first item cannot be sent. */
   encode(job: Job, fusion: StoredFusion | undefined): EncodedSlice | Outcome {
     const { start, stride, budgetMs, budgetBytes, whole, lastTry, suspect = false } = job;
+    const sliceOf = (count: number): Omit<StoredSlice, 'items'> => {
+      const deadlyPosition = (this.deadlyIndex - start) / stride;
+      const deadly = Number.isInteger(deadlyPosition) && deadlyPosition >= 0 && deadlyPosition < count;
+      return { start, stride, count, budgetMs, budgetBytes, whole, suspect, deadly, lastTry, fusion };
+    };
+    if (this.step.type.name === 'read') return { parts: encodeBlockSlice(sliceOf(job.count), this.blocksOf(job)) };
+
     const source = this.withItems(job);
     let packed = encodeItems(source, [], recordCodec);
     if ('items' in packed && findProcessBound(packed.items)) {
@@ -48,11 +57,8 @@ export class JobCodec {
     if ('segments' in packed) return packed;
 
     const { items, count } = packed;
-    const deadlyPosition = (this.deadlyIndex - start) / stride;
-    const deadly = Number.isInteger(deadlyPosition) && deadlyPosition >= 0 && deadlyPosition < count;
-    const slice = { start, stride, count, items, budgetMs, budgetBytes, whole, suspect, deadly, lastTry, fusion };
     return {
-      bytes: toBytes(slice satisfies StoredSlice),
+      parts: [toBytes({ ...sliceOf(count), items } satisfies StoredSlice)],
       newFeature: hasObjectWithoutPrototype(items) ? NO_PROTOTYPE_FEATURE : undefined,
     };
   }
@@ -71,15 +77,15 @@ export class JobCodec {
     return outcome;
   }
 
+  private blocksOf({ items, offset, count }: Job): BlockItem[] {
+    const blocks = (items as Block[]).slice(offset, offset + count).map(storedBlock);
+    return sendsWholeBlocks(this.step) ? blocks : blocks.map(({ data }) => data);
+  }
+
   private withItems(job: Job): Job {
     const input = this.inPlace?.input;
-    if (!input && this.step.type.name !== 'read') return job;
-    const itemAt = (position: number): unknown => {
-      if (input) return input[job.start + position * job.stride];
-      const block = job.items[job.offset + position] as Block;
-      return sendsWholeBlocks(this.step) ? storedBlock(block) : block.data;
-    };
-    const items = Array.from({ length: job.count }, (_, position) => itemAt(position));
+    if (!input) return job;
+    const items = Array.from({ length: job.count }, (_, position) => input[job.start + position * job.stride]);
     return { ...job, offset: 0, items };
   }
 }

@@ -6,7 +6,7 @@ import type { Job, Outcome } from '../../../core/plan/job.js';
 import { keepsIndexes, type Plan, type PlanStep } from '../../../core/plan/plan.js';
 import { warnOnce } from '../../../core/warn.js';
 import { failedOutcome } from '../../wire.js';
-import { execute, storeField } from '../redis/commands.js';
+import { execute, storeField, totalLength } from '../redis/commands.js';
 import { isCommandRefused, remedyForRefusal } from '../redis/errors.js';
 import { PLAN_FIELD } from '../common/keys.js';
 import { FIRST_VERSION, jobIdOf, NEWEST_VERSION, SECOND_VERSION } from '../common/protocol.js';
@@ -190,7 +190,7 @@ export class RemoteStream {
   }
 
   private sendPlan(queue: QueueClient): void {
-    this.sendingPlan = this.upload(queue, "a stream's context", PLAN_FIELD, this.plan.bytes).then(() => {
+    this.sendingPlan = this.upload(queue, "a stream's context", PLAN_FIELD, [this.plan.bytes]).then(() => {
       this.sendingPlan = undefined;
     });
   }
@@ -208,8 +208,9 @@ export class RemoteStream {
     const { slice, steps } = pending;
     // This also keeps the write out of `submit`, where its fixed cost would be charged to the items and shrink slices.
     await Promise.all(steps.map(({ sendingPlan }) => sendingPlan));
-    await this.upload(queue, 'a slice', pending.id, slice.bytes);
-    if (this.isClosed) return;
+    await this.upload(queue, 'a slice', pending.id, slice.parts);
+    // Once a job has its reply, the buffers of its blocks may be filled again, so what was sent may be other bytes.
+    if (!this.pending.has(pending.id)) return;
     const ticket: Ticket = {
       version: (this.plan.newFeature ?? slice.newFeature) ? SECOND_VERSION : FIRST_VERSION,
       clientVersion: NEWEST_VERSION,
@@ -226,12 +227,12 @@ export class RemoteStream {
   }
 
   /** Ends the stream if Redis will not take the value. */
-  private async upload(queue: QueueClient, what: string, field: string, value: Buffer): Promise<void> {
+  private async upload(queue: QueueClient, what: string, field: string, value: readonly Uint8Array[]): Promise<void> {
     try {
       await queue.uploads.run({
         what,
-        bytes: value.length,
-        command: (redis) => storeField(redis, queue.keys.stream(this.id), field, value),
+        bytes: totalLength(value),
+        command: (redis) => storeField(queue.connections.peers, redis, queue.keys.stream(this.id), field, value),
         isCancelled: () => this.isClosed,
       });
     } catch (error) {

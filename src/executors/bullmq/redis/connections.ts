@@ -55,7 +55,7 @@ export class Connections {
   private readonly watched: Watched[] = [];
 
   constructor(
-    private readonly peers: Peers,
+    readonly peers: Peers,
     private readonly options: RedisOptions,
     readonly listener: ConnectionListener,
   ) {

@@ -55,7 +55,10 @@ export class JobStore {
     await this.uploads.run({
       what: "an item's position",
       bytes: String(position).length,
-      command: (redis) => storeField(redis, this.keys.stream(stream), positionField(id), position),
+      command: (redis) =>
+        storeField(this.connections.peers, redis, this.keys.stream(stream), positionField(id), [
+          Buffer.from(String(position)),
+        ]),
     });
   }
 
