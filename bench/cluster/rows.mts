@@ -1,25 +1,23 @@
 import type { Redis } from 'ioredis';
-import { parallelFilter, parallelMap, pull, pullLines, threadPool, workerModule } from 'rxjs-parallel';
+import { parallelMap, pull, threadPool, workerModule } from 'rxjs-parallel';
 import type { Executor } from 'rxjs-parallel';
-import { checked, collect, fastest, interleaved, median, scaled, speedRatio } from '../harness/measure.mjs';
+import { checked, fastest, interleaved, median, scaled, speedRatio } from '../harness/measure.mjs';
 import { subscribing, warmRounds, type Contender, type Run, type Settings } from '../harness/measure.mjs';
 import { pathOf } from '../harness/new-process.mjs';
-import { percent, ratio, whole, type Cells } from '../harness/table.mjs';
+import { ratio, whole, type Cells } from '../harness/table.mjs';
 import { numbers } from '../inputs/generated.mjs';
-import { logFile } from '../inputs/log-files.mjs';
-import { BLOCK_BYTES, blocksOf, jsonFailures } from '../peers/serial-files.mjs';
 import { spin } from '../tasks/basic.mjs';
 import { startPlainQueue } from './plain-queue.mjs';
+import { withProcessorTime } from './processor-time.mjs';
 
 export const MODULES = { basic: pathOf('tasks/basic.mjs'), logs: pathOf('tasks/logs.mjs') };
 const basic = workerModule<typeof import('../tasks/basic.mjs')>(MODULES.basic);
-const logs = workerModule<typeof import('../tasks/logs.mjs')>(MODULES.logs);
 
-/** A Redis, and a queue with two workers for each of the modules. */
+/** A Redis, and a queue with two workers for each of the modules. `shared` is `logs` with a shared folder. */
 export interface Cluster {
   readonly port: number;
   readonly redis: Redis;
-  readonly executors: Record<keyof typeof MODULES, Executor>;
+  readonly executors: Record<keyof typeof MODULES | 'shared', Executor>;
 }
 
 type ClusterRow = (cluster: Cluster, settings: Settings) => Promise<Cells>;
@@ -64,31 +62,10 @@ const besidePlainQueue: ClusterRow = async ({ port, executors }, settings) => {
   }
 };
 
-/** The processor time, in milliseconds, that this process and Redis have used so far. */
-async function clocks(redis: Redis) {
-  const info = await redis.info('cpu');
-  const seconds = [...info.matchAll(/used_cpu_(?:sys|user):([\d.]+)/g)].map(([, figure]) => Number(figure));
-  const { user, system } = process.cpuUsage();
-  return { client: (user + system) / 1000, server: 1000 * seconds.reduce((sum, part) => sum + part, 0) };
-}
-
-/** A contender that also records the processor time of each of its runs. */
-function withProcessorTime(redis: Redis, expected: readonly unknown[], run: Run) {
-  const used = { client: [] as number[], server: [] as number[] };
-  const contender = checked('the cluster', expected, async (emit) => {
-    const before = await clocks(redis);
-    await run(emit);
-    const after = await clocks(redis);
-    used.client.push(after.client - before.client);
-    used.server.push(after.server - before.server);
-  });
-  return { contender, used };
-}
-
 const fed = (client: number, server: number): string => `client ${Math.floor(client)}, Redis ${Math.floor(server)}`;
 
 /** How long `rangeAuto` lets a slice run on a cluster. */
-const SLICE_MS = 100;
+export const SLICE_MS = 100;
 
 function sliceCost(title: string, slices: number, range: number, itemAt: (k: number) => unknown): ClusterRow {
   return async ({ redis, executors }, settings) => {
@@ -103,30 +80,6 @@ function sliceCost(title: string, slices: number, range: number, itemAt: (k: num
   };
 }
 
-const jsonLinesJob: ClusterRow = async ({ redis, executors }, settings) => {
-  const { path } = logFile('ndjson', settings);
-  const expected = await collect((emit) => jsonFailures(blocksOf(path, 'path', BLOCK_BYTES[0]), emit));
-  const serialWith = (bytes: number) =>
-    checked('serial', expected, (emit) => jsonFailures(blocksOf(path, 'path', bytes), emit))();
-  const blockBytes = await fastest(BLOCK_BYTES, serialWith);
-  const options = { executor: executors.logs };
-  const failures = pullLines(path).pipe(
-    parallelMap(logs.parseRequest, options),
-    parallelFilter(logs.hasFailed, options),
-    parallelMap(logs.describeFailure, options),
-  );
-  const { contender, used } = withProcessorTime(redis, expected, subscribing(failures));
-  const times = await warmRounds({ serial: () => serialWith(blockBytes), contender }, settings);
-  const [client, server] = [used.client, used.server].map((all) =>
-    median(all.slice(-settings.rounds).map((ms, round) => ms / times.serial[round])),
-  );
-  return [
-    'A file of JSON lines, parsed, filtered and mapped: processor time ÷ the serial time',
-    `client ${percent(client)}, Redis ${percent(server)}`,
-    fed(1 / client, 1 / server),
-  ];
-};
-
 export const HEAD = ['Measured', 'Result', 'Threads fed (an estimate)'];
 
 export const rows: ClusterRow[] = [
@@ -135,5 +88,4 @@ export const rows: ClusterRow[] = [
   sliceCost('50 numbers', 1000, 50, (k) => k + 0.5),
   sliceCost('5,000 numbers', 200, 5000, (k) => k + 0.5),
   sliceCost('1,000 lines of 100 characters', 200, 1000, (k) => Buffer.from(`${k}`.padEnd(100, '-')).toString()),
-  jsonLinesJob,
 ];

@@ -16,10 +16,20 @@ async function internal(file: string) {
 const { findDemand }: typeof import('../../dist/esm/core/demand/demand.js') = await internal('demand/demand');
 const { makeExecutor }: typeof import('../../dist/esm/core/plan/executor.js') = await internal('plan/executor');
 
-/** How long a message takes to wake the other thread. */
-const HOP_MS = 0.02;
-/** What the calling thread spends on a slice and on an item, half on sending and half on receiving. */
-const CALLER_MS = { slice: 0.05, item: 0.000_04 };
+/** In milliseconds. */
+export interface Costs {
+  /** How long a message takes to reach the other side. */
+  readonly hop: number;
+  /** What the calling thread spends on a slice and on an item, half on sending and half on receiving. */
+  readonly slice: number;
+  readonly item: number;
+  /** What a server between the two spends on an item, where there is one. */
+  readonly relay: number;
+  /** How long the executor wants a slice to run. */
+  readonly target?: number;
+}
+
+const THREAD_COSTS: Costs = { hop: 0.02, slice: 0.05, item: 0.000_04, relay: 0 };
 
 interface Reply {
   readonly at: number;
@@ -32,20 +42,27 @@ class SimulatedPool {
   readonly executor: Executor;
   private readonly replies: Reply[] = [];
 
-  constructor(workers: number, itemMs: number) {
+  constructor(
+    workers: number,
+    itemMs: number,
+    private readonly costs: Costs,
+  ) {
+    let relayedAt = 0;
     const freeAt: number[] = new Array(workers).fill(0);
     this.executor = makeExecutor({
       open: (_, client) => ({
         threads: workers,
         depth: 2,
+        targetMs: costs.target,
         submit: (job) => {
           this.chargeCaller(job);
           const worker = freeAt.indexOf(Math.min(...freeAt));
           const ms = job.count * itemMs;
-          freeAt[worker] = Math.max(freeAt[worker], this.now + HOP_MS) + ms;
+          relayedAt = Math.max(relayedAt, this.now) + job.count * costs.relay;
+          freeAt[worker] = Math.max(freeAt[worker], relayedAt + costs.hop) + ms;
           const values = (job.items as unknown[]).slice(job.offset, job.offset + job.count);
           const deliver = () => client.settle(job, { segments: [{ count: job.count, values }], ms, bytes: 0 });
-          this.replies.push({ at: freeAt[worker] + HOP_MS, job, deliver });
+          this.replies.push({ at: freeAt[worker] + costs.hop, job, deliver });
         },
         close() {},
       }),
@@ -68,7 +85,7 @@ class SimulatedPool {
   }
 
   private chargeCaller(job: Job): void {
-    this.now += (CALLER_MS.slice + job.count * CALLER_MS.item) / 2;
+    this.now += (this.costs.slice + job.count * this.costs.item) / 2;
   }
 }
 
@@ -87,8 +104,8 @@ function countTo(count: number): Observable<number> {
 }
 
 /** The share of the time that `workers` are kept busy by `count` items of `itemMs` each. */
-export async function busyShare(workers: number, itemMs: number, count: number): Promise<number> {
-  const pool = new SimulatedPool(workers, itemMs);
+export async function busyShare(workers: number, itemMs: number, count: number, costs = THREAD_COSTS): Promise<number> {
+  const pool = new SimulatedPool(workers, itemMs, costs);
   let inOrder = 0;
   countTo(count)
     .pipe(parallelMap((item) => item, { executor: pool.executor }))
