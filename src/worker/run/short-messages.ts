@@ -1,8 +1,8 @@
 import type { Packed } from '../../codec/pack.js';
 import type { Request, RunReply, RunRequest } from './protocol.js';
 
-// Between Node's threads, the usual job and its reply travel as lists. Cloning their keys and their shared signals would
-// take a quarter of the time of an item on an idle pool.
+// Between Node's threads, the usual job and its reply travel as lists. Cloning their keys and their shared signals
+// would take a quarter of the time of an item on an idle pool.
 
 /** `signals` are there only if the worker does not have them under `place` yet. */
 export type ShortRequest = [

@@ -29,8 +29,8 @@ export function sharedNameOf(folder: SharedFolder, path: string): string | undef
   if (name !== undefined || realPath === folder.realPath || !beginsIn(folder, path)) return name;
   throw new ParallelError(
     'ERR_INPUT',
-    `${JSON.stringify(path)} leads out of the shared folder, by .. or by a link, and workers read nothing outside it. ` +
-      'Move the file there, or name it by its real path, which sends it through Redis.',
+    `${JSON.stringify(path)} leads out of the shared folder, by .. or by a link, and workers read nothing outside ` +
+      'it. Move the file there, or name it by its real path, which sends it through Redis.',
   );
 }
 

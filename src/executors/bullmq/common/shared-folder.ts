@@ -16,8 +16,9 @@ export class SharedFolder {
     this.path = resolve(given);
     try {
       this.realPath = realpathSync.native(given);
-    } catch (error) {
-      throw new RangeError(`${option}: expected a folder that exists (${messageOf(error)}). Check its mount.`);
+    } catch (cause) {
+      const message = `${option}: expected a folder that exists (${messageOf(cause)}). Check its mount.`;
+      throw new RangeError(message, { cause });
     }
     if (!statSync(this.realPath).isDirectory()) throw new RangeError(`${option}: expected a folder, got a file.`);
   }

@@ -38,7 +38,7 @@ export class OpenedParts {
     });
   }
 
-  /** Adds each block in the form that a thread reads. Rejects with a `FileFault`, or a refusal if there is no folder. */
+  /** Adds each block in the form that a thread reads. Rejects with a `FileFault`, or with no folder a refusal. */
   async addAll(blocks: readonly StoredBlock[]): Promise<void> {
     for (const block of blocks) await this.add(block);
   }
@@ -83,7 +83,7 @@ export class OpenedParts {
   }
 }
 
-/** Another stamp need not mean other bytes: the file may have grown, or the mount may number its files in its own way. */
+/** Another stamp need not mean other bytes: the file may have grown, or the mount may have its own inodes. */
 async function digestIfInDoubt(part: FilePart, { path, stamp }: OpenFile): Promise<string | undefined> {
   const hasSameInode = stamp.inode === part.stamp.inode;
   const hasSameSize = stamp.size === part.stamp.size;
