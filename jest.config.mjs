@@ -14,10 +14,10 @@ export default {
       ...shared,
       displayName: 'node',
       testMatch: ['<rootDir>/spec/**/*.spec.ts'],
-      testPathIgnorePatterns: ['/spec/(browser|cluster|toolchains)/'],
+      testPathIgnorePatterns: ['/spec/(browser|toolchains)/', '/spec/executors/bullmq/[^/]+$'],
     },
     { ...shared, displayName: 'browser', testMatch: ['<rootDir>/spec/browser/*.spec.ts'] },
     { ...shared, displayName: 'plugin', testMatch: ['<rootDir>/spec/browser/plugin/*.spec.ts'] },
-    { ...shared, displayName: 'cluster', testMatch: ['<rootDir>/spec/cluster/*.spec.ts'] },
+    { ...shared, displayName: 'cluster', testMatch: ['<rootDir>/spec/executors/bullmq/*.spec.ts'] },
   ],
 };

@@ -1,4 +1,5 @@
-// Checks what keeps the source easy to find one's way in: imports that point one way, small folders and short lines.
+// Checks what keeps the source easy to find one's way in: imports that point one way, small folders, short lines,
+// and specs that lie where their source does.
 // Usage: node scripts/check-layout.mjs [ROOT]
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { posix, sep } from 'node:path';
@@ -10,6 +11,8 @@ const MOST_COLUMNS = 120;
 const FOLDERS = ['src', 'bench', 'examples', 'scripts'];
 /** It has a file for each operator, as RxJS does. */
 const LARGE_FOLDER = 'src/operators';
+/** The folders of `spec` that test the product as a whole, and the helpers that all share. */
+const WHOLE_PRODUCT = /^(browser|contract|differential|docs|examples|faults|soak|support|toolchains|types)$/;
 const GENERATED = /^src\/\w+\/bundled\/.*\.c?js$/;
 /** The folders of `src`, each with those that it may import. docs/design.md has the same list. */
 const ALLOWED_IMPORTS = {
@@ -85,6 +88,19 @@ function longLines() {
   );
 }
 
-const problems = [...importCycles(), ...importsAgainstTheOrder(), ...crowdedFolders(), ...longLines()];
+function straySpecs() {
+  const tops = existsSync('spec') ? readdirSync('spec', { withFileTypes: true }) : [];
+  return tops
+    .filter((entry) => entry.isDirectory() && !WHOLE_PRODUCT.test(entry.name))
+    .flatMap(({ name }) =>
+      readdirSync(`spec/${name}`, { recursive: true }).map((file) => posix.join(name, ...file.split(sep))),
+    )
+    .filter((file) => file.endsWith('.spec.ts') && !existsSync(`src/${posix.dirname(file)}`))
+    .map((file) => `spec/${file} is in a folder that src does not have`);
+}
+
+const problems = [importCycles, importsAgainstTheOrder, crowdedFolders, longLines, straySpecs].flatMap((find) =>
+  find(),
+);
 for (const problem of problems) console.error(problem);
 process.exitCode = problems.length > 0 ? 1 : 0;

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { refuse } from '../../src/closure/parts/refusals.js';
-import { node } from '../faults/program.js';
+import { node } from '../support/program.js';
 
 describe('values that a task reaches in more than one way', () => {
   let report: Record<string, unknown>;

@@ -2,7 +2,9 @@ import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { of } from 'rxjs';
 import { parallelMap } from '../../src/index.js';
-import { cells, outcomeOf, poolOf } from '../faults/helpers.js';
+import { poolOf } from '../support/resources.js';
+import { outcomeOf } from '../support/streams.js';
+import { cells } from '../support/tasks.js';
 
 const semver = require('semver');
 const run = (task: (x: number) => unknown) => outcomeOf(of(1, 2).pipe(parallelMap(task, { executor: poolOf(1) })));

@@ -1,7 +1,8 @@
 import Decimal from 'decimal.js';
 import { concatMap, from, map, of, range, scan, startWith, Subject } from 'rxjs';
 import { parallelFilter, parallelFlatMap, parallelMap, pull } from '../../src/index.js';
-import { outcomeOf, poolOf, upTo } from '../faults/helpers.js';
+import { poolOf } from '../support/resources.js';
+import { outcomeOf, upTo } from '../support/streams.js';
 
 /** What the task gives on threads, which must be what it gives under `map`. */
 async function sameAsMap<T>(items: T[], task: (item: T) => any, range?: number): Promise<any[]> {

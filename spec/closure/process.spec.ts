@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { node, ROOT } from '../faults/program.js';
+import { node, ROOT } from '../support/program.js';
 
 const START = `
   import { lastValueFrom, of, toArray } from 'rxjs';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { fileOf } from '../faults/helpers.js';
-import { node } from '../faults/program.js';
+import { fileOf } from '../support/resources.js';
+import { node } from '../support/program.js';
 
 const app = (file: string) => join(__dirname, 'app', file);
 

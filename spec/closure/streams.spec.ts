@@ -5,7 +5,8 @@ import { of, tap } from 'rxjs';
 import seedrandom from 'seedrandom';
 import { z } from 'zod';
 import { parallelMap, perWorker, pull, type Executor } from '../../src/index.js';
-import { outcomeOf, poolOf, upTo, warnings } from '../faults/helpers.js';
+import { poolOf, warnings } from '../support/resources.js';
+import { outcomeOf, upTo } from '../support/streams.js';
 
 const run = (executor: Executor, task: (n: number) => unknown, count = 1) =>
   outcomeOf(pull(upTo(count)).pipe(parallelMap(task, { executor })));
@@ -170,4 +171,12 @@ describe("a package's instance that carries state", () => {
     });
     expect(messages).toEqual([expect.stringMatching(/"index", which carries state/)]);
   });
+});
+
+it('tells a text that has often had no closure from the same text with one', async () => {
+  const executor = poolOf(1);
+  const withOwnMath = (Math: { abs(n: number): number }) => (n: number) => Math.abs(n);
+  for (let k = 0; k < 40; k++) await run(executor, (n: number) => Math.abs(n));
+  const task = withOwnMath({ abs: () => 7 });
+  expect(await outcomeOf(of(-1).pipe(parallelMap(task, { executor })))).toEqual({ values: [7] });
 });

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Range } from '../../src/core/ranges/policy.js';
 import { rangeJump, rangeSize, rangeStep, rangeWhen } from '../../src/core/ranges/ranges.js';
-import { slicesOf } from '../operators/slice-helpers.js';
+import { slicesOf } from '../support/slices.js';
 
 it('pictures what chopBy does with each range', () => {
   const letters = [...'abcdefghijkl'];

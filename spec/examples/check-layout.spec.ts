@@ -55,3 +55,13 @@ it('names an import that points the wrong way, and a folder that it does not kno
     'src/extra/d.ts is in a folder that has no place in the order',
   ]);
 });
+
+it('names a spec whose folder is neither in src nor about the whole product', () => {
+  const files = {
+    'src/core/a.ts': '',
+    'spec/core/a.spec.ts': '',
+    'spec/faults/b.spec.ts': '',
+    'spec/core/c/d.spec.ts': '',
+  };
+  expect(checkLayout(files).problems).toEqual(['spec/core/c/d.spec.ts is in a folder that src does not have']);
+});

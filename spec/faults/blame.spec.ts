@@ -11,7 +11,9 @@ import {
   threadPool,
   toAsyncIterable,
 } from '../../src/index.js';
-import { cells, meet, meetingOf, outcomeOf, poolOf, TIMEOUT, until, upTo, warnings, workers } from './helpers.js';
+import { poolOf, TIMEOUT, warnings, workers } from '../support/resources.js';
+import { outcomeOf, until, upTo } from '../support/streams.js';
+import { cells, meet, meetingOf } from '../support/tasks.js';
 
 const executor = threadPool({ threads: 2 });
 afterAll(() => executor.close());

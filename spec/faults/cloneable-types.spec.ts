@@ -4,7 +4,8 @@ import { createHistogram, monitorEventLoopDelay } from 'node:perf_hooks';
 import { rootCertificates } from 'node:tls';
 import { lastValueFrom, of, toArray } from 'rxjs';
 import { parallelMap, pull, threadPool } from '../../src/index.js';
-import { outcomeOf, realProcess, upTo } from './helpers.js';
+import { realProcess } from '../support/resources.js';
+import { outcomeOf, upTo } from '../support/streams.js';
 
 const executor = threadPool({ threads: 1 });
 afterAll(() => executor.close());

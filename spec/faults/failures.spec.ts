@@ -1,7 +1,9 @@
 import { join } from 'node:path';
 import { of, Subject } from 'rxjs';
 import { ParallelError, parallelFlatMap, parallelMap, pull, threadPool, workerModule } from '../../src/index.js';
-import { cells, fileOf, outcomeOf, poolOf, until, upTo, warnings, workers } from './helpers.js';
+import { fileOf, poolOf, warnings, workers } from '../support/resources.js';
+import { outcomeOf, until, upTo } from '../support/streams.js';
+import { cells } from '../support/tasks.js';
 
 const executor = threadPool({ threads: 2 });
 afterAll(() => executor.close());

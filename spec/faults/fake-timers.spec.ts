@@ -1,7 +1,7 @@
 import { lastValueFrom, takeWhile, toArray } from 'rxjs';
 import { afterRealTurn } from '../../src/core/demand/real-turn.js';
-import { upTo } from './helpers.js';
-import { node } from './program.js';
+import { upTo } from '../support/streams.js';
+import { node } from '../support/program.js';
 
 // vitest's fakes are sinon's, less those of nextTick and queueMicrotask.
 const installers = {

@@ -1,6 +1,7 @@
 import { buildSync } from 'esbuild';
-import { fileOf, upTo } from './helpers.js';
-import { node, ROOT } from './program.js';
+import { fileOf } from '../support/resources.js';
+import { upTo } from '../support/streams.js';
+import { node, ROOT } from '../support/program.js';
 
 const IMPORTS = `
   import { lastValueFrom, NEVER, of, range, toArray } from 'rxjs';

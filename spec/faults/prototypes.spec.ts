@@ -1,6 +1,6 @@
 import { lastValueFrom, of, toArray } from 'rxjs';
 import { inlineExecutor, parallelMap, parallelReduce, pull, threadPool } from '../../src/index.js';
-import { outcomeOf, upTo } from './helpers.js';
+import { outcomeOf, upTo } from '../support/streams.js';
 
 const executor = threadPool({ threads: 2 });
 afterAll(() => executor.close());

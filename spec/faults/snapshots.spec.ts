@@ -1,6 +1,8 @@
 import { concatMap, defer, from, Subject, timer, type OperatorFunction } from 'rxjs';
 import { inlineExecutor, parallelFlatMap, parallelMap, parallelReduce, parallelReduceBy } from '../../src/index.js';
-import { cells, outcomeOf, poolOf, until, upTo } from './helpers.js';
+import { poolOf } from '../support/resources.js';
+import { outcomeOf, until, upTo } from '../support/streams.js';
+import { cells } from '../support/tasks.js';
 
 /** On both sides of the sizes at which a Buffer is pooled, a buffer is transferred, and views are no longer joined. */
 const BYTES = [1, 255, 256, 4095, 4096, 16_383, 16_384, 300_000];

@@ -11,8 +11,8 @@ import {
   rangeWhen,
   toAsyncIterable,
 } from '../../src/index.js';
-import { HandStage } from '../core/demand/hand-stage.js';
-import { naturals, until } from './helpers.js';
+import { HandStage } from '../support/hand-stage.js';
+import { naturals, until } from '../support/streams.js';
 
 const storage = new AsyncLocalStorage<string>();
 const inOwn = <T>(work: () => T): T => storage.run('own', work);

@@ -1,8 +1,10 @@
 import { concat, NEVER, of, Subject, take } from 'rxjs';
 import { inlineExecutor, parallelFlatMap, parallelMap, parallelTransform, pull } from '../../src/index.js';
 import { manualExecutor } from '../../src/testing.js';
-import { cells, meet, meetingOf, naturals, outcomeOf, poolOf, until, upTo, warnings, workers } from './helpers.js';
-import { node } from './program.js';
+import { poolOf, warnings, workers } from '../support/resources.js';
+import { naturals, outcomeOf, until, upTo } from '../support/streams.js';
+import { cells, meet, meetingOf } from '../support/tasks.js';
+import { node } from '../support/program.js';
 
 const [SETUPS, TEARDOWNS, ITEMS] = [0, 1, 2];
 const counted = (shared: Int32Array) => ({

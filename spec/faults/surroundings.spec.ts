@@ -2,8 +2,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { SHARE_ENV } from 'node:worker_threads';
 import { of, Subject, tap } from 'rxjs';
 import { inlineExecutor, parallelMap, parallelReduce, pull } from '../../src/index.js';
-import { fileOf, outcomeOf, poolOf, TIMEOUT, upTo, warnings } from './helpers.js';
-import { node } from './program.js';
+import { fileOf, poolOf, TIMEOUT, warnings } from '../support/resources.js';
+import { outcomeOf, upTo } from '../support/streams.js';
+import { node } from '../support/program.js';
 
 describe('the async context', () => {
   const storage = new AsyncLocalStorage<number>();

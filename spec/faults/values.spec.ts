@@ -1,6 +1,7 @@
 import { of } from 'rxjs';
 import { parallelMap, pull, threadPool, workerModule } from '../../src/index.js';
-import { fileOf, outcomeOf, upTo } from './helpers.js';
+import { fileOf } from '../support/resources.js';
+import { outcomeOf, upTo } from '../support/streams.js';
 
 const executor = threadPool({ threads: 2 });
 afterAll(() => executor.close());

@@ -2,7 +2,8 @@ import { createReadStream } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { parallelMap, pullCsv, pullJsonLines, pullLines } from '../../src/index.js';
-import { fileOf, outcomeOf, poolOf, upTo } from '../faults/helpers.js';
+import { fileOf, poolOf } from '../support/resources.js';
+import { outcomeOf, upTo } from '../support/streams.js';
 
 describe('a fault in a file', () => {
   const text = 'a,b\n1,2\n\n1,2,3\n';

@@ -1,5 +1,7 @@
 import { parallelMap, pullJsonLines, writeJsonLines } from '../../src/index.js';
-import { cells, fileOf, outcomeOf, poolOf } from '../faults/helpers.js';
+import { fileOf, poolOf } from '../support/resources.js';
+import { outcomeOf } from '../support/streams.js';
+import { cells } from '../support/tasks.js';
 
 // A worker may die of anything while it parses or encodes. Here a built-in that they call is made to kill it.
 

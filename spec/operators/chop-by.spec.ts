@@ -3,7 +3,8 @@ import { TestScheduler } from 'rxjs/testing';
 import { rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen } from '../../src/core/ranges/ranges.js';
 import { chopBy } from '../../src/operators/chop-by.js';
 import { pull } from '../../src/operators/pull.js';
-import { counted, settled, upTo, watch, watchSlowly } from './slice-helpers.js';
+import { upTo } from '../support/streams.js';
+import { counted, settled, watch, watchSlowly } from '../support/slices.js';
 
 describe('chopBy', () => {
   it.each([

@@ -22,7 +22,8 @@ import {
 import { TestScheduler, type RunHelpers } from 'rxjs/testing';
 import { orderedMergeMap } from '../../src/operators/ordered-merge-map.js';
 import { pull } from '../../src/operators/pull.js';
-import { afterTicks, counted, settled, upTo, watch, watchSlowly } from './slice-helpers.js';
+import { upTo } from '../support/streams.js';
+import { afterTicks, counted, settled, watch, watchSlowly } from '../support/slices.js';
 
 const marbles = (body: (helpers: RunHelpers) => void): void =>
   new TestScheduler((actual, wanted) => expect(actual).toEqual(wanted)).run(body);

@@ -9,7 +9,7 @@ import { orderedMergeMap } from '../../src/operators/ordered-merge-map.js';
 import { orderedMerge } from '../../src/operators/ordered-merge.js';
 import { parallelMap } from '../../src/operators/parallel-map.js';
 import { pull } from '../../src/operators/pull.js';
-import { upTo } from './slice-helpers.js';
+import { upTo } from '../support/streams.js';
 
 const CAPACITIES = [1, 2, 7, 1000];
 const input = upTo(50);

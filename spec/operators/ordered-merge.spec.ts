@@ -24,7 +24,8 @@ import { chopBy } from '../../src/operators/chop-by.js';
 import { orderedMergeMap } from '../../src/operators/ordered-merge-map.js';
 import { orderedMerge } from '../../src/operators/ordered-merge.js';
 import { pull } from '../../src/operators/pull.js';
-import { afterTicks, counted, permutations, settled, slicesOf, upTo, watch, watchSlowly } from './slice-helpers.js';
+import { permutations, upTo } from '../support/streams.js';
+import { afterTicks, counted, settled, slicesOf, watch, watchSlowly } from '../support/slices.js';
 
 const all = <T>(source: Observable<T>): Promise<T[]> => lastValueFrom(source.pipe(toArray()));
 const merged = <T>(slices: Slice<T>[]) => watch(from(slices).pipe(orderedMerge()));

@@ -2,7 +2,7 @@ import { of, range, take } from 'rxjs';
 import { inlineExecutor, parallelFlatMap, pull, threadPool } from '../../src/index.js';
 import { manualExecutor } from '../../src/testing.js';
 import { countFrom } from '../contract/tasks.js';
-import { all, until, upTo, watch } from './parallel-helpers.js';
+import { all, until, upTo, watch } from '../support/streams.js';
 
 const oneThread = threadPool({ threads: 1 });
 afterAll(() => oneThread.close());

@@ -1,6 +1,6 @@
 import { concat, NEVER, of, range, take } from 'rxjs';
 import { parallelFilter, parallelMap, pull, threadPool } from '../../src/index.js';
-import { all, endless, until, upTo, watch } from './parallel-helpers.js';
+import { all, endless, until, upTo, watch } from '../support/streams.js';
 
 const executor = threadPool({ threads: 2 });
 afterAll(() => executor.close());

@@ -3,7 +3,8 @@ import fc from 'fast-check';
 import { EMPTY, of } from 'rxjs';
 import { inlineExecutor, parallelFilter, parallelReduce, parallelReduceBy, pull, pullCsv } from '../../src/index.js';
 import { threadPool } from '../../src/index.js';
-import { fileOf, outcomeOf, upTo } from '../faults/helpers.js';
+import { fileOf } from '../support/resources.js';
+import { outcomeOf, upTo } from '../support/streams.js';
 
 const pool = threadPool({ threads: 2 });
 afterAll(() => pool.close());

@@ -1,7 +1,7 @@
 import { EMPTY, range } from 'rxjs';
 import { inlineExecutor, parallelReduce, pull, rangeJump, threadPool } from '../../src/index.js';
 import { manualExecutor } from '../../src/testing.js';
-import { all, permutations, upTo, watch } from './parallel-helpers.js';
+import { all, permutations, upTo, watch } from '../support/streams.js';
 
 const pool = threadPool({ threads: 2 });
 afterAll(() => pool.close());

@@ -9,7 +9,7 @@ import {
   type Range,
 } from '../../src/index.js';
 import { manualExecutor } from '../../src/testing.js';
-import { all, upTo, watch } from './parallel-helpers.js';
+import { all, upTo, watch } from '../support/streams.js';
 
 const executor = threadPool({ threads: 2 });
 afterAll(() => executor.close());

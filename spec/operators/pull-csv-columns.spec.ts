@@ -1,6 +1,7 @@
 import { parallelMap, pullCsv } from '../../src/index.js';
-import { outcomeOf, poolOf } from '../faults/helpers.js';
-import { inputError, pieces } from '../files/inputs.js';
+import { poolOf } from '../support/resources.js';
+import { outcomeOf } from '../support/streams.js';
+import { inputError, pieces } from '../support/inputs.js';
 
 const read = (text: string, options: any) => outcomeOf(pullCsv(pieces(text), options));
 

@@ -1,8 +1,9 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { parallelMap, pullCsv, pullJsonLines } from '../../src/index.js';
-import { fileOf, outcomeOf, poolOf, warnings } from '../faults/helpers.js';
-import { everyCut, inputError, pieces } from '../files/inputs.js';
+import { fileOf, poolOf, warnings } from '../support/resources.js';
+import { outcomeOf } from '../support/streams.js';
+import { everyCut, inputError, pieces } from '../support/inputs.js';
 
 const read = (text: string, options?: object, sizes?: number[]) =>
   outcomeOf(pullCsv(pieces(Buffer.from(text), sizes), options));

@@ -5,8 +5,9 @@ import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { pullCsv, type PullCsvOptions } from '../../src/operators/pull-csv.js';
-import { HandStage, outcome, until } from '../core/demand/hand-stage.js';
-import { everyCut, inputError, pieces } from '../files/inputs.js';
+import { HandStage, outcome } from '../support/hand-stage.js';
+import { until } from '../support/streams.js';
+import { everyCut, inputError, pieces } from '../support/inputs.js';
 
 async function expectForEveryCut(text: string | Buffer, options: PullCsvOptions, result: unknown): Promise<void> {
   for (const data of typeof text === 'string' ? [text, Buffer.from(text)] : [text]) {

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { pullJsonLines } from '../../src/index.js';
-import { outcome } from '../core/demand/hand-stage.js';
-import { everyCut, inputError, pieces } from '../files/inputs.js';
+import { outcome } from '../support/hand-stage.js';
+import { everyCut, inputError, pieces } from '../support/inputs.js';
 
 describe('pullJsonLines', () => {
   const text = '{"a":"é😀"}\r\n\n \t\n null\r[1]\n0\n""';

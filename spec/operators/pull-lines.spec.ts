@@ -11,8 +11,9 @@ import { repeat, take } from 'rxjs';
 import { pullLines, type PullLinesOptions } from '../../src/operators/pull-lines.js';
 import * as browser from '../../src/files/input/gunzip.browser.js';
 import * as node from '../../src/files/input/gunzip.js';
-import { HandStage, outcome, turns, until } from '../core/demand/hand-stage.js';
-import { inputError, pieces } from '../files/inputs.js';
+import { HandStage, outcome } from '../support/hand-stage.js';
+import { turns, until } from '../support/streams.js';
+import { inputError, pieces } from '../support/inputs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'lines a#é'));
 afterAll(() => rmSync(folder, { recursive: true }));

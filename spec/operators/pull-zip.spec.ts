@@ -2,7 +2,8 @@ import { PassThrough, Readable } from 'node:stream';
 import type { Observable } from 'rxjs';
 import { CircularPipe } from '../../src/core/pipe/circular-pipe.js';
 import { pullZip } from '../../src/operators/pull-zip.js';
-import { Counter, HandStage, outcome, turns } from '../core/demand/hand-stage.js';
+import { Counter, HandStage, outcome } from '../support/hand-stage.js';
+import { turns } from '../support/streams.js';
 
 describe('pullZip', () => {
   it('gives tuples until the shortest ends, and closes the rest', async () => {

@@ -3,7 +3,8 @@ import { of, repeat, retry, Subscription, take, takeWhile, tap, type Observable 
 import { Demand, subscribeWithDemand } from '../../src/core/demand/demand.js';
 import { pull } from '../../src/operators/pull.js';
 import { toAsyncIterable } from '../../src/operators/to-async-iterable.js';
-import { Counter, HandStage, outcome, turns, until } from '../core/demand/hand-stage.js';
+import { Counter, HandStage, outcome } from '../support/hand-stage.js';
+import { turns, until } from '../support/streams.js';
 
 const oneShots: [string, () => any][] = [
   [

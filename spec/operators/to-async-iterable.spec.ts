@@ -4,7 +4,8 @@ import { concat, NEVER, of, range, Subject, throwError } from 'rxjs';
 import { DEFAULT_BUFFER_LIMIT } from '../../src/core/pipe/limits.js';
 import { pull } from '../../src/operators/pull.js';
 import { toAsyncIterable } from '../../src/operators/to-async-iterable.js';
-import { Counter, turns, until } from '../core/demand/hand-stage.js';
+import { Counter } from '../support/hand-stage.js';
+import { turns, until } from '../support/streams.js';
 
 // The real limit takes 16 million items to reach.
 jest.mock('../../src/core/pipe/limits.js', () => ({

@@ -10,7 +10,7 @@ import {
   pull,
   pullLines,
 } from '../../src/index.js';
-import { fileOf, poolOf, TIMEOUT } from '../faults/helpers.js';
+import { fileOf, poolOf, TIMEOUT } from '../support/resources.js';
 
 const all = <T>(source: Observable<T>) => lastValueFrom(source.pipe(toArray()));
 const arrays = (count: number) => Array.from({ length: count }, (_, k) => new Uint8Array(1000).fill(k));

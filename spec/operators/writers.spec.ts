@@ -7,7 +7,8 @@ import { parallelFlatMap, parallelMap, pull, pullCsv, pullJsonLines, pullLines, 
 import { writeCsv, writeJsonLines, writeLines } from '../../src/index.js';
 import { CsvEncoder } from '../../src/files/writing/csv-encoder.js';
 import { SharedColumns } from '../../src/files/writing/shared-columns.js';
-import { fileOf, outcomeOf, upTo } from '../faults/helpers.js';
+import { fileOf } from '../support/resources.js';
+import { outcomeOf, upTo } from '../support/streams.js';
 
 const executor = threadPool({ threads: 2 });
 afterAll(() => executor.close());

@@ -1,6 +1,6 @@
 import { workerExecArgv } from '../../src/platform/exec-argv.js';
-import { fileOf } from '../faults/helpers.js';
-import { node } from '../faults/program.js';
+import { fileOf } from '../support/resources.js';
+import { node } from '../support/program.js';
 
 describe('workerExecArgv', () => {
   it('leaves the flags to Node where none does harm', () => {

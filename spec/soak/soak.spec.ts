@@ -1,4 +1,4 @@
-import { node } from '../faults/program.js';
+import { node } from '../support/program.js';
 
 it('passes a short chaos run', async () => {
   const { code, stdout, stderr } = await node(

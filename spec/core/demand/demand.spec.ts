@@ -2,7 +2,8 @@ import * as rx from 'rxjs';
 import { Demand, findBulkWriter } from '../../../src/core/demand/demand.js';
 import { keepDemand } from '../../../src/operators/keep-demand.js';
 import { pull } from '../../../src/operators/pull.js';
-import { Counter, HandStage, outcome, until } from './hand-stage.js';
+import { Counter, HandStage, outcome } from '../../support/hand-stage.js';
+import { until } from '../../support/streams.js';
 
 type Pipeline = (source: rx.Observable<number>) => rx.Observable<unknown>;
 

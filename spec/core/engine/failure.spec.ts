@@ -11,7 +11,7 @@ import {
   rangeWhen,
 } from '../../../src/index.js';
 import { manualExecutor } from '../../../src/testing.js';
-import { all, endless, permutations, turns, upTo, watch } from '../../operators/parallel-helpers.js';
+import { all, endless, permutations, turns, upTo, watch } from '../../support/streams.js';
 
 const failingAt =
   (...bad: number[]) =>

@@ -12,7 +12,7 @@ import {
   rangeWhen,
 } from '../../../src/index.js';
 import { manualExecutor, type ManualExecutor } from '../../../src/testing.js';
-import { all, endless, permutations, turns, until, upTo, watch } from '../../operators/parallel-helpers.js';
+import { all, endless, permutations, turns, until, upTo, watch } from '../../support/streams.js';
 
 const same = <T>(item: T): T => item;
 const kB = (): string => 'x'.repeat(1000);

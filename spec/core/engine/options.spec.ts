@@ -10,7 +10,7 @@ import {
   type Stats,
 } from '../../../src/index.js';
 import { manualExecutor } from '../../../src/testing.js';
-import { all, watch } from '../../operators/parallel-helpers.js';
+import { all, watch } from '../../support/streams.js';
 
 const task = (): never => 0 as never;
 const operators: Record<string, (task: any, options?: any) => unknown> = {

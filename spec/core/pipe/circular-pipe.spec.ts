@@ -3,7 +3,8 @@ import { take } from 'rxjs';
 import { CircularPipe } from '../../../src/core/pipe/circular-pipe.js';
 import { MAX_CAPACITY } from '../../../src/core/pipe/limits.js';
 import { pull } from '../../../src/operators/pull.js';
-import { Counter, HandStage, outcome, turns } from '../demand/hand-stage.js';
+import { Counter, HandStage, outcome } from '../../support/hand-stage.js';
+import { turns } from '../../support/streams.js';
 
 async function readAll<T>(pipe: CircularPipe<T>, items: T[] = []): Promise<T[]> {
   for await (const item of pipe) items.push(item);

@@ -1,5 +1,5 @@
 import { ReorderBuffer } from '../../../src/core/pipe/reorder-buffer.js';
-import { permutations, upTo } from '../../operators/slice-helpers.js';
+import { permutations, upTo } from '../../support/streams.js';
 
 describe('ReorderBuffer', () => {
   it('gives each entry as soon as all before it have come, in every order of arrival', () => {

@@ -1,5 +1,5 @@
 import { Teardowns } from '../../../src/core/plan/teardowns.js';
-import { warnings } from '../../faults/helpers.js';
+import { warnings } from '../../support/resources.js';
 
 afterEach(() => jest.useRealTimers());
 

@@ -11,7 +11,7 @@ import {
   setDefaultExecutor,
 } from '../../../src/index.js';
 import { manualExecutor } from '../../../src/testing.js';
-import { all, upTo, watch } from '../../operators/parallel-helpers.js';
+import { all, upTo, watch } from '../../support/streams.js';
 
 afterEach(() => setDefaultExecutor(undefined));
 

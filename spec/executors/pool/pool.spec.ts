@@ -6,7 +6,8 @@ import type { Thread } from '../../../src/executors/pool/types.js';
 import { parallelFlatMap, parallelMap, workerModule } from '../../../src/index.js';
 import type { Request, RunReply, RunRequest } from '../../../src/worker/run/protocol.js';
 import { AWAITING, CALLING, LOADING, PROGRESS, STATE } from '../../../src/core/plan/signals.js';
-import { outcomeOf, warnings } from '../../faults/helpers.js';
+import { warnings } from '../../support/resources.js';
+import { outcomeOf } from '../../support/streams.js';
 
 // The pool in virtual time, over threads that do only what the test says: for long waits, and for races.
 

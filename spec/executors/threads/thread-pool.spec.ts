@@ -1,17 +1,8 @@
 import { NEVER, of, Subject, take, takeUntil, tap } from 'rxjs';
 import { parallelFlatMap, parallelMap, parallelTransform, pull, threadPool } from '../../../src/index.js';
-import {
-  cells,
-  meet,
-  meetingOf,
-  naturals,
-  outcomeOf,
-  poolOf,
-  realProcess,
-  until,
-  upTo,
-  workers,
-} from '../../faults/helpers.js';
+import { poolOf, realProcess, workers } from '../../support/resources.js';
+import { naturals, outcomeOf, until, upTo } from '../../support/streams.js';
+import { cells, meet, meetingOf } from '../../support/tasks.js';
 
 /** Never returns, once it has said that it has begun. */
 function spin(_value: unknown, _index: number, begun: Int32Array): never {

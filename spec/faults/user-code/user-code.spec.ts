@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { node } from '../program.js';
+import { node } from '../../support/program.js';
 
 interface Fault {
   name: string;

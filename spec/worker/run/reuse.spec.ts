@@ -2,8 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { parallelMap, parallelTransform, pull, workerModule } from '../../../src/index.js';
 import { oneATurn } from '../../../src/worker/run/one-a-turn.js';
-import { fileOf, outcomeOf, poolOf, upTo } from '../../faults/helpers.js';
-import { node } from '../../faults/program.js';
+import { fileOf, poolOf } from '../../support/resources.js';
+import { outcomeOf, upTo } from '../../support/streams.js';
+import { node } from '../../support/program.js';
 
 describe('a task that a worker has run before', () => {
   const outside = process.stdout;

@@ -3,8 +3,9 @@ import { Subject } from 'rxjs';
 import { KeyRouter } from '../../../../src/core/engine/dispatch/key-router.js';
 import { parallelFilter, parallelFlatMap, parallelMap, parallelReduce, pull } from '../../../../src/index.js';
 import { manualExecutor } from '../../../../src/testing.js';
-import { cells, outcomeOf, poolOf, TIMEOUT, until, upTo } from '../../../faults/helpers.js';
-import { turns } from '../../demand/hand-stage.js';
+import { poolOf, TIMEOUT } from '../../../support/resources.js';
+import { outcomeOf, turns, until, upTo } from '../../../support/streams.js';
+import { cells } from '../../../support/tasks.js';
 
 const count = (key: unknown, _: number, counts: Map<unknown, number>): number =>
   counts.set(key, (counts.get(key) ?? 0) + 1).get(key)!;

@@ -1,8 +1,10 @@
 import { Subject } from 'rxjs';
 import { TimeSplit } from '../../../../src/core/engine/stats/time-split.js';
 import { parallelMap, pull } from '../../../../src/index.js';
-import { cells, poolOf, until, upTo } from '../../../faults/helpers.js';
-import { HandStage } from '../../demand/hand-stage.js';
+import { HandStage } from '../../../support/hand-stage.js';
+import { poolOf } from '../../../support/resources.js';
+import { until, upTo } from '../../../support/streams.js';
+import { cells } from '../../../support/tasks.js';
 
 // Each stream is held in one state until its stats name that state, so no spec depends on the machine's speed.
 
