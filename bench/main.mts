@@ -83,10 +83,14 @@ function writeRow(name: string, cells: Cells): void {
       body.filter((row) => row !== undefined),
     ),
   );
-  if (!GROUPED.includes(name)) return;
-  const grouped = GROUPED.flatMap((section) => parseRows(readPlace(PAGE, section)));
-  writePlace(PAGE, 'groups', groupsTable(grouped));
-  writeFileSync(projectPath('docs/speed.svg'), chart(chartGroups(grouped), availableParallelism()));
+  const rowsOf = (section: string): Cells[] => parseRows(readPlace(PAGE, section));
+  const fileTables = {
+    'jobs on one large file': rowsOf('files'),
+    'whole jobs: folders, keys, writing': rowsOf('wholeJobs'),
+  };
+  writePlace(PAGE, 'groups', groupsTable(GROUPED.flatMap(rowsOf)));
+  const groups = chartGroups(rowsOf('throughput'), fileTables);
+  writeFileSync(projectPath('docs/speed.svg'), chart(groups, availableParallelism()));
 }
 
 const flags = readFlags();

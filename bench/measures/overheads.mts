@@ -33,7 +33,7 @@ export async function callingThread(kind: ItemKind, settings: Settings): Promise
   await checked(kind, items, subscribing(results))();
   const costs: number[] = [];
   for (let round = 0; round < settings.rounds; round++) {
-    globalThis.gc?.();
+    globalThis.gc?.({ type: 'minor' });
     let count = 0;
     const before = performance.eventLoopUtilization();
     await finished(results, () => count++);
@@ -88,7 +88,7 @@ export async function loopDelay(key: string, settings: Settings): Promise<number
   const results = pull(items).pipe(parallelMap(task));
   const expected = items.map((item) => task(item));
   await checked(key, expected, subscribing(results))();
-  globalThis.gc?.();
+  globalThis.gc?.({ type: 'minor' });
   const delay = monitorEventLoopDelay({ resolution: 1 });
   delay.enable();
   for (let round = 0; round < settings.rounds; round++) await finished(results);

@@ -1,12 +1,20 @@
 // The summary of the throughput tables. It is made from their cells, so it stays true when one row is measured again.
-import type { ChartGroup, Spread } from '../harness/chart.mjs';
+import type { ChartGroup } from '../harness/chart.mjs';
 import { median } from '../harness/measure.mjs';
 import { formatTable, ratio, type Cells } from '../harness/table.mjs';
 
 /** The places of the cells in a row of a throughput table. */
 const COLUMN = { title: 0, group: 1, tunedOverSerial: 3, overSerial: 4, overTuned: 5, overLimit: 6 };
 
-const figure = (row: Cells, column: number): number => parseFloat(row[column]);
+/** The same in a table of file jobs. */
+const FILE_COLUMN = { serialMs: 2, duckDbMs: 4, overSerial: 5 };
+
+interface Spread {
+  readonly median: number;
+  readonly worst: number;
+}
+
+const figure = (row: Cells, column: number): number => parseFloat(row[column].replaceAll(',', ''));
 
 function byGroup(rows: readonly Cells[]): [group: string, rows: Cells[]][] {
   const groups = new Set(rows.map((row) => row[COLUMN.group]));
@@ -32,10 +40,17 @@ export function groupsTable(rows: readonly Cells[]): string {
   return formatTable(head, body);
 }
 
-export function chartGroups(rows: readonly Cells[]): ChartGroup[] {
-  return byGroup(rows).map(([title, members]) => ({
+/** `fileTables` are the rows of file jobs, by the title of their group. */
+export function chartGroups(rows: readonly Cells[], fileTables: Record<string, Cells[]>): ChartGroup[] {
+  const ofArrays = byGroup(rows).map(([title, members]) => ({
     title,
-    ours: spreadOf(members, COLUMN.overSerial),
-    tuned: spreadOf(members, COLUMN.tunedOverSerial),
+    ours: spreadOf(members, COLUMN.overSerial).median,
+    tuned: spreadOf(members, COLUMN.tunedOverSerial).median,
   }));
+  const ofFiles = Object.entries(fileTables).map(([title, members]) => ({
+    title,
+    ours: spreadOf(members, FILE_COLUMN.overSerial).median,
+    duckDb: median(members.map((row) => figure(row, FILE_COLUMN.serialMs) / figure(row, FILE_COLUMN.duckDbMs))),
+  }));
+  return [...ofArrays, ...ofFiles];
 }
