@@ -3,6 +3,10 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import type { Redis } from 'ioredis';
 import { count, lastValueFrom, map, tap, type Observable } from 'rxjs';
+import { newJob } from '../../../src/core/plan/job.js';
+import { checkReports, storedBlocks } from '../../../src/executors/bullmq/client/file-parts.js';
+import { blockReaderOf } from '../../../src/files/formats.js';
+import { withWholeFiles } from '../../../src/files/lists/file-rows.js';
 import { OpenedParts } from '../../../src/executors/bullmq/worker/opened-parts.js';
 import { SharedFolder } from '../../../src/executors/bullmq/common/shared-folder.js';
 import * as library from '../../../src/index.js';
@@ -162,12 +166,46 @@ describe('with a worker that has a copy of the folder', () => {
     expect(values.every((id, k) => id === k)).toBe(true);
   });
 
-  it('a small file of a list that differs is ERR_INPUT', async () => {
-    const files = ['one', 'two'].map((name) => own.put(name, '{"id":1}'));
-    writeFileSync(join(own.mount, 'one'), '{"id":1}');
-    writeFileSync(join(own.mount, 'two'), '{"id":2}');
-    const { error } = await outcomeOf(pullJsonLines(files).pipe(parallelMap(work.idOf, own.on)));
-    expect(error).toMatchObject({ code: 'ERR_INPUT', message: expect.stringMatching(/"two" differs/) });
+  it.each([
+    ['differs', '{"id":-1}'],
+    ['is missing', undefined],
+  ])('a small file of a list that %s is named, after the results of those before it', async (kind, copy) => {
+    const files = upTo(50).map((id) => own.put(`${kind} ${id}`, `{"id":${id}}`));
+    for (const id of upTo(50)) {
+      const content = id === 37 ? copy : `{"id":${id}}`;
+      if (content) writeFileSync(join(own.mount, `${kind} ${id}`), content);
+    }
+    const result = await outcomeOf(pullJsonLines(files).pipe(parallelMap(work.idOf, own.on)));
+    expect(result).toMatchObject({ values: upTo(37), error: { code: 'ERR_INPUT', file: files[37] } });
+  });
+});
+
+describe('a whole file that changes while its job waits', () => {
+  const blockOf = (name: string) => {
+    const path = shared.put(name, 'a\n');
+    const settings = JSON.stringify({ format: { encoding: 'utf-8', maxLineLength: 9 } });
+    return { settings, data: { path, size: 2, start: 0, length: 2 }, shared: { path, name } };
+  };
+  const partsOfWorker = () => new OpenedParts(new SharedFolder('--data', shared.mount));
+
+  it('may have grown', async () => {
+    const job = newJob(0, [blockOf('growing')]);
+    const [stored, parts] = [storedBlocks(job), partsOfWorker()];
+    appendFileSync(join(shared.data, 'growing'), 'b\n');
+    expect(await parts.addAll(stored)).toBe(true);
+    appendFileSync(join(shared.data, 'growing'), 'c\n');
+    expect(await checkReports(job, parts.reports)).toBe(true);
+  });
+
+  it('is not read if it has become a link since it was checked', async () => {
+    const [parts, secret] = [partsOfWorker(), join(tempFolder(), 'secret')];
+    writeFileSync(secret, 'secret');
+    await parts.addAll(storedBlocks(newJob(0, [blockOf('swapped')])));
+    rmSync(join(shared.data, 'swapped'));
+    symlinkSync(secret, join(shared.data, 'swapped'));
+    const rows = withWholeFiles(blockReaderOf('pullLines'))(parts.blocks[0], true);
+    await expect(rows.readOn!()).rejects.toMatchObject({ parseFault: expect.stringMatching(/rewritten/) });
+    rows.close!();
   });
 });
 
@@ -195,7 +233,8 @@ describe('a path that leaves the folder', () => {
     for (const name of [...ways(), join(outside, 'secret')]) {
       const parts = new OpenedParts(new SharedFolder('--data', shared.mount));
       const data = { kind: 'whole', name, stamp: {}, start: 0, length: 1, text: '' } as never;
-      await expect(parts.addAll([{ settings: '{}', data }])).rejects.toThrow(/leads out of the shared folder/);
+      expect(await parts.addAll([{ settings: '{}', data }])).toBe(false);
+      expect(parts.reports).toEqual([{ fault: expect.stringMatching(/leads out of the shared folder/) }]);
     }
   });
 });

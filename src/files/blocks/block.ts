@@ -40,6 +40,8 @@ export interface WholeFile extends ByteRange {
   readonly path: string;
   /** What positions call it, where that is not the worker's own `path`. */
   readonly name?: string;
+  /** Where it has been checked beforehand: the one that `path` must still lead to. */
+  readonly inode?: string;
   /** As it is stored. */
   readonly size: number;
   /** Shared. The worker puts there how many of the stored bytes it has dealt with. */

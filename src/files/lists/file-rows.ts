@@ -57,7 +57,7 @@ class FileRows implements Rows {
     private readonly parse: (block: Block) => Rows,
   ) {
     const options = { recovers, countsBytes: file.progress !== undefined };
-    const source = syncFileSource(file.path, file.size);
+    const source = syncFileSource(file.path, file.size, file.inode);
     this.reader = openBlockReader(source, formatOf(format), { length: MAX_BLOCK_BYTES }, options);
     this.positions = positions;
   }

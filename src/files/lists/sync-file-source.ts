@@ -1,4 +1,5 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { FILE_CHANGED, InputFault } from '../fault.js';
 import type { ByteSource } from '../input/byte-source.js';
 import type { Chunks } from '../input/chunks.js';
 import { gunzipAtOnce } from '../input/gunzip-at-once.js';
@@ -17,11 +18,14 @@ const SLAB_BYTES = 2 * SMALL_FILE_BYTES;
 let slab: Uint8Array = new Uint8Array();
 
 /** Reads a regular file with no trips to other threads. It should have `size` bytes, but may have any number. */
-export function syncFileSource(path: string, size: number): ByteSource {
+export function syncFileSource(path: string, size: number, inode?: string): ByteSource {
   let fd: number | undefined;
   let isClosed = false;
   async function* readChunks(): Chunks {
-    if (!isClosed) fd = openSync(path, 'r');
+    if (isClosed) return;
+    fd = openSync(path, 'r');
+    if (inode !== undefined && String(fstatSync(fd, { bigint: true }).ino) !== inode)
+      throw new InputFault(FILE_CHANGED);
     const maxBytes = size <= MAX_READ_BYTES ? MAX_READ_BYTES : LARGE_FILE_READ_BYTES;
     for (let left = size; !isClosed;) {
       const buffer = allocate(Math.min(Math.abs(left) + SPARE_BYTES, maxBytes));

@@ -12,6 +12,7 @@ import {
 } from '../../../files/blocks/block.js';
 import type { FileRange } from '../../../files/blocks/byte-range.js';
 import { giveAnswer, type SearchBlock } from '../../../files/locations/file-search.js';
+import type { ParseFault } from '../../../steps/read.js';
 import type { FilePart, PartReport, StoredBlock } from '../common/protocol.js';
 import { describeDifference, digestOf, stampOf, type SharedFolder } from '../common/shared-folder.js';
 
@@ -40,9 +41,23 @@ function beginsIn(folder: SharedFolder, path: string): boolean {
   return [folder.path, folder.realPath].some((root) => written.startsWith(root + sep));
 }
 
-/** A block as it is stored. Its file's descriptor and path mean nothing on another machine. */
-export function storedBlock({ settings, data, position, shared }: Block): StoredBlock {
-  return { settings, position, data: isChunk(data) ? data : partOf(data, shared!) };
+/** What has been found wrong with a block. The blocks before it still run, and then it ends the stream. */
+const faults = new WeakMap<Block, ParseFault>();
+
+/** A job's blocks as they are stored, up to the first that has a fault. Throws the fault if that is the very first. */
+export function storedBlocks({ items, offset, count }: Job): StoredBlock[] {
+  const stored: StoredBlock[] = [];
+  try {
+    for (const block of (items as Block[]).slice(offset, offset + count)) {
+      const { settings, data, position, shared } = block;
+      if (faults.has(block)) throw faults.get(block);
+      // A descriptor or a path would mean nothing on another machine.
+      stored.push({ settings, position, data: isChunk(data) ? data : partOf(data, shared!) });
+    }
+  } catch (error) {
+    if (stored.length === 0) throw error;
+  }
+  return stored;
 }
 
 function partOf(data: ByteRange, { name, path }: SharedFile): FilePart {
@@ -56,18 +71,33 @@ function partOf(data: ByteRange, { name, path }: SharedFile): FilePart {
   return { kind: 'range', name, stamp, start, length, text: edge };
 }
 
-/** Acts on a worker's reports about a job's blocks. Gives the fault, if a file differs from the client's. */
-export async function checkReports(
-  job: Job,
-  reports: readonly (PartReport | undefined)[],
-): Promise<string | undefined> {
-  for (const [place, { digest, clearBytes } = {}] of reports.slice(0, job.count).entries()) {
-    const { data, shared } = job.items[job.offset + place] as Block;
+/** Acts on a worker's reports about a job's blocks. False if one has a fault, so that no result can be trusted. */
+export async function checkReports(job: Job, reports: readonly (PartReport | undefined)[]): Promise<boolean> {
+  for (const [place, { doubt, fault, clearBytes } = {}] of reports.slice(0, job.count).entries()) {
+    const block = job.items[job.offset + place] as Block;
+    const { data, shared } = block;
     if (isChunk(data) || !shared) continue;
     if (isSearch(data) && clearBytes !== undefined) giveAnswer(data as SearchBlock, clearBytes);
-    if (digest === undefined) continue;
-    const { start, length } = partOf(data, shared);
-    if (digest !== (await digestOf(shared.path, start, length))) return describeDifference(shared.name);
+    const parseFault = doubt && !(await agrees(data, shared, doubt)) ? describeDifference(shared.name) : fault;
+    if (parseFault === undefined) continue;
+    faults.set(block, { parseFault });
+    return false;
   }
-  return undefined;
+  return true;
+}
+
+/** The file may have grown since the worker looked at it, but the worker's cannot be the longer. */
+async function agrees(
+  data: ByteRange,
+  { path }: SharedFile,
+  { size, digest }: NonNullable<PartReport['doubt']>,
+): Promise<boolean> {
+  try {
+    return (
+      size <= statSync(path).size &&
+      digest === (await digestOf(path, data.start, isWholeFile(data) ? size : data.length))
+    );
+  } catch {
+    return false;
+  }
 }

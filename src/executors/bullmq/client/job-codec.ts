@@ -6,14 +6,13 @@ import { writingStage, type Container } from '../../../steps/containers.js';
 import { itemsFinishedBy, subJob } from '../../../core/plan/job.js';
 import type { Job, Outcome, Segment } from '../../../core/plan/job.js';
 import type { PlanStep } from '../../../core/plan/plan.js';
-import type { Block } from '../../../files/blocks/block.js';
 import { flatten } from '../common/nested-segments.js';
 import { warn } from '../../../core/warn.js';
 import { decodeOutcome, encodeItems } from '../../wire.js';
 import { NEWEST_VERSION, type Result, type StoredFusion, type StoredSlice } from '../common/protocol.js';
 import { findProcessBound, hasObjectWithoutPrototype, refusingCodec, toBytes } from '../common/values.js';
 import { encodeBlockSlice, type BlockItem } from './block-slices.js';
-import { storedBlock } from './file-parts.js';
+import { storedBlocks } from './file-parts.js';
 import { NO_PROTOTYPE_FEATURE, sendsWholeBlocks } from './plan-encoding.js';
 
 export interface EncodedSlice {
@@ -45,7 +44,8 @@ export class JobCodec {
       const deadly = Number.isInteger(deadlyPosition) && deadlyPosition >= 0 && deadlyPosition < count;
       return { start, stride, count, budgetMs, budgetBytes, whole, suspect, deadly, lastTry, fusion };
     };
-    if (this.step.type.name === 'read') return { parts: encodeBlockSlice(sliceOf(job.count), this.blocksOf(job)) };
+    const blocks = this.step.type.name === 'read' && this.blocksOf(job);
+    if (blocks) return { parts: encodeBlockSlice(sliceOf(blocks.length), blocks) };
 
     const source = this.withItems(job);
     let packed = encodeItems(source, [], recordCodec);
@@ -77,8 +77,8 @@ export class JobCodec {
     return outcome;
   }
 
-  private blocksOf({ items, offset, count }: Job): BlockItem[] {
-    const blocks = (items as Block[]).slice(offset, offset + count).map(storedBlock);
+  private blocksOf(job: Job): BlockItem[] {
+    const blocks = storedBlocks(job);
     return sendsWholeBlocks(this.step) ? blocks : blocks.map(({ data }) => data);
   }
 

@@ -92,7 +92,7 @@ export class RemoteStream {
       this.handleRefusal(pending, reply.refusal);
     } else if ('failure' in reply) {
       this.client.fail(unpackThrown(reply.failure));
-    } else if (reply.fileFault !== undefined || reply.reports?.some(Boolean)) {
+    } else if (reply.reports?.some(Boolean)) {
       this.settleIfFilesAgree(pending.job, reply).catch((error) => this.isClosed || this.client.fail(error));
     } else {
       this.client.settle(pending.job, this.decode(pending.job, reply));
@@ -138,9 +138,9 @@ export class RemoteStream {
   }
 
   private async settleIfFilesAgree(job: Job, result: Result): Promise<void> {
-    const parseFault = result.fileFault ?? (await checkReports(job, result.reports!));
-    if (this.isClosed) return;
-    this.client.settle(job, parseFault === undefined ? this.decode(job, result) : failedOutcome({ parseFault }, true));
+    const doAgree = await checkReports(job, result.reports!);
+    // With no segments, the job is sent again, and then ends at the block that is at fault.
+    if (!this.isClosed) this.client.settle(job, doAgree ? this.decode(job, result) : { segments: [], ms: 0, bytes: 0 });
   }
 
   private fusionOf({ step, handBackAt }: Job, steps: readonly RemoteStream[]): StoredFusion | undefined {
@@ -169,7 +169,7 @@ export class RemoteStream {
     try {
       return this.codec.encode(job, this.fusionOf(job, steps));
     } catch (error) {
-      return failedOutcome(error, job.count > 1);
+      return failedOutcome(error, job.count > 1 || this.step.type.name === 'read');
     }
   }
 

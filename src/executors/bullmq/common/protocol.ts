@@ -106,8 +106,10 @@ export interface FilePart {
 
 /** What a worker has found out about a `FilePart`. */
 export interface PartReport {
-  /** Of its bytes, if the worker's file has another stamp. The client then compares it with its own. */
-  digest?: string;
+  /** If the worker's file has another stamp: its size, and a digest of the part, for the client to compare. */
+  doubt?: { size: number; digest: string };
+  /** Why the part cannot be read. The job has then not run. */
+  fault?: string;
   /** For a search: how many bytes come before the first quote. */
   clearBytes?: number;
 }
@@ -124,8 +126,6 @@ export interface Result {
   declined?: Outcome['declined'];
   /** By the place of each item, in a job of `parseFiles`. */
   reports?: (PartReport | undefined)[];
-  /** In place of segments: why a file of the job cannot be read. */
-  fileFault?: string;
   lost?: { at: number; thrown: PackedThrown; inFollower?: boolean };
   suspect: boolean;
   /** True if `lost` is of a whole worker process. */

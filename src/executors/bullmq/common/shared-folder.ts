@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, realpathSync, statSync, type BigIntStats } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { finished } from 'node:stream/promises';
 import { expected } from '../../../core/check.js';
 import { messageOf } from '../redis/errors.js';
 
@@ -45,11 +46,11 @@ export function stampOf({ ino, size, mtimeNs }: BigIntStats): Stamp {
   return { inode: String(ino), size: Number(size), modified: String(mtimeNs) };
 }
 
-/** Where the stamps differ, this shows whether the bytes do. */
-export async function digestOf(path: string, start: number, length: number): Promise<string> {
+/** Where the stamps differ, this shows whether the bytes do. `file` is a path or a descriptor. */
+export async function digestOf(file: string | number, start: number, length: number): Promise<string> {
   const hash = createHash('sha256');
-  if (length > 0)
-    for await (const chunk of createReadStream(path, { start, end: start + length - 1 })) hash.update(chunk);
+  const options = { start, end: start + length - 1, ...(typeof file === 'number' && { fd: file, autoClose: false }) };
+  if (length > 0) await finished(createReadStream(String(file), options).on('data', (chunk) => hash.update(chunk)));
   return hash.digest('base64');
 }
 

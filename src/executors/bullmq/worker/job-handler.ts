@@ -10,7 +10,7 @@ import { hasObjectWithoutPrototype, portableThrown, toBytes } from '../common/va
 import { blocksOf, JobRefusal, readSlice, readStep, readTicket, type StoredStep } from './job-input.js';
 import type { JobAddress, JobStore } from './job-store.js';
 import { LocalStream, STREAM_ENDED } from './local-stream.js';
-import { FileFault, OpenedParts } from './opened-parts.js';
+import { OpenedParts } from './opened-parts.js';
 import { ReadWriteLock } from './read-write-lock.js';
 import { packResult } from './result-packing.js';
 import { runSingly, runSlice, withOwnStepAlone } from './slice-run.js';
@@ -102,7 +102,9 @@ export class JobHandler {
     const own = stream.plan.steps[step];
     const parts = own.type === READ ? new OpenedParts(this.options.folder) : undefined;
     try {
-      await parts?.addAll(blocksOf(slice, own));
+      if (parts && !(await parts.addAll(blocksOf(slice, own)))) {
+        return { segments: [], ms: 0, reports: parts.reports, suspect: false, deadly: false };
+      }
       const handBackAt = isNested ? Infinity : fusion?.handBackAt;
       const job = { ...slice, step, items: parts?.blocks ?? slice.items, handBackAt };
       const runAndPack = async (run: (job: Job) => Promise<Outcome>, each: Job): Promise<Result> =>
@@ -119,9 +121,6 @@ export class JobHandler {
           });
       if (ticket.clientVersion === undefined) this.logIfPrototypesAreGained(stream, result);
       return { ...result, reports: parts?.reports };
-    } catch (error) {
-      if (!(error instanceof FileFault)) throw error;
-      return { segments: [], ms: 0, fileFault: error.message, suspect: false, deadly: false };
     } finally {
       release();
       await parts?.close();

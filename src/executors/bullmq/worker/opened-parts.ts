@@ -9,7 +9,7 @@ import { describeDifference, digestOf, stampOf, type SharedFolder, type Stamp } 
 import { JobRefusal } from './job-input.js';
 
 /** Its message can follow "cannot read line 7: ". */
-export class FileFault extends Error {}
+class FileFault extends Error {}
 
 interface OpenFile {
   readonly path: string;
@@ -23,7 +23,7 @@ const OPEN_FLAGS = constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBL
 /** The files of the shared folder that one job reads. Nothing outside that folder is opened. */
 export class OpenedParts {
   readonly blocks: Block[] = [];
-  private readonly digests: (string | undefined)[] = [];
+  private readonly findings: (PartReport | undefined)[] = [];
   private readonly files = new Map<string, OpenFile>();
   private readonly handles: FileHandle[] = [];
 
@@ -31,39 +31,46 @@ export class OpenedParts {
 
   /** For the client, once the job has run. */
   get reports(): (PartReport | undefined)[] {
-    return this.blocks.map(({ data }, place) => {
-      const digest = this.digests[place];
-      if (!isChunk(data) && isSearch(data)) return { clearBytes: answerOf(data as SearchBlock) };
-      return digest === undefined ? undefined : { digest };
+    return this.findings.map((finding, place) => {
+      const data = this.blocks[place]?.data;
+      return data && !isChunk(data) && isSearch(data) ? { clearBytes: answerOf(data as SearchBlock) } : finding;
     });
   }
 
-  /** Adds each block in the form that a thread reads. Rejects with a `FileFault`, or with no folder a refusal. */
-  async addAll(blocks: readonly StoredBlock[]): Promise<void> {
-    for (const block of blocks) await this.add(block);
+  /** Adds each block in the form that a thread reads. False if it has stopped at a fault, which `reports` then has. */
+  async addAll(blocks: readonly StoredBlock[]): Promise<boolean> {
+    const { folder, findings } = this;
+    for (const { data, ...block } of blocks) {
+      if (typeof data === 'string' || data instanceof Uint8Array) {
+        this.blocks.push({ ...block, data });
+        findings.push(undefined);
+        continue;
+      }
+      if (!folder) throw new JobRefusal('It was started without --data.');
+      const finding = await this.addPart(folder, data, block).catch((error) => ({ fault: describe(error, data) }));
+      findings.push(finding);
+      if (finding?.fault !== undefined) return false;
+    }
+    return true;
   }
 
   async close(): Promise<void> {
     await Promise.allSettled(this.handles.splice(0).map((handle) => handle.close()));
   }
 
-  private async add({ data, ...block }: StoredBlock): Promise<void> {
-    const { folder } = this;
-    if (typeof data === 'string' || data instanceof Uint8Array) return void this.blocks.push({ ...block, data });
-    if (!folder) throw new JobRefusal('It was started without --data.');
-    try {
-      const file = (data.kind !== 'whole' && this.files.get(data.name)) || (await this.open(folder, data.name));
-      this.digests[this.blocks.length] = await digestIfInDoubt(data, file);
-      this.blocks.push({ ...block, data: rangeOf(data, file) });
-      // A thread opens a whole file itself, and a job may have thousands.
-      if (data.kind === 'whole') await this.handles.pop()?.close();
-      else this.files.set(data.name, file);
-    } catch (error) {
-      if (error instanceof FileFault) throw error;
-      const { code } = error as NodeJS.ErrnoException;
-      const remedy = 'Check that data and --data name the same shared folder.';
-      throw new FileFault(`a worker cannot open ${JSON.stringify(data.name)} (${code}). ${remedy}`);
-    }
+  private async addPart(
+    folder: SharedFolder,
+    part: FilePart,
+    block: Omit<Block, 'data'>,
+  ): Promise<PartReport | undefined> {
+    const isWhole = part.kind === 'whole';
+    const file = (!isWhole && this.files.get(part.name)) || (await this.open(folder, part.name));
+    const doubt = await doubtAbout(part, file);
+    // A thread opens a whole file again, since a job may have thousands.
+    if (isWhole) await this.handles.pop()?.close();
+    else this.files.set(part.name, file);
+    this.blocks.push({ ...block, data: rangeOf(part, file) });
+    return doubt && { doubt };
   }
 
   private async open(folder: SharedFolder, name: string): Promise<OpenFile> {
@@ -83,20 +90,26 @@ export class OpenedParts {
   }
 }
 
-/** Another stamp need not mean other bytes: the file may have grown, or the mount may have its own inodes. */
-async function digestIfInDoubt(part: FilePart, { path, stamp }: OpenFile): Promise<string | undefined> {
-  const hasSameInode = stamp.inode === part.stamp.inode;
-  const hasSameSize = stamp.size === part.stamp.size;
-  if (hasSameInode && hasSameSize && stamp.modified === part.stamp.modified) return undefined;
-  const mayHaveGrown = hasSameInode && part.kind !== 'whole';
-  if (!hasSameSize && !mayHaveGrown) throw new FileFault(describeDifference(part.name));
-  // The ranges that follow a search cover the same bytes.
-  return part.kind === 'search' ? undefined : digestOf(path, part.start, part.length);
+function describe(error: unknown, { name }: FilePart): string {
+  if (error instanceof FileFault) return error.message;
+  const { code } = error as NodeJS.ErrnoException;
+  const remedy = 'Check that data and --data name the same shared folder.';
+  return `a worker cannot open ${JSON.stringify(name)} (${code}). ${remedy}`;
 }
 
-function rangeOf({ kind, start, length, text }: FilePart, { path, fd }: OpenFile): ByteRange {
+/** Another stamp need not mean other bytes: the file may have grown, or the mount may have its own inodes. */
+async function doubtAbout(part: FilePart, { fd, stamp }: OpenFile): Promise<PartReport['doubt']> {
+  const { inode, size, modified } = stamp;
+  if (inode === part.stamp.inode && size === part.stamp.size && modified === part.stamp.modified) return undefined;
+  if (size < part.stamp.size) throw new FileFault(describeDifference(part.name));
+  // The ranges that follow a search cover the same bytes.
+  if (part.kind === 'search') return undefined;
+  return { size, digest: await digestOf(fd, part.start, part.kind === 'whole' ? size : part.length) };
+}
+
+function rangeOf({ kind, start, length, text }: FilePart, { path, fd, stamp }: OpenFile): ByteRange {
   if (kind === 'search') return searchBlock(fd, start, start + length);
-  const range: FileRange | WholeFile =
-    kind === 'range' ? { fd, start, length, edge: text } : { path, name: text, size: length, start: 0, length };
-  return range;
+  if (kind === 'range') return { fd, start, length, edge: text } as FileRange;
+  const whole: WholeFile = { path, name: text, inode: stamp.inode, size: stamp.size, start: 0, length: stamp.size };
+  return whole;
 }

@@ -82,7 +82,8 @@ export async function runSingly(
   for (let position = 0; position < job.count; position++) {
     await before?.(position);
     const single = withOwnStepAlone(subJob(job, position, 1));
-    const { segments, ms, lost } = await runSlice(stream, single);
+    const { segments, ms, lost, declined } = await runSlice(stream, single);
+    outcome.declined = declined;
     job.suspect = single.suspect;
     outcome.ms += ms;
     outcome.lost = lost && { ...lost, at: position };
