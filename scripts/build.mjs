@@ -119,11 +119,13 @@ async function buildNodeWorker() {
   const entry = 'src/worker/node-main.ts';
   const finishPart = async (text) => (await transform(withConstants(text), { minifyWhitespace: true })).code;
   const plugins = [await deferredParts({ ...optionsFor(entry), platform: 'node', format: 'cjs' }, finishPart)];
-  const script = await bundleWithConstants(
+  const text = await bundleWithConstants(
     entry,
     { platform: 'node', plugins },
     { minifyWhitespace: true, lineLimit: 200 },
   );
+  // Once it is embedded, a name at the start of a line follows an escape, and would be the only one left unchanged.
+  const script = withClassNames(text);
   writeFileSync(`${BUNDLED}/node-worker.cjs`, script);
   embed('node-script', script);
 }
