@@ -23,7 +23,8 @@ export function openParsingHereIfDeclined(
 
   const settle = (job: Job, outcome: Outcome): void => {
     areAllDeclined ||= outcome.declined === true;
-    for (let k = 0; outcome.declined && k < job.count; k++) declinedBlocks.add(job.items[job.offset + k] as Block);
+    const declinedCount = outcome.declined === 'job' ? job.count : 0;
+    for (let k = 0; k < declinedCount; k++) declinedBlocks.add(job.items[job.offset + k] as Block);
     client.settle(job, outcome);
   };
   const session = backendOf(executor).open(plan, { ...client, settle });

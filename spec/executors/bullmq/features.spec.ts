@@ -197,7 +197,7 @@ describe('fused stages', () => {
         parallelReduce(work.add, 0, (a, b) => a + b, { executor }),
       ),
       pull(counts).pipe(
-        concatMap(upTo),
+        concatMap((count) => upTo(count)),
         reduce((sum, x) => sum + (x % 2 === 0 ? 2 * x : 0), 0),
       ),
     );

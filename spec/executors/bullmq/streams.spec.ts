@@ -115,7 +115,7 @@ describe('generators', () => {
       pull([2, 1_000_000, 3]).pipe(parallelFlatMap(work.upTo, { executor, range: 3 })),
     );
     expect(error).toBeUndefined();
-    expect(values.join() === [2, 1_000_000, 3].flatMap(upTo).join()).toBe(true);
+    expect(values.join() === [2, 1_000_000, 3].flatMap((count) => upTo(count)).join()).toBe(true);
   });
 
   it('fail past the limit, after their outputs so far, and are closed', async () => {
