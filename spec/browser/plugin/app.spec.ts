@@ -32,9 +32,13 @@ function edit(file: string, old: string, next: string): void {
 const lineOf = (file: string, text: string): number =>
   readFileSync(pathOf(file), 'utf8').split(text)[0].split('\n').length;
 
+/** One task of the page clears the output and asks, so the answer to an earlier query cannot come in between. */
 async function search(page: Page, query: string): Promise<string> {
-  await page.evaluate(() => document.querySelector('output')!.replaceChildren());
-  await page.getByLabel('Query').fill(query);
+  await page.getByLabel('Query').evaluate((input: HTMLInputElement, query) => {
+    document.querySelector('output')!.replaceChildren();
+    input.value = query;
+    input.dispatchEvent(new Event('input'));
+  }, query);
   return page.locator('output', { hasText: /\S/ }).innerText();
 }
 
