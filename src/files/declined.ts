@@ -70,5 +70,5 @@ async function nextOutcomeOf(rows: Rows, bytes: number): Promise<Outcome> {
   const pauses = reading !== undefined && !failure;
   segments.push({ count: failure || pauses ? 0 : 1, values, nextDepth: 1, lines, failure });
   // The time is the calling thread's, so it must not count against the workers.
-  return { segments, ms, bytes, unpackMs: ms, cursor: pauses ? rows : undefined };
+  return { segments, ms, bytes, unpackMs: ms, cursor: pauses ? rows : undefined } satisfies Outcome;
 }

@@ -1,5 +1,5 @@
 import type { Client, Session } from '../../core/plan/executor.js';
-import { countFinished, isInterleaved, type Job } from '../../core/plan/job.js';
+import { countFinished, isInterleaved, type Job, type Outcome } from '../../core/plan/job.js';
 import type { Plan } from '../../core/plan/plan.js';
 import type { ModuleRef, TaskRef } from '../../core/plan/task.js';
 import { Teardowns } from '../../core/plan/teardowns.js';
@@ -86,7 +86,7 @@ export class LocalSession implements Pick<Session, 'finish' | 'close'> {
       // While the stream is open, only a timeout abandons a run.
       const lost = run.abandoned ? { at: countFinished(segments), error: timeoutError(timeout) } : undefined;
       const ms = performance.now() - began;
-      const outcome = { segments, ms, waitedMs, bytes: results.bytes, cursor: skip && run, skip, lost };
+      const outcome: Outcome = { segments, ms, waitedMs, bytes: results.bytes, cursor: skip && run, skip, lost };
       if (!loaded.closed) this.client.settle(job, outcome);
       done?.();
     };

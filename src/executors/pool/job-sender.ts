@@ -45,7 +45,7 @@ export class JobSender {
     const load = workerHasItems
       ? { items: undefined, count: job.count }
       : encodeItems(job, transfer, movesItems ? moving(codec) : codec);
-    if ('segments' in load) return load;
+    if (!('items' in load)) return load;
     if (IS_NODE && stream.plan.closure?.pending && !cursor) return 'later';
 
     job.isMoved = movesItems;
@@ -54,7 +54,7 @@ export class JobSender {
     const exact =
       sharesMemory || movesItems || stream.timeout !== undefined || job.suspect === true || job.lastTry === true;
     const itemMs = spentMs(job, lane);
-    const sent = { id, job, stream, lane, signals, exact, dropped: false, seenAt: -1, itemMs, runMs: 0 };
+    const sent: SentJob = { id, job, stream, lane, signals, exact, dropped: false, seenAt: -1, itemMs, runMs: 0 };
     lane.jobs.push(sent);
     stream.lanes.add(lane);
     slot.jobs.set(id, sent);
