@@ -52,21 +52,22 @@ export function failedOutcome(error: unknown, fatal = false): Outcome {
   return { segments: [{ count: 0, values: [], failure: { error, fatal } }], ms: 0, bytes: 0 };
 }
 
+/** The packed segments are used up: each is turned into its unpacked form. */
 export function decodeOutcome(packed: readonly WireSegment[], ms: number, codec?: FastCodec): Outcome {
   const began = performance.now();
-  const segments = packed.map((segment) => decodeSegment(segment, codec));
   const bytes = packed.reduce((sum, { values }) => sum + values.bytes, 0);
+  const segments = packed.map((segment) => decodeSegment(segment, codec));
   return { segments, ms, bytes, unpackMs: performance.now() - began };
 }
 
 function decodeSegment(segment: WireSegment, codec?: FastCodec): Segment {
   const { values, failure, item } = segment;
-  return {
-    ...segment,
+  // Where a spread is followed by a key that it lacks, Node 20 makes a new hidden class each time.
+  return Object.assign(segment, {
     values: unpack(values, codec),
     failure: failure && { error: unpackThrown(failure.thrown, codec), fatal: failure.fatal },
     item: item && unpack(item, codec),
-  };
+  });
 }
 
 export function timeoutError(timeout: number | undefined): ParallelError {

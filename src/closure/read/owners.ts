@@ -21,14 +21,8 @@ export function markOwners(table: PartTable, reader: TableReader, roots: readonl
   const ownFunctions = reader.functions.sent.filter(({ isOfApplication }) => isOfApplication).map(({ part }) => part);
   const globals = reader.draft.parts.get(globalThis) ?? [];
   const isVisited = new Uint8Array(owners.length);
-  function* seeds(): Generator<number> {
-    yield* [...roots.filter((root) => !test.isOfPackage(root)), ...ownFunctions, ...written, globals].flat();
-    // A package may hold an object of the application's, such as a plugin, whose methods change it.
-    for (let part = 0; part < owners.length; part++) if (!isVisited[part] && test.hasOwnMethods(part)) yield part;
-  }
-
-  for (const seed of seeds()) {
-    if (owners[seed] === OWNER.application) continue;
+  const markFrom = (seed: number): void => {
+    if (owners[seed] === OWNER.application) return;
     const reached = [seed];
     isVisited[seed] = 1;
     for (const part of reached) {
@@ -42,7 +36,12 @@ export function markOwners(table: PartTable, reader: TableReader, roots: readonl
         if (!test.isOfPackage(child)) reached.push(child);
       }
     }
-  }
+  };
+
+  const ownRoots = roots.filter((root) => !test.isOfPackage(root));
+  for (const seed of ownRoots.concat(ownFunctions, written, globals)) markFrom(seed);
+  // A package may hold an object of the application's, such as a plugin, whose methods change it.
+  for (let part = 0; part < owners.length; part++) if (!isVisited[part] && test.hasOwnMethods(part)) markFrom(part);
 }
 
 /** The parts that a prototype leads to only by way of a class, which none of its methods names. */

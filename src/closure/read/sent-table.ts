@@ -57,12 +57,11 @@ export class SentTable implements LinkedTable {
     markOwners(read, reader, ownParts);
     const isCommanded = (part: number): boolean =>
       reader.members.get(part)!.isCommanded && read.owners[part] === OWNER.package;
-    const table = {
-      ...read,
+    const table = Object.assign(read, {
       rootWays: sharedFrom && roots.map((root) => wayTo(sharedFrom.table, sharedFrom.partOf(root)!)),
       counters: findCounters(read, reader),
       commanded: [...reader.members.keys()].filter(isCommanded),
-    };
+    });
     const constructorsOwn = isOfItems ? partsOfConstructors(table, values) : undefined;
     const isWatched = (part: number): boolean => !constructorsOwn?.has(part);
     const watchedFunctions = (ofApplication: boolean): WatchedFunction[] =>

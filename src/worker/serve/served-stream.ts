@@ -53,12 +53,10 @@ export class ServedStream {
     const fail = (error: unknown): void => this.plan.fail(error);
     const closure = (this.closure = HAS_CLOSURES && tables ? host.openClosure?.(tables, base, fail) : undefined);
     const unread: (Packed | undefined)[] = wireSteps.map(({ data }) => data);
-    const steps = wireSteps.map((step) => ({
-      ...step,
-      data: undefined,
-      context: 0 as unknown,
-      operands: [0 as unknown],
-    }));
+    // A spread with added keys would give each stream's steps a hidden class of their own.
+    const steps = wireSteps.map((step) =>
+      Object.assign(step, { data: undefined as unknown, context: 0 as unknown, operands: [0 as unknown] }),
+    );
     const load = (task: TaskSource, place: number): LoadedTask | Promise<LoadedTask> => {
       const step = steps[place];
       // The context may be an instance of a class that the closure has.
