@@ -1,10 +1,10 @@
 import type { Settings } from '../settings.js';
 
 /** A young stream gets short slices, for early results. An old one gets long ones, which cost less to send. */
-const FIRST_TARGET_MS = 2;
+const FIRST_TARGET_MS = 5;
 const LAST_TARGET_MS = 50;
 /** The target is this many times the work that each worker has done. */
-const TARGET_GROWTH = 4;
+const TARGET_GROWTH = 16;
 /** Below this time, or this share of the target, cutting a slice smaller costs more than the wait that it saves. */
 const SMALLEST_MS = 2;
 const SMALLEST_SHARE = 1 / 4;
@@ -26,7 +26,7 @@ const SIZE_GROWTH = 64;
 /** Larger slices of strings or binary data gain nothing, and fall out of the processor's cache. */
 const MAX_SLICE_BYTES = 2 ** 20;
 /** How full a slice's output should be, so that it seldom has to pause. */
-const OUTPUT_FILL = 1 / 2;
+const OUTPUT_FILL = 7 / 8;
 /** How much of the earlier measurements each new one keeps. */
 const DECAY = 0.5;
 /** Sizes above this are rounded. */
