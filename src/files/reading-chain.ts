@@ -15,7 +15,7 @@ import { ProgressMeter } from './places/progress-meter.js';
 import { isReport } from './places/report.js';
 import { progressOf, type FileSource, type Progress } from './source.js';
 
-/** Blocks are cut so that a job gives at most about half this many values. */
+/** Blocks are cut so that a job gives somewhat fewer values than this. */
 const OUTPUT_CAPACITY = 16_384;
 
 /** A chain whose first step reads a source's blocks. `next` are the settings of the stage after it. */

@@ -5,6 +5,9 @@ import { findPaths, inputAt, sizeOfFile } from './paths.js';
 /** So many files are looked up between two chances for the event loop to turn. */
 const FILES_A_RUN = 64;
 
+/** Work that yields no blocks, and yields only to give those chances. */
+type Pauses = Generator<never[], void>;
+
 /** Puts its files in the place of each glob. */
 export async function expandGlobs(caller: string, { entries }: InputList): Promise<Input[]> {
   const inputs: Input[] = [];
@@ -20,22 +23,22 @@ export async function expandGlobs(caller: string, { entries }: InputList): Promi
   return inputs;
 }
 
-/** Finds the size of each regular file. It yields between runs of them. */
-export function* findSizes(inputs: readonly Input[]): Generator<never[], void> {
-  for (const [place, input] of inputs.entries()) {
-    if (input.path !== undefined) input.size = sizeOfFile(input.path);
-    if (place % FILES_A_RUN === FILES_A_RUN - 1) yield [];
-  }
+/** Finds the size of each regular file. */
+export function findSizes(inputs: readonly Input[]): Pauses {
+  return lookUpInRuns(inputs, (input, path) => (input.size = sizeOfFile(path)));
 }
 
-/** Finds the files that remote workers can read. It yields between runs of them. */
-export function* findShared(
-  inputs: readonly Input[],
-  nameOf: (path: string) => string | undefined,
-): Generator<never[], void> {
+/** Finds the files that remote workers can read. */
+export function findShared(inputs: readonly Input[], nameOf: (path: string) => string | undefined): Pauses {
+  return lookUpInRuns(inputs, (input, path) => {
+    const name = nameOf(path);
+    if (name) input.shared = { path, name };
+  });
+}
+
+function* lookUpInRuns(inputs: readonly Input[], lookUp: (input: Input, path: string) => unknown): Pauses {
   for (const [place, input] of inputs.entries()) {
-    const name = input.path && nameOf(input.path);
-    if (name) input.shared = { path: input.path!, name };
+    if (input.path !== undefined) lookUp(input, input.path);
     if (place % FILES_A_RUN === FILES_A_RUN - 1) yield [];
   }
 }

@@ -90,6 +90,11 @@ export interface StoredBlock extends Pick<Block, 'settings' | 'position'> {
   data: string | Uint8Array | FilePart;
 }
 
+/** A stored block may be damaged, so a view of any other kind does not pass. */
+export function isStoredChunk(data: StoredBlock['data']): data is string | Uint8Array {
+  return typeof data === 'string' || data instanceof Uint8Array;
+}
+
 /** Bytes of a file in the shared folder, which the worker reads itself. */
 export interface FilePart {
   /** Rows to parse, a stretch to search for a quote, or all of a file, which may be gzip. */

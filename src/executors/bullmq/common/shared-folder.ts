@@ -26,13 +26,10 @@ export class SharedFolder {
 
   /** The name of a path that has no links, with `/` between its parts. Undefined if it is not in the folder. */
   nameOf(realPath: string): string | undefined {
-    return isUnder(this.realPath, realPath) ? relative(this.realPath, realPath).split(sep).join('/') : undefined;
+    const way = relative(this.realPath, realPath);
+    const parts = way.split(sep);
+    return way !== '' && parts[0] !== '..' && !isAbsolute(way) ? parts.join('/') : undefined;
   }
-}
-
-function isUnder(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way !== '' && way.split(sep)[0] !== '..' && !isAbsolute(way);
 }
 
 /** Two mounts of one file give the same stamp, for as long as the file is not written to. */

@@ -7,7 +7,14 @@ import type { BuiltInRef, ModuleRef } from '../../../core/plan/task.js';
 import { BLOCK_READERS } from '../../../files/formats.js';
 import { ENCODE, FILTER, FLAT_MAP, MAP, READ, REDUCE } from '../../../steps/types.js';
 import { messageOf } from '../redis/errors.js';
-import { moduleName, type StoredBlock, type StoredFusion, type StoredPlan, type Ticket } from '../common/protocol.js';
+import {
+  isStoredChunk,
+  moduleName,
+  type StoredBlock,
+  type StoredFusion,
+  type StoredPlan,
+  type Ticket,
+} from '../common/protocol.js';
 import { fromBytes } from '../common/values.js';
 import { checkFilePart, checkPlan, checkSlice, checkTicket, checkWriting } from './message-checks.js';
 import { OUTPUTS_PER_PART } from './slice-run.js';
@@ -107,8 +114,7 @@ export function blocksOf({ items }: Job, { context }: PlanStep): StoredBlock[] {
 /** Nothing from the queue may name a file of this machine's, but by its name in the shared folder. */
 function checkBlock({ settings, data, position }: StoredBlock): StoredBlock {
   if (typeof settings !== 'string') throw expected("a block's settings", 'text', settings);
-  const isChunk = typeof data === 'string' || data instanceof Uint8Array;
-  return { settings, data: isChunk ? data : checkFilePart(Object(data)), position };
+  return { settings, data: isStoredChunk(data) ? data : checkFilePart(Object(data)), position };
 }
 
 function parserNamed(name: string): BuiltInRef {

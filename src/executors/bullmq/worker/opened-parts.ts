@@ -3,13 +3,11 @@ import { open, realpath, type FileHandle } from 'node:fs/promises';
 import { isAbsolute, join } from 'node:path';
 import { isChunk, isSearch, type Block, type ByteRange, type WholeFile } from '../../../files/blocks/block.js';
 import type { FileRange } from '../../../files/blocks/byte-range.js';
+import { InputFault } from '../../../files/fault.js';
 import { answerOf, searchBlock, type SearchBlock } from '../../../files/locations/file-search.js';
-import type { FilePart, PartReport, StoredBlock } from '../common/protocol.js';
+import { isStoredChunk, type FilePart, type PartReport, type StoredBlock } from '../common/protocol.js';
 import { describeDifference, digestOf, stampOf, type SharedFolder, type Stamp } from '../common/shared-folder.js';
 import { JobRefusal } from './job-input.js';
-
-/** Its message can follow "cannot read line 7: ". */
-class FileFault extends Error {}
 
 interface OpenFile {
   readonly path: string;
@@ -41,7 +39,7 @@ export class OpenedParts {
   async addAll(blocks: readonly StoredBlock[]): Promise<boolean> {
     const { folder, findings } = this;
     for (const { data, ...block } of blocks) {
-      if (typeof data === 'string' || data instanceof Uint8Array) {
+      if (isStoredChunk(data)) {
         this.blocks.push({ ...block, data });
         findings.push(undefined);
         continue;
@@ -77,7 +75,7 @@ export class OpenedParts {
     const staysInside = !isAbsolute(name) && !name.split(/[\\/]/).includes('..');
     const path = staysInside ? await realpath(join(folder.realPath, name)) : undefined;
     if (path === undefined || folder.nameOf(path) === undefined) {
-      throw new FileFault(
+      throw new InputFault(
         `on a worker, ${JSON.stringify(name)} leads out of the shared folder, by .. or by a link. ` +
           'Workers read nothing outside it, so move the file there.',
       );
@@ -85,13 +83,13 @@ export class OpenedParts {
     const handle = await open(path, OPEN_FLAGS);
     this.handles.push(handle);
     const stats = await handle.stat({ bigint: true });
-    if (!stats.isFile()) throw new FileFault(describeDifference(name));
+    if (!stats.isFile()) throw new InputFault(describeDifference(name));
     return { path, stamp: stampOf(stats), fd: handle.fd };
   }
 }
 
 function describe(error: unknown, { name }: FilePart): string {
-  if (error instanceof FileFault) return error.message;
+  if (error instanceof InputFault) return error.message;
   const { code } = error as NodeJS.ErrnoException;
   const remedy = 'Check that data and --data name the same shared folder.';
   return `a worker cannot open ${JSON.stringify(name)} (${code}). ${remedy}`;
@@ -101,7 +99,7 @@ function describe(error: unknown, { name }: FilePart): string {
 async function doubtAbout(part: FilePart, { fd, stamp }: OpenFile): Promise<PartReport['doubt']> {
   const { inode, size, modified } = stamp;
   if (inode === part.stamp.inode && size === part.stamp.size && modified === part.stamp.modified) return undefined;
-  if (size < part.stamp.size) throw new FileFault(describeDifference(part.name));
+  if (size < part.stamp.size) throw new InputFault(describeDifference(part.name));
   // The ranges that follow a search cover the same bytes.
   if (part.kind === 'search') return undefined;
   return { size, digest: await digestOf(fd, part.start, part.kind === 'whole' ? size : part.length) };
