@@ -50,6 +50,8 @@ export class Transfers {
       try {
         return await this.tryOnce(transfer);
       } catch (error) {
+        // These come from this process, not from Redis or the link, so another try would meet them again.
+        if (error instanceof TypeError || error instanceof RangeError) throw error;
         const remedy = remedyIfLasting(error);
         if (remedy) throw this.failure(transfer, error, remedy);
         if (isCommandRefused(error)) {
