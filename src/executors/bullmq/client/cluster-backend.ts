@@ -25,6 +25,8 @@ const IDLE_MS = 5000;
 /** A worker waits for three round trips between slices, which these targets keep to a few per cent of its time. */
 const SLICE_ROUND_TRIPS = 60;
 const SHORTEST_SLICE_MS = 100;
+/** A slice of a shared file holds no bytes, so it can be longer, and the client pays for fewer. */
+const SHORTEST_SHARED_SLICE_MS = 400;
 const LONGEST_SLICE_MS = 1000;
 
 /** What belongs to one set of connections, and is dropped with it. */
@@ -80,7 +82,8 @@ export class ClusterBackend implements Backend {
       return this.add(remoteOf({ ...plan.steps[0], context }));
     };
     const threads = (): number => this.concurrency ?? Math.max(1, this.threads);
-    const targetMs = (): number => sliceTargetMs(this.connected?.queue.roundTripMs ?? 0);
+    const shortestMs = hasFolder && plan.steps[0].type.name === 'read' ? SHORTEST_SHARED_SLICE_MS : SHORTEST_SLICE_MS;
+    const targetMs = (): number => sliceTargetMs(shortestMs, this.connected?.queue.roundTripMs ?? 0);
     return {
       get threads(): number {
         return threads();
@@ -233,8 +236,8 @@ export class ClusterBackend implements Backend {
   }
 }
 
-function sliceTargetMs(roundTripMs: number): number {
-  return Math.max(SHORTEST_SLICE_MS, Math.min(LONGEST_SLICE_MS, SLICE_ROUND_TRIPS * roundTripMs));
+function sliceTargetMs(shortestMs: number, roundTripMs: number): number {
+  return Math.max(shortestMs, Math.min(LONGEST_SLICE_MS, SLICE_ROUND_TRIPS * roundTripMs));
 }
 
 function describeOutage({ queue, outage, error }: Connected): [reason: string, remedy: string] {

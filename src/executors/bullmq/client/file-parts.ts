@@ -14,7 +14,7 @@ import type { FileRange } from '../../../files/blocks/byte-range.js';
 import { giveAnswer, type SearchBlock } from '../../../files/locations/file-search.js';
 import type { ParseFault } from '../../../steps/read.js';
 import type { FilePart, PartReport, StoredBlock } from '../common/protocol.js';
-import { describeDifference, digestOf, stampOf, type SharedFolder } from '../common/shared-folder.js';
+import { describeDifference, digestOf, stampOf, type SharedFolder, type Stamp } from '../common/shared-folder.js';
 
 // The client's side of a shared folder: which files the workers read, and what they are told of them.
 
@@ -47,12 +47,13 @@ const faults = new WeakMap<Block, ParseFault>();
 /** A job's blocks as they are stored, up to the first that has a fault. Throws the fault if that is the very first. */
 export function storedBlocks({ items, offset, count }: Job): StoredBlock[] {
   const stored: StoredBlock[] = [];
+  const stamps = new Map<number, Stamp>();
   try {
     for (const block of (items as Block[]).slice(offset, offset + count)) {
       const { settings, data, position, shared } = block;
       if (faults.has(block)) throw faults.get(block);
       // A descriptor or a path would mean nothing on another machine.
-      stored.push({ settings, position, data: isChunk(data) ? data : partOf(data, shared!) });
+      stored.push({ settings, position, data: isChunk(data) ? data : partOf(data, shared!, stamps) });
     }
   } catch (error) {
     if (stored.length === 0) throw error;
@@ -60,13 +61,15 @@ export function storedBlocks({ items, offset, count }: Job): StoredBlock[] {
   return stored;
 }
 
-function partOf(data: ByteRange, { name, path }: SharedFile): FilePart {
+/** `stamps` has those of the job's earlier ranges, by descriptor. */
+function partOf(data: ByteRange, { name, path }: SharedFile, stamps: Map<number, Stamp>): FilePart {
   if (isWholeFile(data)) {
     const stamp = stampOf(statSync(path, { bigint: true }));
     return { kind: 'whole', name, stamp, start: 0, length: stamp.size, text: path };
   }
   const { fd, start, end, length, edge } = data as FileRange & SearchBlock;
-  const stamp = stampOf(fstatSync(fd, { bigint: true }));
+  const stamp = stamps.get(fd) ?? stampOf(fstatSync(fd, { bigint: true }));
+  stamps.set(fd, stamp);
   if (isSearch(data)) return { kind: 'search', name, stamp, start, length: end - start, text: '' };
   return { kind: 'range', name, stamp, start, length, text: edge };
 }
