@@ -52,6 +52,10 @@ export const FILE_JOBS: FileJob[] = [
 
 const ROUTES = { logs: 'through Redis', shared: 'a shared folder' };
 
+/** The longer file shows the cost of a megabyte, with little of a stream's start and end in it. */
+const LONG_FILE_FACTOR = 5;
+const LONG_FILE_ROUNDS = 3;
+
 const SIMULATED_WORKERS = [8, 32, 128];
 /** The simulated file takes each worker this long. */
 const SIMULATED_MS = 10_000;
@@ -62,17 +66,17 @@ const MEGABYTE = 2 ** 20;
 export const FILE_HEAD = [
   'Job',
   'Route',
-  'Client ÷ serial',
-  'Redis ÷ serial',
+  'Client ÷ serial, 100 MB',
+  `Client ÷ serial, ${100 * LONG_FILE_FACTOR} MB`,
+  `Redis ÷ serial, ${100 * LONG_FILE_FACTOR} MB`,
   ...SIMULATED_WORKERS.map((workers) => `Simulated speed-up, ${workers} workers`),
 ];
 
-export async function measureFileJob(
-  { title, format, serial, ours }: FileJob,
-  route: keyof typeof ROUTES,
-  { redis, executors }: Cluster,
-  settings: Settings,
-): Promise<Cells> {
+type Route = keyof typeof ROUTES;
+
+/** The processor time of the client and of Redis ÷ the serial time, and the serial time for a megabyte. */
+async function measureShares({ format, serial, ours }: FileJob, route: Route, cluster: Cluster, settings: Settings) {
+  const { redis, executors } = cluster;
   const { path } = logFile(format, settings);
   const serialRun = (bytes: number) => (emit: Emit) => serial(serialFiles.blocksOf(path, 'path', bytes), emit);
   const expected = await collect(serialRun(serialFiles.BLOCK_BYTES[0]));
@@ -85,14 +89,19 @@ export async function measureFileJob(
   const [client, server] = [used.client, used.server].map((all) =>
     median(all.slice(-settings.rounds).map((ms, round) => ms / times.serial[round])),
   );
+  return { client, server, megabyteMs: (median(times.serial) * MEGABYTE) / statSync(path).size };
+}
 
+export async function measureFileJob(job: FileJob, route: Route, cluster: Cluster, settings: Settings): Promise<Cells> {
+  const short = await measureShares(job, route, cluster, settings);
+  const long = { scale: LONG_FILE_FACTOR * settings.scale, rounds: Math.min(LONG_FILE_ROUNDS, settings.rounds) };
   // A simulated item is a megabyte, which takes a worker as long as it takes the serial program.
-  const itemMs = (median(times.serial) * MEGABYTE) / statSync(path).size;
+  const { client, server, megabyteMs: itemMs } = await measureShares(job, route, cluster, long);
   const costs = { hop: HOP_MS, slice: 0, item: client * itemMs, relay: server * itemMs, target: SLICE_MS };
   const speedUps: string[] = [];
   for (const workers of SIMULATED_WORKERS) {
     const count = scaled((workers * SIMULATED_MS) / itemMs, settings);
     speedUps.push(whole(workers * (await busyShare(workers, itemMs, count, costs))));
   }
-  return [title, ROUTES[route], percent(client), percent(server), ...speedUps];
+  return [job.title, ROUTES[route], percent(short.client), percent(client), percent(server), ...speedUps];
 }

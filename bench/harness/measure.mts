@@ -4,7 +4,7 @@ import type { Observable } from 'rxjs';
 
 export interface Settings {
   readonly rounds: number;
-  /** What the size of every input is multiplied by. It is 1, except where outputs are only being checked. */
+  /** What the size of every input is multiplied by. It is below 1 only where outputs are only being checked. */
   readonly scale: number;
 }
 

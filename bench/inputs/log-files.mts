@@ -54,7 +54,7 @@ function quote(cell: unknown): string {
   return `"${String(cell).replaceAll('"', '""')}"`;
 }
 
-const written = new Map<LogFormat, LogFile>();
+const written = new Map<string, LogFile>();
 
 let scratch: string | undefined;
 
@@ -67,8 +67,8 @@ export function scratchPath(name: string): string {
   return join(scratch, name);
 }
 
-function writeLog(format: LogFormat, settings: Settings): LogFile {
-  const path = scratchPath(`requests.${format}`);
+function writeLog(name: string, format: LogFormat, settings: Settings): LogFile {
+  const path = scratchPath(name);
   const { header, lineOf } = FORMATS[format];
   const log = requests();
   let totalMs = 0;
@@ -87,8 +87,9 @@ function writeLog(format: LogFormat, settings: Settings): LogFile {
 
 /** The file is written on first use, and removed when this process exits. */
 export function logFile(format: LogFormat, settings: Settings): LogFile {
-  const file = written.get(format) ?? writeLog(format, settings);
-  written.set(format, file);
+  const name = `requests-${settings.scale}.${format}`;
+  const file = written.get(name) ?? writeLog(name, format, settings);
+  written.set(name, file);
   return file;
 }
 
