@@ -11,8 +11,7 @@ import {
   rangeWhen,
   toAsyncIterable,
 } from '../../src/index.js';
-import { HandStage } from '../support/hand-stage.js';
-import { naturals, until } from '../support/streams.js';
+import { naturals, until, watch } from '../support/streams.js';
 
 const storage = new AsyncLocalStorage<string>();
 const inOwn = <T>(work: () => T): T => storage.run('own', work);
@@ -23,7 +22,7 @@ let stores: unknown[];
 beforeEach(() => void (stores = []));
 const note = <T>(value?: T): T => (stores.push(storage.getStore()), value as T);
 const noting = <T>(source: Observable<T>) => source.pipe(tap({ next: note, error: note, complete: note }));
-const watch = (source: Observable<unknown>) => inOwn(() => noting(source).subscribe({ error() {} }));
+const subscribeInOwn = (source: Observable<unknown>) => inOwn(() => noting(source).subscribe({ error() {} }));
 
 async function expectOwnContext(calls: number): Promise<void> {
   await until(() => stores.length >= calls);
@@ -40,7 +39,7 @@ describe.each(['complete', 'error'] as const)('fed by a shared Subject, up to it
     ['orderedMergeMap', orderedMergeMap((item) => note([item])), [1, 2], 5],
   ])('%s calls out in its own context', async (_, operator, items, calls) => {
     const subject = new Subject();
-    watch(subject.pipe(operator));
+    subscribeInOwn(subject.pipe(operator));
     inOther(() => {
       for (const item of items) subject.next(item);
       subject[end](new Error('the end'));
@@ -51,7 +50,7 @@ describe.each(['complete', 'error'] as const)('fed by a shared Subject, up to it
 
 it('orderedMergeMap emits, and starts the next inner, in its own context when an inner is shared', async () => {
   const shared = new Subject<number>();
-  watch(pull([0, 1]).pipe(orderedMergeMap((index) => note(index === 0 ? shared : [1]), 1)));
+  subscribeInOwn(pull([0, 1]).pipe(orderedMergeMap((index) => note(index === 0 ? shared : [1]), 1)));
   await until(() => shared.observed);
   inOther(() => (shared.next(0), shared.complete()));
   await expectOwnContext(5);
@@ -62,7 +61,7 @@ it.each<[string, any, unknown]>([
   ['gapTimeout', orderedMerge({ gapTimeout: 1 }), sliceOf(1)],
 ])('the timer of %s calls out in the context of its stage', async (_, operator, item) => {
   const subject = new Subject();
-  watch(subject.pipe(operator));
+  subscribeInOwn(subject.pipe(operator));
   inOther(() => subject.next(item));
   await expectOwnContext(1);
 });
@@ -74,7 +73,8 @@ it.each<[string, Observable<unknown>]>([
   ['orderedMerge', pull(naturals).pipe(chopBy(2), orderedMerge())],
   ['orderedMergeMap', pull([1]).pipe(orderedMergeMap(() => pull(naturals)))],
 ])('%s stays in its own context when demand returns in another', async (_, source) => {
-  const stage = await inOwn(() => new HandStage(noting(source))).settled();
+  const stage = await inOwn(() => watch(noting(source), 0)).settled();
+  expect(stage.values).toEqual([]);
   inOther(() => stage.allow(3));
   await expectOwnContext(3);
 });
@@ -83,7 +83,7 @@ it('pull reads and closes its source in its own context', async () => {
   const source = {
     [Symbol.asyncIterator]: () => ({ next: () => note(new Promise<never>(() => {})), return: () => note<any>({}) }),
   };
-  const subscription = watch(pull(source));
+  const subscription = subscribeInOwn(pull(source));
   await until(() => stores.length > 0);
   inOther(() => subscription.unsubscribe());
   await expectOwnContext(2);
@@ -91,7 +91,7 @@ it('pull reads and closes its source in its own context', async () => {
 
 it("a CircularPipe's readers and writers each keep their own context", async () => {
   const pipe = new CircularPipe<number>(1);
-  watch(pull(pipe));
+  subscribeInOwn(pull(pipe));
   const writerStores: unknown[] = [];
   function* items() {
     for (let item = 0; item < 4; item++) yield writerStores.push(storage.getStore());

@@ -3,8 +3,8 @@ import { TestScheduler } from 'rxjs/testing';
 import { rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen } from '../../src/core/ranges/ranges.js';
 import { chopBy } from '../../src/operators/chop-by.js';
 import { pull } from '../../src/operators/pull.js';
-import { upTo } from '../support/streams.js';
-import { counted, settled, watch, watchSlowly } from '../support/slices.js';
+import { endless, upTo, watch } from '../support/streams.js';
+import { settled } from '../support/slices.js';
 
 describe('chopBy', () => {
   it.each([
@@ -60,18 +60,18 @@ describe('chopBy', () => {
 
   it('keeps order when the subscriber feeds the source', () => {
     const source = new Subject<number>();
-    const seen = watch(source.pipe(chopBy(rangeJump({ ways: 2, step: 1 }))), ({ seqnum }) => {
+    const seen = watch(source.pipe(chopBy(rangeJump({ ways: 2, step: 1 }))), Infinity, ({ seqnum }) => {
       if (seqnum > 0) return;
       [2, 3, 4].forEach((n) => source.next(n));
       source.complete();
     });
     [0, 1].forEach((n) => source.next(n));
-    expect([seen.values.map((slice) => slice.items), seen.completed]).toEqual([[[0], [1], [2], [3], [4]], true]);
+    expect([seen.values.map((slice) => slice.items), seen.state]).toEqual([[[0], [1], [2], [3], [4]], 'complete']);
   });
 
   it('obeys demand within a round, and pauses a pulled source', async () => {
-    const source = counted();
-    const seen = watchSlowly(pull(source.items).pipe(chopBy(rangeJump({ ways: 3, step: 2 }))));
+    const source = endless();
+    const seen = watch(pull(source).pipe(chopBy(rangeJump({ ways: 3, step: 2 }))), 1);
     for (const [slices, read] of [
       [1, 6],
       [2, 6],
@@ -82,12 +82,12 @@ describe('chopBy', () => {
       expect([seen.values.length, source.read]).toEqual([slices, read]);
       seen.demand.set(true);
     }
-    seen.subscription.unsubscribe();
+    seen.unsubscribe();
     expect(source.closed).toBe(1);
   });
 
   it('holds nothing back from a source that cannot be paused, so that the overflow of the next stage applies', () => {
-    expect(watch(from(upTo(6)).pipe(chopBy(2)), undefined, false).values).toHaveLength(3);
+    expect(watch(from(upTo(6)).pipe(chopBy(2)), 0).values).toHaveLength(3);
   });
 
   it('stops a synchronous source on unsubscription', () => {
@@ -109,7 +109,7 @@ describe('chopBy', () => {
       const seen = watch(source.pipe(chopBy(rangeStep(5, { maxWaitMs: 100 }))));
       source.next(1);
       expect(jest.getTimerCount()).toBe(1);
-      seen.subscription.unsubscribe();
+      seen.unsubscribe();
       expect(jest.getTimerCount()).toBe(0);
     } finally {
       jest.useRealTimers();

@@ -22,8 +22,8 @@ import {
 import { TestScheduler, type RunHelpers } from 'rxjs/testing';
 import { orderedMergeMap } from '../../src/operators/ordered-merge-map.js';
 import { pull } from '../../src/operators/pull.js';
-import { upTo } from '../support/streams.js';
-import { afterTicks, counted, settled, watch, watchSlowly } from '../support/slices.js';
+import { endless, upTo, watch } from '../support/streams.js';
+import { afterTicks, settled } from '../support/slices.js';
 
 const marbles = (body: (helpers: RunHelpers) => void): void =>
   new TestScheduler((actual, wanted) => expect(actual).toEqual(wanted)).run(body);
@@ -67,11 +67,12 @@ describe('orderedMergeMap', () => {
   });
 
   it('gives a slow consumer all that concatMap gives before an error of the source', () => {
-    const seen = watchSlowly(
+    const seen = watch(
       concat(
         range(0, 5),
         throwError(() => 'broken'),
       ).pipe(orderedMergeMap((n) => [n], { capacity: 1 })),
+      1,
     );
     upTo(5).forEach(() => seen.demand.set(true));
     expect(seen).toMatchObject({ values: upTo(5), error: 'broken' });
@@ -142,10 +143,10 @@ describe('orderedMergeMap', () => {
       const gate = new Subject<number>();
       const seen = watch(range(0, 100_001).pipe(orderedMergeMap((n) => (n === 0 ? gate : of(n)), concurrency)));
       gate.complete();
-      expect([seen.values.length, seen.values.every((n, k) => n === k + 1), seen.completed]).toEqual([
+      expect([seen.values.length, seen.values.every((n, k) => n === k + 1), seen.state]).toEqual([
         100_000,
         true,
-        true,
+        'complete',
       ]);
     },
   );
@@ -154,16 +155,20 @@ describe('orderedMergeMap', () => {
     const output = range(0, 20_000).pipe(
       orderedMergeMap((n) => pull([n, n]), { concurrency: Infinity, capacity: 2 ** 15 }),
     );
-    const seen = watch(output, undefined, false);
+    const seen = watch(output, 0);
     await settled(() => 0);
-    seen.demand.set(true);
+    seen.allow(Infinity);
     await settled(() => seen.values.length);
-    expect([seen.values.length, seen.completed]).toEqual([40_000, true]);
+    expect([seen.values.length, seen.state]).toEqual([40_000, 'complete']);
   });
 
   it('keeps order when the subscriber feeds the source', () => {
     const source = new Subject<number>();
-    const seen = watch(source.pipe(orderedMergeMap((n) => [n, -n])), (n) => n > 0 && n < 3 && source.next(n + 1));
+    const seen = watch(
+      source.pipe(orderedMergeMap((n) => [n, -n])),
+      Infinity,
+      (n) => n > 0 && n < 3 && source.next(n + 1),
+    );
     source.next(1);
     expect(seen.values).toEqual([1, -1, 2, -2, 3, -3]);
   });
@@ -183,7 +188,7 @@ describe('orderedMergeMap', () => {
     const inners = upTo(20).map(() => new Subject<number>());
     const seen = watch(from(inners).pipe(orderedMergeMap((inner) => inner)));
     expect(inners.filter((inner) => inner.observed)).toHaveLength(16);
-    seen.subscription.unsubscribe();
+    seen.unsubscribe();
     expect(inners.filter((inner) => inner.observed)).toHaveLength(0);
   });
 
@@ -223,32 +228,28 @@ describe('the capacity of orderedMergeMap', () => {
     ['inners with no result', () => EMPTY, { capacity: 10 }],
     ['bytes', () => of('x'.repeat(10)), { capacityBytes: 100 }],
   ])('pauses a pulled source when %s fill it behind a slow first inner', async (_, inner, limit) => {
-    const source = counted();
+    const source = endless();
     const project = (n: number): Observable<unknown> => (n === 0 ? NEVER : inner(n));
-    const seen = watch(
-      pull(source.items).pipe(orderedMergeMap(project, { ...limit, concurrency: 2, overflow: 'error' })),
-    );
+    const seen = watch(pull(source).pipe(orderedMergeMap(project, { ...limit, concurrency: 2, overflow: 'error' })));
     await settled(() => source.read);
     // The first, ten that are done, and one that waits for its start.
     expect([source.read, source.closed, seen.error]).toEqual([12, 0, undefined]);
-    seen.subscription.unsubscribe();
+    seen.unsubscribe();
     expect(source.closed).toBe(1);
   });
 
   it('pauses pulled inners, but leaves the oldest to the consumer', async () => {
-    const sources = upTo(4).map(() => counted());
+    const sources = upTo(4).map(() => endless());
     const read = (): number[] => [sources[0].read, sources[1].read + sources[2].read + sources[3].read];
-    const output = from(sources).pipe(
-      orderedMergeMap((source) => pull(source.items), { capacity: 10, overflow: 'error' }),
-    );
-    const seen = watch(output, (n, { demand }) => n % 50 === 49 && demand.set(false));
+    const output = from(sources).pipe(orderedMergeMap((source) => pull(source), { capacity: 10, overflow: 'error' }));
+    const seen = watch(output, Infinity, (n, { demand }) => n % 50 === 49 && demand.set(false));
     for (const taken of [50, 100, 150]) {
       await settled(() => read()[0] + read()[1]);
       expect(read()).toEqual([taken, 10]);
       seen.demand.set(true);
     }
-    seen.subscription.unsubscribe();
-    expect(sources.map((source) => source.closed > 0)).toEqual(sources.map((source) => source.read > 0));
+    seen.unsubscribe();
+    expect(sources.map((source) => source.closed)).toEqual([1, 1, 1, 1]);
   });
 
   it('does not pause a source whose items its inners need', async () => {
@@ -276,7 +277,11 @@ describe('the capacity of orderedMergeMap', () => {
       ),
     );
     gate.complete();
-    expect([seen.values, seen.error?.code, seen.completed]).toEqual([kept.map((n, index) => [n, index]), code, !code]);
+    expect([seen.values, seen.error?.code, seen.state]).toEqual([
+      kept.map((n, index) => [n, index]),
+      code,
+      code ? 'error' : 'complete',
+    ]);
   });
 
   it.each([

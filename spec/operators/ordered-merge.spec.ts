@@ -24,8 +24,8 @@ import { chopBy } from '../../src/operators/chop-by.js';
 import { orderedMergeMap } from '../../src/operators/ordered-merge-map.js';
 import { orderedMerge } from '../../src/operators/ordered-merge.js';
 import { pull } from '../../src/operators/pull.js';
-import { permutations, upTo } from '../support/streams.js';
-import { afterTicks, counted, settled, slicesOf, watch, watchSlowly } from '../support/slices.js';
+import { endless, permutations, upTo, watch } from '../support/streams.js';
+import { afterTicks, settled, slicesOf } from '../support/slices.js';
 
 const all = <T>(source: Observable<T>): Promise<T[]> => lastValueFrom(source.pipe(toArray()));
 const merged = <T>(slices: Slice<T>[]) => watch(from(slices).pipe(orderedMerge()));
@@ -54,7 +54,7 @@ describe('orderedMerge', () => {
         expect(seen.values).toEqual(upTo(upTo(size + 1).find((n) => !come.includes(n))!));
       }
       source.complete();
-      expect(seen.completed).toBe(true);
+      expect(seen.state).toBe('complete');
     }
   });
 
@@ -67,25 +67,25 @@ describe('orderedMerge', () => {
         { ...b, items: [] },
         { ...a, items: [7] },
       ]),
-    ).toMatchObject({ values: [7, ...items], completed: true });
+    ).toMatchObject({ values: [7, ...items], state: 'complete' });
   });
 
   it('keeps order when the subscriber feeds the source', () => {
     const [first, ...rest] = slicesOf(upTo(6), 2);
     const source = new Subject<Slice<number>>();
-    const seen = watch(source.pipe(orderedMerge()), (n) => {
+    const seen = watch(source.pipe(orderedMerge()), Infinity, (n) => {
       if (n > 0) return;
       rest.forEach((slice) => source.next(slice));
       source.complete();
     });
     source.next(first);
-    expect(seen).toMatchObject({ values: upTo(6), completed: true });
+    expect(seen).toMatchObject({ values: upTo(6), state: 'complete' });
   });
 
   it('emits what is in turn before an error of the source, however slow the consumer', () => {
     const [a, , c] = slicesOf(upTo(6), 2);
     const source = new Subject<Slice<number>>();
-    const seen = watchSlowly(source.pipe(orderedMerge()));
+    const seen = watch(source.pipe(orderedMerge()), 1);
     [c, a].forEach((slice) => source.next(slice));
     source.error('broken');
     expect([seen.values, seen.error]).toEqual([[0], undefined]);
@@ -131,7 +131,7 @@ describe('orderedMerge, given a broken sequence,', () => {
   it('misses nothing after a take, or for a chopBy that is not its own', () => {
     expect(watch(from(upTo(6)).pipe(chopBy(2), take(2), orderedMerge()))).toMatchObject({
       values: upTo(4),
-      completed: true,
+      state: 'complete',
     });
     const rechopped = (slice: Slice<number>) =>
       withItems(
@@ -141,7 +141,7 @@ describe('orderedMerge, given a broken sequence,', () => {
           mergeMap((part) => part.items),
         ),
       );
-    expect(watch(of(a).pipe(mergeMap(rechopped), orderedMerge()))).toMatchObject({ values: [0, 1], completed: true });
+    expect(watch(of(a).pipe(mergeMap(rechopped), orderedMerge()))).toMatchObject({ values: [0, 1], state: 'complete' });
   });
 
   it.each([
@@ -187,13 +187,13 @@ describe('orderedMerge, given a broken sequence,', () => {
       jest.useRealTimers();
       warning.mockRestore();
     });
-    async function stalled(gapTimeout?: number, watcher = watch<number>) {
-      const source = counted();
-      const slices = pull(source.items).pipe(
+    async function stalled(gapTimeout?: number, allowed = Infinity) {
+      const source = endless();
+      const slices = pull(source).pipe(
         chopBy(2),
         filter((slice) => slice.seqnum !== 3),
       );
-      const seen = watcher(slices.pipe(orderedMerge({ capacity: 2, gapTimeout })));
+      const seen = watch(slices.pipe(orderedMerge({ capacity: 2, gapTimeout })), allowed);
       await settled(() => source.read);
       return seen;
     }
@@ -215,11 +215,11 @@ describe('orderedMerge, given a broken sequence,', () => {
     });
 
     it('times nothing for a slow consumer, or after unsubscription', async () => {
-      await stalled(undefined, watchSlowly);
+      await stalled(undefined, 1);
       expect(jest.getTimerCount()).toBe(0);
       const seen = await stalled();
       expect(jest.getTimerCount()).toBe(1);
-      seen.subscription.unsubscribe();
+      seen.unsubscribe();
       expect(jest.getTimerCount()).toBe(0);
     });
   });
@@ -227,7 +227,7 @@ describe('orderedMerge, given a broken sequence,', () => {
 
 describe('chopBy, mergeMap, orderedMerge', () => {
   it('goes on past a slow first slice up to the capacity, and frees space on emission', async () => {
-    const source = counted();
+    const source = endless();
     const gates = [new Subject<void>(), new Subject<void>()];
     const work = (slice: Slice<number>) =>
       slice.seqnum < 2
@@ -236,13 +236,13 @@ describe('chopBy, mergeMap, orderedMerge', () => {
             map(() => slice),
           )
         : of(slice);
-    const seen = watch(pull(source.items).pipe(chopBy(10), mergeMap(work), orderedMerge({ capacity: 45 })));
+    const seen = watch(pull(source).pipe(chopBy(10), mergeMap(work), orderedMerge({ capacity: 45 })));
     await settled(() => source.read);
     expect([source.read, seen.values]).toEqual([45, []]);
     gates[0].next();
     await settled(() => source.read);
     expect([source.read, seen.values]).toEqual([55, upTo(10)]);
-    seen.subscription.unsubscribe();
+    seen.unsubscribe();
     expect(source.closed).toBe(1);
   });
 
@@ -250,26 +250,26 @@ describe('chopBy, mergeMap, orderedMerge', () => {
     ['chopped', 'x'.repeat(100), 'x'],
     ['merged', 'x', 'x'.repeat(100)],
   ])('counts the bytes of slices as %s', async (_, input, output) => {
-    const source = counted(() => input);
+    const source = endless(() => input);
     const work = (slice: Slice<string>) => (slice.seqnum === 0 ? NEVER : of({ ...slice, items: [output] }));
-    const seen = watch(pull(source.items).pipe(chopBy(1), mergeMap(work), orderedMerge({ capacityBytes: 500 })));
+    const seen = watch(pull(source).pipe(chopBy(1), mergeMap(work), orderedMerge({ capacityBytes: 500 })));
     await settled(() => source.read);
-    seen.subscription.unsubscribe();
+    seen.unsubscribe();
     expect(source.read).toBe(input.length > 1 ? 5 : 6);
   });
 
   it('stays a capacity ahead of a slow consumer, through another stage and a resubscription', async () => {
-    const source = counted();
+    const source = endless();
     let tries = 0;
-    const flaky = defer(() => (tries++ === 0 ? throwError(() => new Error('first try')) : pull(source.items)));
+    const flaky = defer(() => (tries++ === 0 ? throwError(() => new Error('first try')) : pull(source)));
     const work = orderedMergeMap((slice: Slice<number>) => afterTicks(2, slice));
-    const seen = watchSlowly(flaky.pipe(chopBy(5), retry(1), work, orderedMerge({ capacity: 20 })));
+    const seen = watch(flaky.pipe(chopBy(5), retry(1), work, orderedMerge({ capacity: 20 })), 1);
     for (const taken of upTo(30)) {
       await settled(() => source.read);
       expect([seen.values.length, source.read]).toEqual([taken + 1, 20 + 5 * Math.floor((taken + 1) / 5)]);
       seen.demand.set(true);
     }
-    seen.subscription.unsubscribe();
+    seen.unsubscribe();
   });
 
   it('pauses only the source of the nearest chopBy', async () => {
@@ -301,13 +301,13 @@ describe('chopBy, mergeMap, orderedMerge', () => {
           subscriber,
         );
       });
-    const source = counted();
-    const seen = watchSlowly(pull(source.items).pipe(chopBy(2), inThrees, orderedMerge({ capacity: 1 })));
+    const source = endless();
+    const seen = watch(pull(source).pipe(chopBy(2), inThrees, orderedMerge({ capacity: 1 })), 1);
     await settled(() => source.read);
     expect([source.read, seen.values]).toEqual([8, [0]]);
     upTo(5).forEach(() => seen.demand.set(true));
     await settled(() => source.read);
-    seen.subscription.unsubscribe();
+    seen.unsubscribe();
     expect([source.read, seen.values]).toEqual([14, upTo(6)]);
   });
 

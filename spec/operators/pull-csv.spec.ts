@@ -5,13 +5,12 @@ import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { pullCsv, type PullCsvOptions } from '../../src/operators/pull-csv.js';
-import { HandStage, outcome } from '../support/hand-stage.js';
-import { until } from '../support/streams.js';
+import { outcomeOf, until, watch } from '../support/streams.js';
 import { everyCut, inputError, pieces } from '../support/inputs.js';
 
 async function expectForEveryCut(text: string | Buffer, options: PullCsvOptions, result: unknown): Promise<void> {
   for (const data of typeof text === 'string' ? [text, Buffer.from(text)] : [text]) {
-    for (const sizes of everyCut(data)) expect(await outcome(pullCsv(pieces(data, sizes), options))).toEqual(result);
+    for (const sizes of everyCut(data)) expect(await outcomeOf(pullCsv(pieces(data, sizes), options))).toEqual(result);
   }
 }
 
@@ -61,8 +60,8 @@ describe('pullCsv', () => {
       { encoding: 'sjis' },
     ],
     ['gzip', gzipSync('a,b\n1,2'), [ab('1', '2')]],
-  ])('reads %s, wherever the input is cut', (...[, text, items, options = {}]) =>
-    expectForEveryCut(text, options, { items }),
+  ])('reads %s, wherever the input is cut', (...[, text, values, options = {}]) =>
+    expectForEveryCut(text, options, { values }),
   );
 
   it.each([
@@ -70,7 +69,7 @@ describe('pullCsv', () => {
     ['many empty lines above the header', `${'\r\n'.repeat(200)}a,b\r\n1,2`, ab('1', '2')],
   ])('reads %s', async (_, text, row) => {
     for (const size of [1, 7, Infinity])
-      expect(await outcome(pullCsv(pieces(Buffer.from(text), [size])))).toEqual({ items: [row] });
+      expect(await outcomeOf(pullCsv(pieces(Buffer.from(text), [size])))).toEqual({ values: [row] });
   });
 
   const start = 'a,b\r\n"1\r\n",2\r\n\r\n';
@@ -82,7 +81,7 @@ describe('pullCsv', () => {
     ['an invalid byte', Buffer.from(`${start}3,"\n\xff"\n`, 'latin1'), 'not valid UTF-8'],
     ['gzip that is cut short', gzipSync(`${start}3,4`).subarray(0, -1), 'cut short'],
   ])('names %s by the line where its row begins, after the rows before it', (...[, text, cause, options = {}]) =>
-    expectForEveryCut(text, options, { items: [ab('1\r\n', '2')], error: inputError(5, cause, 1) }),
+    expectForEveryCut(text, options, { values: [ab('1\r\n', '2')], error: inputError(5, cause, 1) }),
   );
 
   it.each<[string, string | Buffer, number, string, PullCsvOptions?]>([
@@ -93,14 +92,14 @@ describe('pullCsv', () => {
     ['UTF-16 with no mark', Buffer.from('a,b\n1,2', 'utf16le'), 1, 'NUL'],
     ['a long header', 'abc,def\n1,2', 1, 'maxLineLength', { maxLineLength: 5 }],
   ])('refuses %s', (...[, text, line, cause, options = {}]) =>
-    expectForEveryCut(text, options, { items: [], error: inputError(line, cause, 0) }),
+    expectForEveryCut(text, options, { values: [], error: inputError(line, cause, 0) }),
   );
 
   it('gives the rows before a fault that comes while the layout is open', () =>
     expectForEveryCut(
       Buffer.from('a\n1\n\xff\n', 'latin1'),
       {},
-      { items: [{ a: '1' }], error: inputError(3, 'UTF-8', 1) },
+      { values: [{ a: '1' }], error: inputError(3, 'UTF-8', 1) },
     ));
 
   it.each(['allowed', 'forbidden'])('takes any name as a name, where compiling code is %s', async (compiling) => {
@@ -108,11 +107,11 @@ describe('pullCsv', () => {
     const names = [compiling, '}; throw 1; //', '${x}\\', '7', '__proto__', 'constructor'];
     const spy = jest.spyOn(globalThis, 'Function');
     if (compiling === 'forbidden') spy.mockImplementation(() => JSON.parse('refused'));
-    const { items } = await outcome(pullCsv(pieces(`${names.join()}\n${names.join()}`), { delimiter: ',' }));
+    const { values } = await outcomeOf(pullCsv(pieces(`${names.join()}\n${names.join()}`), { delimiter: ',' }));
     const code = spy.mock.calls.join();
     spy.mockRestore();
-    expect(items.map(Object.entries)).toEqual([Object.entries(Object.fromEntries(names.map((name) => [name, name])))]);
-    expect(Object.getPrototypeOf(items[0])).toBe(Object.prototype);
+    expect(values.map(Object.entries)).toEqual([Object.entries(Object.fromEntries(names.map((name) => [name, name])))]);
+    expect(Object.getPrototypeOf(values[0])).toBe(Object.prototype);
     expect(code).toMatch('throw');
     expect(code.replace(/"(?:[^"\\]|\\.)*"/g, '')).not.toMatch(/__proto__|throw/);
   });
@@ -124,19 +123,19 @@ describe('pullCsv', () => {
     const endless = async function* () {
       for (yield text; ;) yield `${'x'.repeat(96)},y\n`.repeat(100);
     };
-    const { error } = await outcome(pullCsv(endless, { maxLineLength: 100_000 }));
+    const { error } = await outcomeOf(pullCsv(endless, { maxLineLength: 100_000 }));
     expect(error).toEqual(inputError(line, 'never closes.*maxLineLength', itemIndex));
   });
 
   it('gives each row of a live stream at once', async () => {
     const stream = new PassThrough();
-    const stage = new HandStage(pullCsv(stream), 5);
+    const stage = watch(pullCsv(stream), 5);
     for (const [index, text] of ['a,b\r\n1,x;y\r', '\n"3\n",4\n'].entries()) {
       stream.write(text);
-      await until(() => stage.items.length > index);
+      await until(() => stage.values.length > index);
     }
-    stage.subscription.unsubscribe();
-    expect([stage.items, stream.destroyed]).toEqual([[ab('1', 'x;y'), ab('3\n', '4')], true]);
+    stage.unsubscribe();
+    expect([stage.values, stream.destroyed]).toEqual([[ab('1', 'x;y'), ab('3\n', '4')], true]);
   });
 
   it('agrees with csv-parse on generated files', async () => {
@@ -155,8 +154,8 @@ describe('pullCsv', () => {
     const property = fc.asyncProperty(fc.array(row, { maxLength: 40, size: 'max' }), sizes, async (rows, sizes) => {
       const data = Buffer.from(rows.map(([cells, end]) => cells.join() + end).join(''));
       const all = parse(data, { relax_quotes: true, relax_column_count: true, record_delimiter: ['\r\n', '\n', '\r'] });
-      const items = all.filter((cells) => cells.join('') !== '');
-      expect(await outcome(pullCsv(pieces(data, sizes), { header: false, delimiter: ',' }))).toEqual({ items });
+      const values = all.filter((cells) => cells.join('') !== '');
+      expect(await outcomeOf(pullCsv(pieces(data, sizes), { header: false, delimiter: ',' }))).toEqual({ values });
     });
     await fc.assert(property, { seed: 14, numRuns: 200 });
   });
@@ -169,9 +168,9 @@ describe('pullCsv', () => {
       const delimiter = name.endsWith('.tsv') ? '\t' : ',';
       const columns = (names: string[]) => names.map((each) => each.trim());
       const expected = parse(readFileSync(path), { columns, delimiter, bom: true, skip_empty_lines: true });
-      const { items, error } = await outcome(pullCsv(path));
-      expect([error, items.length]).toEqual([undefined, expected.length]);
-      expect(items.find((row, index) => JSON.stringify(row) !== JSON.stringify(expected[index]))).toBeUndefined();
+      const { values, error } = await outcomeOf(pullCsv(path));
+      expect([error, values.length]).toEqual([undefined, expected.length]);
+      expect(values.find((row, index) => JSON.stringify(row) !== JSON.stringify(expected[index]))).toBeUndefined();
     },
   );
 

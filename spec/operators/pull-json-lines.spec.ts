@@ -1,11 +1,11 @@
 import { gzipSync } from 'node:zlib';
 import { pullJsonLines } from '../../src/index.js';
-import { outcome } from '../support/hand-stage.js';
+import { outcomeOf } from '../support/streams.js';
 import { everyCut, inputError, pieces } from '../support/inputs.js';
 
 describe('pullJsonLines', () => {
   const text = '{"a":"é😀"}\r\n\n \t\n null\r[1]\n0\n""';
-  const items = [{ a: 'é😀' }, null, [1], 0, ''];
+  const values = [{ a: 'é😀' }, null, [1], 0, ''];
 
   it.each([
     ['text', text],
@@ -13,7 +13,7 @@ describe('pullJsonLines', () => {
     ['UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le')],
     ['gzip', gzipSync(text)],
   ])('gives a value for each line of %s that is not blank, wherever it is cut', async (_, data) => {
-    for (const sizes of everyCut(data)) expect(await outcome(pullJsonLines(pieces(data, sizes)))).toEqual({ items });
+    for (const sizes of everyCut(data)) expect(await outcomeOf(pullJsonLines(pieces(data, sizes)))).toEqual({ values });
   });
 
   it.each([
@@ -23,8 +23,8 @@ describe('pullJsonLines', () => {
   ])('names %s by its line in the file, after the values before it', async (_, line, cause) => {
     const data = Buffer.from(`1\r\n\r\n2\r\n${line}\r\n3`, 'latin1');
     for (const sizes of everyCut(data)) {
-      const result = await outcome(pullJsonLines(pieces(data, sizes), { maxLineLength: 10 }));
-      expect(result).toEqual({ items: [1, 2], error: inputError(4, cause, 2) });
+      const result = await outcomeOf(pullJsonLines(pieces(data, sizes), { maxLineLength: 10 }));
+      expect(result).toEqual({ values: [1, 2], error: inputError(4, cause, 2) });
     }
   });
 

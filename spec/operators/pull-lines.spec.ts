@@ -11,8 +11,7 @@ import { repeat, take } from 'rxjs';
 import { pullLines, type PullLinesOptions } from '../../src/operators/pull-lines.js';
 import * as browser from '../../src/files/input/gunzip.browser.js';
 import * as node from '../../src/files/input/gunzip.js';
-import { HandStage, outcome } from '../support/hand-stage.js';
-import { turns, until } from '../support/streams.js';
+import { outcomeOf, turns, until, watch } from '../support/streams.js';
 import { inputError, pieces } from '../support/inputs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'lines a#é'));
@@ -24,7 +23,7 @@ const utf16be = (text: string): Buffer => utf16le(text).swap16();
 
 async function expectForEverySplit(data: Buffer, options: PullLinesOptions, result: unknown): Promise<void> {
   for (let size = 1; size <= data.length; size++)
-    expect(await outcome(pullLines(pieces(data, [size]), options))).toEqual(result);
+    expect(await outcomeOf(pullLines(pieces(data, [size]), options))).toEqual(result);
 }
 
 describe('pullLines', () => {
@@ -51,7 +50,7 @@ describe('pullLines', () => {
         if (typeof data !== 'string' && members === 1) data = gzipSync(data);
         else if (typeof data !== 'string' && members === 2)
           data = Buffer.concat([gzipSync(data.subarray(0, 1)), gzipSync(data.subarray(1))]);
-        expect(await outcome(pullLines(pieces(data, sizes), { encoding }))).toEqual({ items: lines });
+        expect(await outcomeOf(pullLines(pieces(data, sizes), { encoding }))).toEqual({ values: lines });
       },
     );
     await fc.assert(property, { seed: 3, numRuns: 400 });
@@ -70,7 +69,7 @@ describe('pullLines', () => {
     ['a separator outside ASCII', 'a\xe2\x82\xac\xc3\xa9', ['a', 'é'], { separator: '€' }],
     ['a length in characters, not bytes', '\xe2\x82\xac\xe2\x82\xac\n', ['€€'], { maxLineLength: 2 }],
     ['padded gzip', `${gzipSync('a\nb').toString('latin1')}\0\0\0`, ['a', 'b']],
-  ])('reads %s', (...[, data, items, options = {}]) => expectForEverySplit(bytes(data), options, { items }));
+  ])('reads %s', (...[, data, values, options = {}]) => expectForEverySplit(bytes(data), options, { values }));
 
   it.each<[string, Buffer, string[], string, PullLinesOptions?]>([
     ['an invalid byte', bytes('\xc3\xa9\r\nb\rcaf\xe9\nd\n'), ['é', 'b'], 'not valid UTF-8.*encoding'],
@@ -90,8 +89,8 @@ describe('pullLines', () => {
       ['a'],
       'damaged',
     ],
-  ])('names %s, after the lines before it', (...[, data, items, cause, options = {}]) =>
-    expectForEverySplit(data, options, { items, error: inputError(items.length + 1, cause) }),
+  ])('names %s, after the lines before it', (...[, data, values, cause, options = {}]) =>
+    expectForEverySplit(data, options, { values, error: inputError(values.length + 1, cause) }),
   );
 
   const numbered = Array.from({ length: 20_000 }, (_, k) => `line ${k}`);
@@ -99,20 +98,20 @@ describe('pullLines', () => {
 
   it.each([2, 11, 200, 30_000, -8, -1])('gives every whole line of gzip cut at %d, then the cause', async (end) => {
     const data = zipped.subarray(0, end);
-    const items = gunzipSync(data, { finishFlush: constants.Z_SYNC_FLUSH }).toString().split('\n').slice(0, -1);
-    expect(await outcome(pullLines(pieces(data, [5000])))).toEqual({
-      items,
-      error: inputError(items.length + 1, 'cut short'),
+    const values = gunzipSync(data, { finishFlush: constants.Z_SYNC_FLUSH }).toString().split('\n').slice(0, -1);
+    expect(await outcomeOf(pullLines(pieces(data, [5000])))).toEqual({
+      values,
+      error: inputError(values.length + 1, 'cut short'),
     });
   });
 
   it('reads gzip through DecompressionStream, as in a browser', async () => {
     const inflater = jest.spyOn(node, 'gunzip').mockImplementation(browser.gunzip);
-    const read = (data: Buffer) => outcome(pullLines(pieces(data, [5000])));
-    expect(await read(zipped)).toEqual({ items: numbered });
-    const { items, error } = await read(zipped.subarray(0, -1));
-    expect(items).toEqual(numbered.slice(0, items.length));
-    expect(error).toEqual(inputError(items.length + 1, 'cut short'));
+    const read = (data: Buffer) => outcomeOf(pullLines(pieces(data, [5000])));
+    expect(await read(zipped)).toEqual({ values: numbered });
+    const { values, error } = await read(zipped.subarray(0, -1));
+    expect(values).toEqual(numbered.slice(0, values.length));
+    expect(error).toEqual(inputError(values.length + 1, 'cut short'));
     expect(inflater).toHaveBeenCalledTimes(2);
     inflater.mockRestore();
   });
@@ -120,15 +119,15 @@ describe('pullLines', () => {
   it('names a wrong gzip checksum', async () => {
     const data = gzipSync('a\nb\n');
     data[data.length - 6] ^= 1;
-    expect((await outcome(pullLines(pieces(data, [99])))).error).toMatchObject({
+    expect((await outcomeOf(pullLines(pieces(data, [99])))).error).toMatchObject({
       code: 'ERR_INPUT',
       message: expect.stringContaining('damaged'),
     });
   });
 
   it('reads every kind of source, with lines longer than a chunk', async () => {
-    const items = ['é'.repeat(100_000), '', 'z'];
-    const text = items.join('\n');
+    const values = ['é'.repeat(100_000), '', 'z'];
+    const text = values.join('\n');
     const path = join(folder, 'a.txt');
     writeFileSync(path, text);
     const blob = new Blob([text]);
@@ -140,13 +139,13 @@ describe('pullLines', () => {
       () => createReadStream(path, 'utf8'),
       () => blob.stream(),
     ]) {
-      expect(await outcome(pullLines(source).pipe(repeat(2)))).toEqual({ items: [...items, ...items] });
+      expect(await outcomeOf(pullLines(source).pipe(repeat(2)))).toEqual({ values: [...values, ...values] });
     }
-    expect((await outcome(pullLines(createReadStream(path)).pipe(repeat(2)))).error.message).toContain(
+    expect((await outcomeOf(pullLines(createReadStream(path)).pipe(repeat(2)))).error.message).toContain(
       'Pass a function',
     );
-    expect((await outcome(pullLines(join(folder, 'missing')))).error.code).toBe('ENOENT');
-    expect((await outcome(pullLines(Readable.from(['a\n', {}])))).error).toEqual(inputError(2, 'an object'));
+    expect((await outcomeOf(pullLines(join(folder, 'missing')))).error.code).toBe('ENOENT');
+    expect((await outcomeOf(pullLines(Readable.from(['a\n', {}])))).error).toEqual(inputError(2, 'an object'));
   });
 
   it('fetches a URL, names a bad status, and aborts on unsubscribe', async () => {
@@ -158,11 +157,11 @@ describe('pullLines', () => {
     await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
     const url = (path: string): URL => new URL(path, `http://127.0.0.1:${(server.address() as AddressInfo).port}`);
     try {
-      expect(await outcome(pullLines(url('/ok')))).toEqual({ items: ['a', 'b'] });
-      expect((await outcome(pullLines(url('/gone?token=secret')))).error.message).toMatch(
+      expect(await outcomeOf(pullLines(url('/ok')))).toEqual({ values: ['a', 'b'] });
+      expect((await outcomeOf(pullLines(url('/gone?token=secret')))).error.message).toMatch(
         '/gone answered with status 404',
       );
-      expect(await outcome(pullLines(url('/live')).pipe(take(1)))).toEqual({ items: ['a'] });
+      expect(await outcomeOf(pullLines(url('/live')).pipe(take(1)))).toEqual({ values: ['a'] });
       await until(() => aborted);
     } finally {
       server.close().closeAllConnections();
@@ -171,14 +170,14 @@ describe('pullLines', () => {
 
   it('reads a chunk only when the lines before it are taken', async () => {
     let reads = 0;
-    const stage = await new HandStage(
+    const stage = await watch(
       pullLines(async function* () {
         while (++reads) yield bytes('a\nb\n');
       }),
       4,
     ).settled();
-    expect([stage.items.length, reads]).toEqual([4, 2]);
-    stage.subscription.unsubscribe();
+    expect([stage.values.length, reads]).toEqual([4, 2]);
+    stage.unsubscribe();
   });
 
   it.each([
@@ -187,18 +186,18 @@ describe('pullLines', () => {
   ])('emits a line of live %s at once, and closes the stream', async (_, data) => {
     const stream = new PassThrough();
     stream.write(data);
-    const stage = new HandStage(pullLines(stream), 5);
-    await until(() => stage.items.length === 1);
+    const stage = watch(pullLines(stream), 5);
+    await until(() => stage.values.length === 1);
     await turns();
-    stage.subscription.unsubscribe();
-    expect([stage.items, stream.destroyed]).toEqual([[''], true]);
+    stage.unsubscribe();
+    expect([stage.values, stream.destroyed]).toEqual([[''], true]);
   });
 
   it('refuses an endless line without waiting for its end', async () => {
     const endless = async function* () {
       for (;;) yield 'x'.repeat(1000);
     };
-    expect((await outcome(pullLines(endless, { maxLineLength: 1e6 }))).error).toEqual(inputError(1, 'longer'));
+    expect((await outcomeOf(pullLines(endless, { maxLineLength: 1e6 }))).error).toEqual(inputError(1, 'longer'));
   });
 
   it('checks its arguments at the call', () => {

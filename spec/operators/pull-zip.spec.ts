@@ -2,12 +2,11 @@ import { PassThrough, Readable } from 'node:stream';
 import type { Observable } from 'rxjs';
 import { CircularPipe } from '../../src/core/pipe/circular-pipe.js';
 import { pullZip } from '../../src/operators/pull-zip.js';
-import { Counter, HandStage, outcome } from '../support/hand-stage.js';
-import { turns } from '../support/streams.js';
+import { endless, outcomeOf, turns, watch } from '../support/streams.js';
 
 describe('pullZip', () => {
   it('gives tuples until the shortest ends, and closes the rest', async () => {
-    const counter = new Counter();
+    const counter = endless();
     const zipped: Observable<[number, string, boolean]> = pullZip(
       counter,
       async function* () {
@@ -15,43 +14,44 @@ describe('pullZip', () => {
       },
       [true, false, true],
     );
-    expect(await outcome(zipped)).toEqual({
-      items: [
+    expect(await outcomeOf(zipped)).toEqual({
+      values: [
         [0, 'a', true],
         [1, 'b', false],
       ],
     });
-    expect(counter.closes).toBe(1);
+    expect(counter.closed).toBe(1);
   });
 
   it('reads no source ahead of demand', async () => {
-    const counter = new Counter();
-    const stage = await new HandStage(pullZip(counter, Readable.from(new Counter())), 3).settled();
-    stage.subscription.unsubscribe();
-    expect([stage.items, counter]).toEqual([
+    const counter = endless();
+    const stage = await watch(pullZip(counter, Readable.from(endless())), 3).settled();
+    stage.unsubscribe();
+    expect([stage.values, counter.read, counter.closed]).toEqual([
       [
         [0, 0],
         [1, 1],
         [2, 2],
       ],
-      { reads: 3, closes: 1 },
+      3,
+      1,
     ]);
   });
 
   it('ends or fails with one source while another is silent', async () => {
     const silent = new PassThrough();
-    expect(await outcome(pullZip(silent, Readable.from([])))).toEqual({ items: [] });
+    expect(await outcomeOf(pullZip(silent, Readable.from([])))).toEqual({ values: [] });
     expect(silent.destroyed).toBe(true);
     const failing = async function* () {
       yield await Promise.reject('bad');
     };
-    expect(await outcome(pullZip(new PassThrough(), failing))).toEqual({ items: [], error: 'bad' });
+    expect(await outcomeOf(pullZip(new PassThrough(), failing))).toEqual({ values: [], error: 'bad' });
   });
 
   it('closes every source if one cannot be opened', async () => {
-    const counters = [new Counter(), new Counter()];
+    const counters = [endless(), endless()];
     expect(
-      await outcome(
+      await outcomeOf(
         pullZip(
           counters[0],
           () => {
@@ -60,17 +60,17 @@ describe('pullZip', () => {
           counters[1],
         ),
       ),
-    ).toEqual({ items: [], error: 'bad' });
+    ).toEqual({ values: [], error: 'bad' });
     await turns();
-    expect(counters.map(({ closes }) => closes)).toEqual([1, 1]);
+    expect(counters.map(({ closed }) => closed)).toEqual([1, 1]);
   });
 
   it('takes from a pipe only what it emits', async () => {
     const pipe = CircularPipe.from([1, 2, 3]);
-    expect(await outcome(pullZip(pipe, Readable.from(['a'])))).toEqual({ items: [[1, 'a']] });
-    const stage = new HandStage(pullZip(pipe, new PassThrough()), 1);
+    expect(await outcomeOf(pullZip(pipe, Readable.from(['a'])))).toEqual({ values: [[1, 'a']] });
+    const stage = watch(pullZip(pipe, new PassThrough()), 1);
     await turns();
-    stage.subscription.unsubscribe();
+    stage.unsubscribe();
     expect(pipe.size).toBe(2);
   });
 

@@ -3,8 +3,7 @@ import { of, repeat, retry, Subscription, take, takeWhile, tap, type Observable 
 import { Demand, subscribeWithDemand } from '../../src/core/demand/demand.js';
 import { pull } from '../../src/operators/pull.js';
 import { toAsyncIterable } from '../../src/operators/to-async-iterable.js';
-import { Counter, HandStage, outcome } from '../support/hand-stage.js';
-import { turns, until } from '../support/streams.js';
+import { endless, outcomeOf, turns, until, watch } from '../support/streams.js';
 
 const oneShots: [string, () => any][] = [
   [
@@ -32,35 +31,38 @@ afterEach(() => jest.restoreAllMocks());
 
 describe('pull', () => {
   it.each([...oneShots, ...reusables])('reads %s on demand, and not during subscribe', async (_, make) => {
-    const stage = new HandStage(pull(make()), 2);
-    expect(stage.items).toEqual([]);
-    expect((await stage.settled()).items).toEqual([1, 2]);
+    const stage = watch(pull(make()), 2);
+    expect(stage.values).toEqual([]);
+    expect((await stage.settled()).values).toEqual([1, 2]);
     stage.allow(5);
-    expect(await stage.settled()).toMatchObject({ items: [1, 2, 3], end: 'complete' });
+    expect(await stage.settled()).toMatchObject({ values: [1, 2, 3], state: 'complete' });
   });
 
   it.each(oneShots)('refuses a second subscription to %s, but not to a function', async (_, make) => {
     const error = expect.objectContaining({ code: 'ERR_INPUT', message: expect.stringContaining('Pass a function') });
     const source = pull(make());
-    expect(await Promise.all([outcome(source), outcome(source)])).toEqual([{ items: [1, 2, 3] }, { items: [], error }]);
-    expect(await outcome(pull(make).pipe(repeat(2)))).toEqual({ items: [1, 2, 3, 1, 2, 3] });
+    expect(await Promise.all([outcomeOf(source), outcomeOf(source)])).toEqual([
+      { values: [1, 2, 3] },
+      { values: [], error },
+    ]);
+    expect(await outcomeOf(pull(make).pipe(repeat(2)))).toEqual({ values: [1, 2, 3, 1, 2, 3] });
   });
 
   it.each(reusables)('reads %s again', async (_, make) => {
-    expect(await outcome(pull(make()).pipe(repeat(2)))).toEqual({ items: [1, 2, 3, 1, 2, 3] });
+    expect(await outcomeOf(pull(make()).pipe(repeat(2)))).toEqual({ values: [1, 2, 3, 1, 2, 3] });
   });
 
   it('refuses what it cannot read', async () => {
     for (const source of ['abc', null, undefined, 5, {}, of(1), Promise.resolve([])])
       expect(() => pull(source as any)).toThrow(TypeError);
-    const stage = new HandStage(pull((() => 'abc') as any));
-    expect(stage.end).toBeUndefined();
-    expect((await stage.settled()).end).toEqual({ error: expect.any(TypeError) });
+    const stage = watch(pull((() => 'abc') as any), 0);
+    expect(stage.state).toBe('open');
+    expect(await stage.settled()).toMatchObject({ state: 'error', error: expect.any(TypeError) });
   });
 
   it('emits promises and undefined as they are', async () => {
     const items = [Promise.resolve(1), undefined];
-    const { items: emitted } = await outcome(pull(items.values()));
+    const { values: emitted } = await outcomeOf(pull(items.values()));
     expect(emitted.map((item, k) => item === items[k])).toEqual([true, true]);
   });
 
@@ -69,42 +71,45 @@ describe('pull', () => {
       yield 1;
       throw null;
     }
-    expect(await outcome(pull(failing))).toEqual({ items: [1], error: null });
+    expect(await outcomeOf(pull(failing))).toEqual({ values: [1], error: null });
     expect(
-      await outcome(
+      await outcomeOf(
         pull(async function* () {
           yield* failing();
         }),
       ),
-    ).toEqual({ items: [1], error: null });
-    expect(await outcome(pull(failing()).pipe(retry(1)))).toMatchObject({ items: [1], error: { code: 'ERR_INPUT' } });
+    ).toEqual({ values: [1], error: null });
+    expect(await outcomeOf(pull(failing()).pipe(retry(1)))).toMatchObject({
+      values: [1],
+      error: { code: 'ERR_INPUT' },
+    });
   });
 
   it('holds the error of a stream that fails while there is no demand', async () => {
     const stream = new PassThrough();
-    const stage = new HandStage(pull(stream));
+    const stage = watch(pull(stream), 0);
     stream.destroy(new Error('early'));
     await turns();
     stage.allow(1);
-    expect((await stage.settled()).end).toMatchObject({ error: { message: 'early' } });
+    expect(await stage.settled()).toMatchObject({ state: 'error', error: { message: 'early' } });
   });
 
   it('reads nothing without demand, and closes the source once', async () => {
-    const [idle, taken] = [new Counter(), new Counter()];
-    (await new HandStage(pull(idle)).settled()).subscription.unsubscribe();
-    await outcome(pull(taken).pipe(take(3)));
-    expect([idle, taken]).toEqual([
-      { reads: 0, closes: 1 },
-      { reads: 3, closes: 1 },
+    const [idle, taken] = [endless(), endless()];
+    (await watch(pull(idle), 0).settled()).unsubscribe();
+    await outcomeOf(pull(taken).pipe(take(3)));
+    expect([idle, taken]).toMatchObject([
+      { read: 0, closed: 1 },
+      { read: 3, closed: 1 },
     ]);
   });
 
   it.each([0, 1])('closes a silent stream (room for %d)', async (room) => {
     const cancel = jest.fn();
     const node = new PassThrough();
-    const stages = [new HandStage(pull(node), room), new HandStage(pull(new ReadableStream({ cancel })), room)];
+    const stages = [watch(pull(node), room), watch(pull(new ReadableStream({ cancel })), room)];
     await turns();
-    for (const stage of stages) stage.subscription.unsubscribe();
+    for (const stage of stages) stage.unsubscribe();
     expect([node.destroyed, cancel.mock.calls.length]).toEqual([true, 1]);
   });
 
@@ -170,7 +175,7 @@ describe('pull', () => {
         yield 1;
         throw new Error('end');
       });
-      await app.run(outcome, undefined, [source.pipe(tap({ next: note, error: note }))]);
+      await app.run(outcomeOf, undefined, [source.pipe(tap({ next: note, error: note }))]);
       expect(seen).toEqual([true, true]);
     } finally {
       Reflect.deleteProperty(globalThis, 'Zone');
@@ -197,7 +202,7 @@ describe('pull, by a clock that only items move', () => {
     for await (const item of toAsyncIterable(items, { capacity: source === resumed ? 1 : 10_000 })) void item;
     return count;
   }
-  const resumed = pull(new Counter());
+  const resumed = pull(endless());
 
   it.each<[string, Observable<number>]>([
     ['an array', pull(new Array<number>(10_000).fill(0))],
@@ -205,7 +210,7 @@ describe('pull, by a clock that only items move', () => {
     [
       'an async iterable that needs only microtasks',
       pull(async function* () {
-        yield* new Counter();
+        yield* endless();
       }),
     ],
     ['a chain of short sources', pull([1]).pipe(repeat())],
@@ -214,23 +219,24 @@ describe('pull, by a clock that only items move', () => {
   });
 
   it('notices when cheap items turn dear', async () => {
-    const count = await firstRun(pull(new Counter()), (index) => (index < 1000 ? 0 : 10));
+    const count = await firstRun(pull(endless()), (index) => (index < 1000 ? 0 : 10));
     expect(count).toBeGreaterThan(1000);
     expect(count).toBeLessThanOrEqual(1016);
   });
 
   it('resumes at once when demand returns', async () => {
-    const stage = await new HandStage(pull([1, 2, 3])).settled();
+    const stage = await watch(pull([1, 2, 3]), 0).settled();
+    expect(stage.values).toEqual([]);
     stage.allow(2);
-    expect(stage.items).toEqual([1, 2]);
+    expect(stage.values).toEqual([1, 2]);
   });
 
   it.each([[['setImmediate']], [['setImmediate', 'MessageChannel']]])('gets through without %j', async (names) => {
     const saved = Object.fromEntries(names.map((name) => [name, (globalThis as any)[name]]));
     for (const name of names) (globalThis as any)[name] = undefined;
-    const result = await outcome(pull([1, 2, 3]).pipe(tap(() => (now += 10)))).finally(() =>
+    const result = await outcomeOf(pull([1, 2, 3]).pipe(tap(() => (now += 10)))).finally(() =>
       Object.assign(globalThis, saved),
     );
-    expect(result).toEqual({ items: [1, 2, 3] });
+    expect(result).toEqual({ values: [1, 2, 3] });
   });
 });

@@ -4,8 +4,7 @@ import { concat, NEVER, of, range, Subject, throwError } from 'rxjs';
 import { DEFAULT_BUFFER_LIMIT } from '../../src/core/pipe/limits.js';
 import { pull } from '../../src/operators/pull.js';
 import { toAsyncIterable } from '../../src/operators/to-async-iterable.js';
-import { Counter } from '../support/hand-stage.js';
-import { turns, until } from '../support/streams.js';
+import { endless, turns, until } from '../support/streams.js';
 
 // The real limit takes 16 million items to reach.
 jest.mock('../../src/core/pipe/limits.js', () => ({
@@ -21,14 +20,14 @@ describe('toAsyncIterable', () => {
     [1, 1],
     [5, 5],
   ])('with capacity %p runs %d ahead, and unsubscribes on leaving', async (capacity, ahead) => {
-    const counter = new Counter();
+    const counter = endless();
     for await (const item of toAsyncIterable(pull(counter), { capacity })) {
-      await until(() => counter.reads >= item + 1 + ahead);
+      await until(() => counter.read >= item + 1 + ahead);
       await turns();
-      expect(counter.reads).toBe(item + 1 + ahead);
+      expect(counter.read).toBe(item + 1 + ahead);
       if (item === 3) break;
     }
-    expect(counter.closes).toBe(1);
+    expect(counter.closed).toBe(1);
   });
 
   it('gives an error once, after the items before it', async () => {
@@ -73,14 +72,14 @@ describe('toAsyncIterable', () => {
   });
 
   it('feeds stream.pipeline, and is closed when the writable fails', async () => {
-    const counter = new Counter();
+    const counter = endless();
     const sink = new Writable({
       objectMode: true,
       write: (n, _, next) => setImmediate(next, n === 50 ? new Error('full') : null),
     });
     await expect(pipeline(toAsyncIterable(pull(counter)), sink)).rejects.toThrow('full');
-    await until(() => counter.closes === 1);
-    expect(counter.reads).toBeLessThan(100);
+    await until(() => counter.closed === 1);
+    expect(counter.read).toBeLessThan(100);
   });
 
   it('checks its arguments at the call', () => {

@@ -14,30 +14,45 @@ export interface Watch<T> {
   values: T[];
   state: 'open' | 'complete' | 'error';
   error?: any;
+  /** A spec may set this itself. Once the allowed values have come, every further value closes it. */
+  demand: Demand;
   /** Resolves on completion and on an error. */
   ended: Promise<Watch<T>>;
   /** Gives demand for `count` more values. */
   allow(count: number): void;
+  /** Resolves once the sink is full or has ended, and the source has had time to overrun it. */
+  settled(): Promise<Watch<T>>;
   unsubscribe(): void;
 }
 
 /** A sink that wants `allowed` values, and more when it is told to. */
-export function watch<T>(source: Observable<T>, allowed = Infinity): Watch<T> {
+export function watch<T>(
+  source: Observable<T>,
+  allowed = Infinity,
+  onNext?: (value: T, seen: Watch<T>) => void,
+): Watch<T> {
   const demand = new Demand();
   demand.set(allowed > 0);
   let end!: (seen: Watch<T>) => void;
   const seen: Watch<T> = {
     values: [],
     state: 'open',
+    demand,
     ended: new Promise((resolve) => (end = resolve)),
     allow: (count) => demand.set((allowed += count) > 0),
+    async settled() {
+      await until(() => allowed <= 0 || seen.state !== 'open');
+      await turns();
+      return seen;
+    },
     unsubscribe: () => owner.unsubscribe(),
   };
   const owner = new Subscription();
   const observer = {
     next: (value: T): void => {
       seen.values.push(value);
-      demand.set(--allowed > 0);
+      if (--allowed <= 0) demand.set(false);
+      onNext?.(value, seen);
     },
     error: (error: unknown): void => end(Object.assign(seen, { state: 'error', error })),
     complete: (): void => end(Object.assign(seen, { state: 'complete' })),
@@ -46,18 +61,25 @@ export function watch<T>(source: Observable<T>, allowed = Infinity): Watch<T> {
   return seen;
 }
 
-/** An endless pulled source that counts how often it is read and closed. */
-export function endless<T = number>(
-  make = (index: number): T => index as T,
-): { source: Observable<T>; read: number; closed: number } {
-  function* generate(): Generator<T> {
-    try {
-      for (;;) yield make(probe.read++);
-    } finally {
-      probe.closed++;
-    }
-  }
-  const probe = { source: defer(() => pull(generate())), read: 0, closed: 0 };
+export interface Endless<T> extends Iterable<T> {
+  /** The same items, pulled. */
+  source: Observable<T>;
+  read: number;
+  closed: number;
+}
+
+/** An endless iterable that counts how often it is read and closed. */
+export function endless<T = number>(make = (index: number): T => index as T): Endless<T> {
+  const probe: Endless<T> = {
+    source: defer(() => pull(probe)),
+    read: 0,
+    closed: 0,
+    // A generator would hide a second close, and a close before the first read.
+    [Symbol.iterator]: () => ({
+      next: () => ({ done: false, value: make(probe.read++) }),
+      return: () => ({ done: true, value: probe.closed++ }),
+    }),
+  };
   return probe;
 }
 

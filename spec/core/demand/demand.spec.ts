@@ -2,8 +2,7 @@ import * as rx from 'rxjs';
 import { Demand, findBulkWriter } from '../../../src/core/demand/demand.js';
 import { keepDemand } from '../../../src/operators/keep-demand.js';
 import { pull } from '../../../src/operators/pull.js';
-import { Counter, HandStage, outcome } from '../../support/hand-stage.js';
-import { until } from '../../support/streams.js';
+import { endless, outcomeOf, until, watch, type Watch } from '../../support/streams.js';
 
 type Pipeline = (source: rx.Observable<number>) => rx.Observable<unknown>;
 
@@ -65,13 +64,13 @@ describe('demand through stock operators', () => {
   it.each(passing.map(([name, pipeline, reads = 3]) => ({ name, pipeline, reads })))(
     'passes $name',
     async ({ pipeline, reads }) => {
-      const counter = new Counter();
-      const stage = await new HandStage(pipeline(pull(counter).pipe(rx.take(1000))), 3).settled();
-      expect([stage.items.length, counter.reads]).toEqual([3, reads]);
+      const counter = endless();
+      const stage = await watch(pipeline(pull(counter).pipe(rx.take(1000))), 3).settled();
+      expect([stage.values.length, counter.read]).toEqual([3, reads]);
       stage.allow(2);
-      expect((await stage.settled()).items).toHaveLength(5);
-      stage.subscription.unsubscribe();
-      expect(counter.closes).toBe(1);
+      expect((await stage.settled()).values).toHaveLength(5);
+      stage.unsubscribe();
+      expect(counter.closed).toBe(1);
     },
   );
 
@@ -87,24 +86,24 @@ describe('demand through stock operators', () => {
     ],
     ['an operator that subscribes with a plain observer', handWritten],
   ])('stops at %s', async (_, pipeline) => {
-    const stage = new HandStage(pipeline(pull(new Counter()).pipe(rx.take(50))), 3);
-    await until(() => stage.end !== undefined);
-    expect(stage.items).toHaveLength(50);
+    const stage = watch(pipeline(pull(endless()).pipe(rx.take(50))), 3);
+    await until(() => stage.state !== 'open');
+    expect(stage.values).toHaveLength(50);
   });
 
   it.each<[string, rx.OperatorFunction<number, rx.Observable<number>>]>([
     ['groupBy', rx.groupBy(() => 0)],
     ['window', rx.window(rx.NEVER)],
   ])('does not come from a stage inside %s', async (_, split) => {
-    const stages: HandStage<number>[] = [];
-    await outcome(
-      pull(new Counter()).pipe(
+    const stages: Watch<number>[] = [];
+    await outcomeOf(
+      pull(endless()).pipe(
         rx.take(50),
         split,
-        rx.tap((group) => stages.push(new HandStage(group, 3))),
+        rx.tap((group) => stages.push(watch(group, 3))),
       ),
     );
-    expect(stages[0].items).toHaveLength(50);
+    expect(stages[0].values).toHaveLength(50);
   });
 
   it.each<[string, Pipeline]>([
@@ -114,17 +113,20 @@ describe('demand through stock operators', () => {
     ['delay', rx.delay(1e6)],
     ['observeOn', rx.observeOn(rx.asyncScheduler, 1e6)],
   ])('cannot see the queue of %s', async (_, pipeline) => {
-    const counter = new Counter();
-    const stage = new HandStage(pipeline(pull(counter).pipe(rx.take(50))), 3);
-    await until(() => counter.closes === 1);
-    expect([counter.reads, stage.items.length]).toEqual([50, 0]);
-    stage.subscription.unsubscribe();
+    const counter = endless();
+    const stage = watch(pipeline(pull(counter).pipe(rx.take(50))), 3);
+    await until(() => counter.closed === 1);
+    expect([counter.read, stage.values.length]).toEqual([50, 0]);
+    stage.unsubscribe();
   });
 
   it('leaves alone a subscription that is made inside a callback', async () => {
     let unrelated: Promise<unknown> | undefined;
-    new HandStage(rx.defer(() => ((unrelated = outcome(pull([1, 2]))), rx.NEVER)));
-    expect(await unrelated).toEqual({ items: [1, 2] });
+    watch(
+      rx.defer(() => ((unrelated = outcomeOf(pull([1, 2]))), rx.NEVER)),
+      0,
+    );
+    expect(await unrelated).toEqual({ values: [1, 2] });
   });
 });
 
@@ -133,23 +135,23 @@ describe('keepDemand', () => {
     const found: unknown[] = [];
     const probe = new rx.Observable<number>((subscriber) => void found.push(findBulkWriter(subscriber)));
     const gate = new rx.Subject<void>();
-    const stage = new HandStage(gate.pipe(rx.switchMap(() => probe.pipe(keepDemand(handWritten)))));
+    const stage = watch(gate.pipe(rx.switchMap(() => probe.pipe(keepDemand(handWritten)))), 0);
     stage.demand.bulk = { writeMany: (_items, _from, to) => to };
     gate.next();
     expect(found).toEqual([undefined]);
   });
 
   it('obeys a stage inside the operator, not the one after it', async () => {
-    let inner!: HandStage<number>;
-    const operator: Pipeline = (source) => new rx.Observable(() => (inner = new HandStage(source, 2)).subscription);
-    const outer = new HandStage(pull(new Counter()).pipe(rx.take(50), keepDemand(operator)), 10);
-    expect((await inner.settled()).items).toEqual([0, 1]);
-    outer.subscription.unsubscribe();
+    let inner!: Watch<number>;
+    const operator: Pipeline = (source) => new rx.Observable(() => (inner = watch(source, 2)));
+    const outer = watch(pull(endless()).pipe(rx.take(50), keepDemand(operator)), 10);
+    expect((await inner.settled()).values).toEqual([0, 1]);
+    outer.unsubscribe();
   });
 
   it('passes on values and errors, and refuses what is no operator', async () => {
     expect(
-      await outcome(
+      await outcomeOf(
         rx
           .concat(
             rx.of(1),
@@ -157,7 +159,7 @@ describe('keepDemand', () => {
           )
           .pipe(keepDemand(handWritten)),
       ),
-    ).toEqual({ items: [2], error: 'bad' });
+    ).toEqual({ values: [2], error: 'bad' });
     expect(() => keepDemand(5 as any)).toThrow('expected a function, got 5');
   });
 });

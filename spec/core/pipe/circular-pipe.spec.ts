@@ -3,8 +3,7 @@ import { take } from 'rxjs';
 import { CircularPipe } from '../../../src/core/pipe/circular-pipe.js';
 import { MAX_CAPACITY } from '../../../src/core/pipe/limits.js';
 import { pull } from '../../../src/operators/pull.js';
-import { Counter, HandStage, outcome } from '../../support/hand-stage.js';
-import { turns } from '../../support/streams.js';
+import { endless, outcomeOf, turns, watch } from '../../support/streams.js';
 
 async function readAll<T>(pipe: CircularPipe<T>, items: T[] = []): Promise<T[]> {
   for await (const item of pipe) items.push(item);
@@ -51,13 +50,13 @@ describe('CircularPipe', () => {
 
   it('after fail, gives what was written and then the error, and rejects waiting writes', async () => {
     const pipe = new CircularPipe<number>(2);
-    const [sync, async] = [new Counter(), new Counter()];
+    const [sync, async] = [endless(), endless()];
     const writes = Promise.allSettled([pipe.append(sync), pipe.write(-1), pipe.append(slowly(async))]);
     await turns();
     const cause = new Error('broken');
     pipe.fail(cause);
     expect(await writes).toMatchObject(Array(3).fill({ reason: { code: 'ERR_CLOSED', cause } }));
-    expect([sync.reads, sync.closes, async.closes]).toEqual([3, 1, 1]);
+    expect([sync.read, sync.closed, async.closed]).toEqual([3, 1, 1]);
     const items: number[] = [];
     await expect(readAll(pipe, items)).rejects.toBe(cause);
     expect(items).toEqual([0, 1]);
@@ -105,17 +104,17 @@ describe('CircularPipe', () => {
     await iterator.return!();
     expect((await pending).done).toBe(true);
 
-    const woken = new HandStage(pull(pipe), 1);
+    const woken = watch(pull(pipe), 1);
     await turns();
     pipe.tryWrite(0);
-    woken.subscription.unsubscribe();
+    woken.unsubscribe();
     await pipe.append([1, 2, 3]);
-    const paused = await new HandStage(pull(pipe), 1).settled();
-    paused.subscription.unsubscribe();
-    expect([woken.items, paused.items, (await outcome(pull(pipe).pipe(take(1)))).items]).toEqual([[], [0], [1]]);
+    const paused = await watch(pull(pipe), 1).settled();
+    paused.unsubscribe();
+    expect([woken.values, paused.values, (await outcomeOf(pull(pipe).pipe(take(1)))).values]).toEqual([[], [0], [1]]);
     expect(pipe.closed).toBe(false);
     pipe.fail('bad');
-    expect(await outcome(pull(pipe))).toEqual({ items: [2, 3], error: 'bad' });
+    expect(await outcomeOf(pull(pipe))).toEqual({ values: [2, 3], error: 'bad' });
   });
 
   it('gives each item to one reader, within its capacity, under any mix of readers and writers', async () => {
@@ -133,7 +132,7 @@ describe('CircularPipe', () => {
         pipe.close();
         const reads = kinds.map(async (kind) => {
           if (kind === 'loop') return readAll(pipe);
-          if (kind === 'pull') return (await outcome(pull(pipe))).items;
+          if (kind === 'pull') return (await outcomeOf(pull(pipe))).values;
           const items: number[] = [];
           for (let slice; (slice = await pipe.claim(3, Math.min(2, capacity)));) {
             expect(pipe.size).toBeLessThanOrEqual(capacity);

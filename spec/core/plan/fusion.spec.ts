@@ -12,9 +12,8 @@ import {
   pullLines,
   workerModule,
 } from '../../../src/index.js';
-import { HandStage } from '../../support/hand-stage.js';
 import { fileOf, poolOf, workers } from '../../support/resources.js';
-import { naturals, outcomeOf, until, upTo } from '../../support/streams.js';
+import { naturals, outcomeOf, until, upTo, watch } from '../../support/streams.js';
 import { cells, meet, meetingOf } from '../../support/tasks.js';
 import { node } from '../../support/program.js';
 
@@ -272,7 +271,7 @@ describe('stages that directly follow each other', () => {
         Atomics.add(shared, 1, 1);
       }
     }
-    const consumer = new HandStage(
+    const consumer = watch(
       pull([0]).pipe(
         parallelMap((n) => n + 1, { executor }),
         parallelFlatMap(endless, { executor, context: counts }),
@@ -281,16 +280,16 @@ describe('stages that directly follow each other', () => {
       40_000,
     );
     await consumer.settled();
-    expect(consumer.items).toEqual(upTo(40_000));
+    expect(consumer.values).toEqual(upTo(40_000));
     expect(counts[0]).toBeLessThan(40_000 + 65_536);
-    consumer.subscription.unsubscribe();
+    consumer.unsubscribe();
     await until(() => counts[1] === 1);
   });
 
   it('read an endless source only as far as their capacities', async () => {
     const executor = poolOf(2);
     let read = 0;
-    const consumer = new HandStage(
+    const consumer = watch(
       pull(naturals).pipe(
         map((n) => (read++, n)),
         parallelMap((n) => n + 1, { executor }),
@@ -300,7 +299,7 @@ describe('stages that directly follow each other', () => {
     );
     await consumer.settled();
     await outcomeOf(pull(upTo(1000)).pipe(parallelMap((n) => n, { executor, range: 1 })));
-    consumer.subscription.unsubscribe();
+    consumer.unsubscribe();
     expect(read).toBeLessThanOrEqual(300_000 + 2 * 65_536);
   });
 

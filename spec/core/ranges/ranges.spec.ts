@@ -3,8 +3,8 @@ import { policyOf, type FixedPolicy, type Range } from '../../../src/core/ranges
 import { rangeAuto, rangeJump, rangeSize, rangeStep, rangeWhen } from '../../../src/core/ranges/ranges.js';
 import { chopBy } from '../../../src/operators/chop-by.js';
 import { cores } from '../../../src/platform/cores.js';
-import { upTo } from '../../support/streams.js';
-import { slicesOf, watch } from '../../support/slices.js';
+import { upTo, watch } from '../../support/streams.js';
+import { slicesOf } from '../../support/slices.js';
 
 const SIZES = upTo(26);
 const WIDTHS = [1, 2, 3, 4, 5, 6];

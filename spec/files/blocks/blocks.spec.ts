@@ -3,7 +3,6 @@ import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { lastValueFrom, take, toArray } from 'rxjs';
 import { parallelMap, pullLines } from '../../../src/index.js';
-import { outcome } from '../../support/hand-stage.js';
 import { fileOf, poolOf } from '../../support/resources.js';
 import { outcomeOf, until, upTo } from '../../support/streams.js';
 import { pieces } from '../../support/inputs.js';
@@ -20,8 +19,8 @@ describe('the blocks of a text source', () => {
 
   it('never part a CR from its LF, at any place in a large chunk', async () => {
     for (const length of [65_534, 65_535, 65_536]) {
-      const items = ['x'.repeat(length), '', 'y'];
-      expect(await outcome(pullLines(new Blob([items.join('\r\n')])))).toEqual({ items });
+      const values = ['x'.repeat(length), '', 'y'];
+      expect(await outcomeOf(pullLines(new Blob([values.join('\r\n')])))).toEqual({ values });
     }
   });
 });

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { byteTableOf } from '../../../src/files/encodings/single-byte.js';
 import { makeStreamDecoder } from '../../../src/files/encodings/stream-decoder.js';
 import { pullLines } from '../../../src/operators/pull-lines.js';
-import { outcome } from '../../support/hand-stage.js';
+import { outcomeOf } from '../../support/streams.js';
 import { everyCut, inputError, pieces } from '../../support/inputs.js';
 
 // The oracle is @exodus/bytes, which follows the Encoding Standard. It is an ES module, so it is bundled for jest.
@@ -109,8 +109,8 @@ describe('pullLines', () => {
   it('reads Korean as Windows saves it, wherever it is cut', async () => {
     const data = Buffer.from('8c63b9e6b0a2c7cf0a41', 'hex');
     for (const sizes of everyCut(data))
-      expect(await outcome(pullLines(pieces(data, sizes), { encoding: 'euc-kr' }))).toEqual({
-        items: ['똠방각하', 'A'],
+      expect(await outcomeOf(pullLines(pieces(data, sizes), { encoding: 'euc-kr' }))).toEqual({
+        values: ['똠방각하', 'A'],
       });
   });
 
@@ -122,7 +122,7 @@ describe('pullLines', () => {
     ['windows-874', 0xdb],
   ])('names the line of a byte that Node would pass as %s', async (encoding, byte) => {
     const data = Buffer.from([0x61, 0x0a, byte, 0x0a]);
-    const result = await outcome(pullLines(pieces(data), { encoding }));
-    expect(result).toEqual({ items: ['a'], error: inputError(2, 'invalid byte') });
+    const result = await outcomeOf(pullLines(pieces(data), { encoding }));
+    expect(result).toEqual({ values: ['a'], error: inputError(2, 'invalid byte') });
   });
 });

@@ -9,7 +9,7 @@ import { pull } from '../../../src/operators/pull.js';
 import { pullJsonLines } from '../../../src/operators/pull-json-lines.js';
 import { pullLines } from '../../../src/operators/pull-lines.js';
 import { toAsyncIterable } from '../../../src/operators/to-async-iterable.js';
-import { outcome } from '../../support/hand-stage.js';
+import { outcomeOf } from '../../support/streams.js';
 import { inputError } from '../../support/inputs.js';
 
 const servers: net.Server[] = [];
@@ -36,9 +36,9 @@ describe('a response', () => {
   const answerWith = (header: string, body: Buffer): void => {
     reply = Buffer.concat([Buffer.from(`HTTP/1.1 200 OK\r\nConnection: close\r\n${header}\r\n\r\n`), body]);
   };
-  const expectPrefixAndError = ({ items, error }: { items: string[]; error?: any }, cause: string): void => {
-    expect(items).toEqual(lines.slice(0, items.length));
-    expect(error).toEqual(inputError(items.length + 1, cause));
+  const expectPrefixAndError = ({ values, error }: { values: string[]; error?: any }, cause: string): void => {
+    expect(values).toEqual(lines.slice(0, values.length));
+    expect(error).toEqual(inputError(values.length + 1, cause));
   };
 
   const chunked = Buffer.from(`${text.length.toString(16)}\r\n${text}\r\n0\r\n\r\n`);
@@ -54,12 +54,12 @@ describe('a response', () => {
 
   it.each(forms)('with %s is ERR_INPUT after the whole lines, wherever it is cut short', async (header, body) => {
     answerWith(header, body);
-    expect(await outcome(pullLines(url))).toEqual({ items: lines });
+    expect(await outcomeOf(pullLines(url))).toEqual({ values: lines });
     for (let length = 0; length < body.length; length++) {
       answerWith(header, body.subarray(0, length));
-      const result = await outcome(pullLines(url));
+      const result = await outcomeOf(pullLines(url));
       expectPrefixAndError(result, 'cut short');
-      if (body === text) expect(result.items).toEqual(text.toString('utf8', 0, length).split('\n').slice(0, -1));
+      if (body === text) expect(result.values).toEqual(text.toString('utf8', 0, length).split('\n').slice(0, -1));
     }
   });
 
@@ -68,8 +68,8 @@ describe('a response', () => {
     async (header, body) => {
       for (let offset = 0; offset < body.length; offset++) {
         answerWith(header, Buffer.from(body.map((byte, k) => (k === offset ? byte ^ 0x10 : byte))));
-        const result = await outcome(pullLines(url));
-        if (!result.error) expect(result.items).toEqual(lines);
+        const result = await outcomeOf(pullLines(url));
+        if (!result.error) expect(result.values).toEqual(lines);
         else expect(result.error.code).toBe('ERR_INPUT');
         // Damage that hides the end of the data looks like a cut, and then no checksum can be reached.
         if (/damaged/.test(result.error?.message)) expectPrefixAndError(result, 'damaged');
@@ -79,20 +79,20 @@ describe('a response', () => {
 
   it("that the user's own request gives is ERR_INPUT too when it is cut short", async () => {
     answerWith(`Content-Length: ${text.length}`, text.subarray(0, 6));
-    expectPrefixAndError(await outcome(pullLines((await fetch(url)).body!)), 'cut short');
+    expectPrefixAndError(await outcomeOf(pullLines((await fetch(url)).body!)), 'cut short');
     const [response] = await once(http.get(url), 'response');
-    expectPrefixAndError(await outcome(pullLines(response)), 'cut short');
+    expectPrefixAndError(await outcomeOf(pullLines(response)), 'cut short');
   });
 
   it('in an encoding that was not asked for is refused by name', async () => {
     answerWith('Content-Encoding: zstd', text);
-    expectPrefixAndError(await outcome(pullLines(url)), 'zstd');
+    expectPrefixAndError(await outcomeOf(pullLines(url)), 'zstd');
   });
 
   it('that expands a great deal is read whole', async () => {
     answerWith('Content-Encoding: br', brotliCompressSync(`${'x'.repeat(999)}\n`.repeat(2000)));
-    const { items, error } = await outcome(pullLines(url));
-    expect([items.length, error]).toEqual([2000, undefined]);
+    const { values, error } = await outcomeOf(pullLines(url));
+    expect([values.length, error]).toEqual([2000, undefined]);
   });
 });
 
@@ -113,18 +113,18 @@ describe.each([
     [101, 'Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n'],
   ])('a reply of %i is ERR_INPUT', async (status, rest) => {
     const url = await serve((socket) => socket.write(`HTTP/1.1 ${status} ${rest}`));
-    expect(await outcome(pullLines(url))).toEqual({ items: [], error: inputError(1, `status ${status}`) });
+    expect(await outcomeOf(pullLines(url))).toEqual({ values: [], error: inputError(1, `status ${status}`) });
   });
 
   it('a reply that follows early hints is read', async () => {
     const hints = 'HTTP/1.1 103 Early Hints\r\nLink: </a>\r\n\r\n';
     const url = await serve((socket) => socket.write(`${hints}HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\na\n`));
-    expect(await outcome(pullLines(url))).toEqual({ items: ['a'] });
+    expect(await outcomeOf(pullLines(url))).toEqual({ values: ['a'] });
   });
 
   it('requests in a row succeed although the server closes each kept-alive connection', async () => {
     const url = await serve((socket) => socket.end('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\na\n'));
-    for (let round = 0; round < 20; round++) expect(await outcome(pullLines(url))).toEqual({ items: ['a'] });
+    for (let round = 0; round < 20; round++) expect(await outcomeOf(pullLines(url))).toEqual({ values: ['a'] });
   });
 });
 
@@ -163,10 +163,10 @@ it('a body is whole although its connection closes while the consumer holds up i
 
 it('a body with no stated end is cut short if its connection is reset', async () => {
   const server = net.createServer();
-  const result = outcome(pullLines(await listen(server)).pipe(tap(() => socket.resetAndDestroy())));
+  const result = outcomeOf(pullLines(await listen(server)).pipe(tap(() => socket.resetAndDestroy())));
   const [socket] = await once(server, 'connection');
   socket.once('data', () => socket.write('HTTP/1.1 200 OK\r\n\r\na line that is long enough\nb'));
-  expect(await result).toEqual({ items: ['a line that is long enough'], error: inputError(2, 'cut short') });
+  expect(await result).toEqual({ values: ['a line that is long enough'], error: inputError(2, 'cut short') });
 });
 
 it('a request is dropped when its subscriber leaves, before the reply or within it', async () => {
@@ -191,8 +191,8 @@ describe("a URL's password", () => {
     const redirecting = await listen(
       http.createServer((_, response) => response.writeHead(302, { location: other.href }).end()),
     );
-    expect(await outcome(pullLines(withPassword(own, '/')))).toEqual({ items: [`Basic ${btoa('ann:hunter2')}`] });
-    expect(await outcome(pullLines(withPassword(redirecting, '/')))).toEqual({ items: ['none'] });
+    expect(await outcomeOf(pullLines(withPassword(own, '/')))).toEqual({ values: [`Basic ${btoa('ann:hunter2')}`] });
+    expect(await outcomeOf(pullLines(withPassword(redirecting, '/')))).toEqual({ values: ['none'] });
   });
 
   it('is in no message, property or cause', async () => {
@@ -219,7 +219,7 @@ describe("a URL's password", () => {
       [{ href: 'http://ann:hunter2@[' }, 'not valid'],
     ];
     for (const [source, cause] of failures) {
-      const { error } = await outcome(pullLines(source));
+      const { error } = await outcomeOf(pullLines(source));
       expect(error.message).toMatch(cause);
       expect(inspect(error, { depth: Infinity, showHidden: true })).not.toMatch('hunter2');
     }
@@ -231,7 +231,7 @@ describe.each<[string, (request: any) => Observable<unknown>]>([
   ['pull is unsubscribed', (request) => pull(request).pipe(take(1))],
 ])("a server's request can be answered after %s", (_, read) => {
   const body = `1\nnot JSON\n${'2\n'.repeat(2_000_000)}`;
-  const handle = (request, response) => void outcome(read(request)).then(() => response.writeHead(400).end('no'));
+  const handle = (request, response) => void outcomeOf(read(request)).then(() => response.writeHead(400).end('no'));
 
   it('over HTTP/1, and its connection can be used again', async () => {
     const url = await listen(http.createServer(handle));

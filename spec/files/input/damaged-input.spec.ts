@@ -6,7 +6,7 @@ import { PassThrough, Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import { pullLines } from '../../../src/operators/pull-lines.js';
 import { plainCrc32 as crc32 } from '../../../src/files/checksum.js';
-import { outcome } from '../../support/hand-stage.js';
+import { outcomeOf } from '../../support/streams.js';
 import { everyCut, inputError, pieces } from '../../support/inputs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'damaged-'));
@@ -35,9 +35,9 @@ describe.each(sources)('gzip with two members, from %s', (_, sourceOf) => {
     // One byte is not yet gzip, and the first member alone is whole gzip.
     for (let length = 2; length < whole.length; length++) {
       if (length === first.length) continue;
-      const { items, error } = await outcome(pullLines(sourceOf(whole.subarray(0, length))));
-      expect(items).toEqual(lines.slice(0, Math.max(items.length, length > first.length ? 2 : 0)));
-      expect(error).toEqual(inputError(items.length + 1, 'cut short'));
+      const { values, error } = await outcomeOf(pullLines(sourceOf(whole.subarray(0, length))));
+      expect(values).toEqual(lines.slice(0, Math.max(values.length, length > first.length ? 2 : 0)));
+      expect(error).toEqual(inputError(values.length + 1, 'cut short'));
     }
   });
 
@@ -45,11 +45,11 @@ describe.each(sources)('gzip with two members, from %s', (_, sourceOf) => {
     for (let offset = 0; offset < whole.length; offset++) {
       const data = Buffer.from(whole);
       data[offset] ^= 0x10;
-      const { items, error } = await outcome(pullLines(sourceOf(data)));
-      if (offset >= first.length) expect(items.slice(0, 2)).toEqual(lines.slice(0, 2));
-      if (error) expect(error).toEqual(inputError(items.length + 1, ''));
+      const { values, error } = await outcomeOf(pullLines(sourceOf(data)));
+      if (offset >= first.length) expect(values.slice(0, 2)).toEqual(lines.slice(0, 2));
+      if (error) expect(error).toEqual(inputError(values.length + 1, ''));
       // Damage that hides the end of the data looks like a cut, and then no checksum can be reached.
-      if (!/cut short/.test(error?.message)) expect(items).toEqual(error ? lines.slice(0, items.length) : lines);
+      if (!/cut short/.test(error?.message)) expect(values).toEqual(error ? lines.slice(0, values.length) : lines);
     }
   });
 });
@@ -61,13 +61,13 @@ describe('gzip', () => {
   ])('gives all of a good member, small or large, before %s', async (_, rest) => {
     const small = Buffer.concat([first, rest]);
     for (const sizes of everyCut(small))
-      expect(await outcome(pullLines(pieces(small, sizes)))).toEqual({
-        items: lines.slice(0, 2),
+      expect(await outcomeOf(pullLines(pieces(small, sizes)))).toEqual({
+        values: lines.slice(0, 2),
         error: inputError(3, 'damaged'),
       });
-    const items = Array.from({ length: 40_000 }, (_, k) => `line ${k}`);
-    const large = Buffer.concat([gzipSync(`${items.join('\n')}\n`), rest]);
-    expect(await outcome(pullLines(pieces(large)))).toEqual({ items, error: inputError(40_001, 'damaged') });
+    const values = Array.from({ length: 40_000 }, (_, k) => `line ${k}`);
+    const large = Buffer.concat([gzipSync(`${values.join('\n')}\n`), rest]);
+    expect(await outcomeOf(pullLines(pieces(large)))).toEqual({ values, error: inputError(40_001, 'damaged') });
   });
 
   it('may have every optional field in its header', async () => {
@@ -75,23 +75,23 @@ describe('gzip', () => {
     const data = Buffer.concat([first.subarray(0, 10), fields, first.subarray(10)]);
     data[3] = 0x1e;
     for (const sizes of everyCut(data))
-      expect(await outcome(pullLines(pieces(data, sizes)))).toEqual({ items: lines.slice(0, 2) });
+      expect(await outcomeOf(pullLines(pieces(data, sizes)))).toEqual({ values: lines.slice(0, 2) });
   });
 
   it('may have thousands of members, and gives all that come before a damaged one', async () => {
     const lines = Array.from({ length: 5000 }, (_, n) => `line ${n}`);
     const members = lines.map((line) => gzipSync(`${line}\n`));
-    expect(await outcome(pullLines(new Blob(members)))).toEqual({ items: lines });
+    expect(await outcomeOf(pullLines(new Blob(members)))).toEqual({ values: lines });
     members[3000][members[3000].length - 6] ^= 1;
-    const result = { items: lines.slice(0, 3000), error: inputError(3001, 'checksum') };
-    expect(await outcome(pullLines(new Blob(members)))).toEqual(result);
+    const result = { values: lines.slice(0, 3000), error: inputError(3001, 'checksum') };
+    expect(await outcomeOf(pullLines(new Blob(members)))).toEqual(result);
   });
 
   it('is not cut where a member holds the bytes that begin one', async () => {
     const line = '\x1f\x8b\x08'.repeat(50);
     const member = gzipSync(Buffer.from(`${line}\n`, 'latin1'), { level: 0 });
-    const { items } = await outcome(pullLines(new Blob(Array(100).fill(member)), { encoding: 'iso-8859-2' }));
-    expect(items).toEqual(Array(100).fill(line));
+    const { values } = await outcomeOf(pullLines(new Blob(Array(100).fill(member)), { encoding: 'iso-8859-2' }));
+    expect(values).toEqual(Array(100).fill(line));
   });
 
   it("has zlib's checksum where Node lacks zlib.crc32", () => {
@@ -109,12 +109,12 @@ describe('a stream that is destroyed', () => {
   ])('%s, and its unfinished line is not given', async (_, reason, error) => {
     const stream = new PassThrough();
     stream.write('a\nb');
-    const items: string[] = [];
+    const values: string[] = [];
     const ended = pullLines(stream).forEach((line) => {
-      items.push(line);
+      values.push(line);
       stream.destroy(reason);
     });
     await expect(ended).rejects.toEqual(error);
-    expect(items).toEqual(['a']);
+    expect(values).toEqual(['a']);
   });
 });

@@ -1,9 +1,8 @@
 import { Subject } from 'rxjs';
 import { TimeSplit } from '../../../../src/core/engine/stats/time-split.js';
 import { parallelMap, pull } from '../../../../src/index.js';
-import { HandStage } from '../../../support/hand-stage.js';
 import { poolOf } from '../../../support/resources.js';
-import { until, upTo } from '../../../support/streams.js';
+import { until, upTo, watch } from '../../../support/streams.js';
 import { cells } from '../../../support/tasks.js';
 
 // Each stream is held in one state until its stats name that state, so no spec depends on the machine's speed.
@@ -25,9 +24,9 @@ it.each([false, true])('names a silent source, also behind a fused stage (%p)', 
 });
 
 it('names a consumer that has no room', async () => {
-  const consumer = new HandStage(pull(upTo(99)).pipe(parallelMap((n) => n, { executor: poolOf(2), onStats })), 1);
+  const consumer = watch(pull(upTo(99)).pipe(parallelMap((n) => n, { executor: poolOf(2), onStats })), 1);
   await named('consumer');
-  consumer.subscription.unsubscribe();
+  consumer.unsubscribe();
 });
 
 it.each([
