@@ -122,6 +122,14 @@ describe.each([
     expect(await outcomeOf(pullLines(url))).toEqual({ values: ['a'] });
   });
 
+  it('a request is sent once more, and only once, if its connection closes with no reply', async () => {
+    let requests = 0;
+    const reply = 'HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 2\r\n\r\na\n';
+    const url = await serve((socket) => (++requests === 2 ? socket.end(reply) : socket.destroy()));
+    expect(await outcomeOf(pullLines(url))).toEqual({ values: ['a'] });
+    expect([await outcomeOf(pullLines(url)), requests]).toEqual([{ values: [], error: expect.anything() }, 4]);
+  });
+
   it('requests in a row succeed although the server closes each kept-alive connection', async () => {
     const url = await serve((socket) => socket.end('HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\na\n'));
     for (let round = 0; round < 20; round++) expect(await outcomeOf(pullLines(url))).toEqual({ values: ['a'] });

@@ -3,14 +3,21 @@ import type { Chunks } from '../input/chunks.js';
 import { ACCEPTED_ENCODINGS, decodeContent } from './content-encoding.js';
 import type { Dispatch } from './dispatcher.js';
 import { Exchange, NO_CONTENT, type Head } from './exchange.js';
-import { authorizationOf, explainUpgrade, isWholeReply, nameOfUrl, parseUrl, statedSize, urlFault } from './urls.js';
+import {
+  authorizationOf,
+  explainUpgrade,
+  isClosedConnection,
+  isWholeReply,
+  nameOfUrl,
+  parseUrl,
+  statedSize,
+  urlFault,
+} from './urls.js';
 
 const REQUEST_HEADERS = { accept: '*/*', 'accept-encoding': ACCEPTED_ENCODINGS, 'user-agent': 'node' };
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
 /** The limit of Node's `fetch`. */
 const MAX_REDIRECTS = 20;
-/** How a request fails that was sent just as the server closed a kept-alive connection. */
-const CLOSED_CONNECTION = /^(UND_ERR_SOCKET|ECONNRESET|EPIPE)$/;
 
 /**
  * Reads the body of an http: or https: URL. `fetch` itself would take a compressed body that is cut short for a whole
@@ -25,8 +32,7 @@ export function httpSource(caller: string, firstUrl: URL, dispatch: Dispatch): B
     dispatch(url, { ...REQUEST_HEADERS, ...authorizationOf(url) }, exchange);
     return exchange.awaitHead().catch((thrown) => {
       const error = explainUpgrade(url, thrown);
-      const wasClosed = CLOSED_CONNECTION.test(String((error as { code?: unknown }).code));
-      return mayRepeat && wasClosed && !isClosed ? request(url, false) : Promise.reject(error);
+      return mayRepeat && isClosedConnection(error) && !isClosed ? request(url, false) : Promise.reject(error);
     });
   }
 

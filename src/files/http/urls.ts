@@ -44,3 +44,8 @@ export function explainUpgrade(url: URL, error: unknown): unknown {
   const { message } = Object(Object(error).cause ?? error) as Partial<Error>;
   return message === 'bad upgrade' ? urlFault(url, 'answered with status 101') : error;
 }
+
+/** True for the failure of a request that was sent just as the server closed a kept-alive connection. */
+export function isClosedConnection(error: unknown): boolean {
+  return /^(UND_ERR_SOCKET|ECONNRESET|EPIPE)$/.test(String((error as { code?: unknown } | undefined)?.code));
+}
