@@ -2,15 +2,50 @@ import { LoopTrial } from '../../src/steps/numbers/loop-trial.js';
 import { Run } from '../../src/worker/run/run.js';
 import { MAP } from '../../src/steps/types.js';
 
+/** Runs a trial's stretches on a clock of its own. `itemMs` gives the cost of an item in each loop. */
+function newTrial(itemMs: (loop: string) => number) {
+  const trial = new LoopTrial('first', () => 'second');
+  const clock = { now: 0 };
+  const items: Record<string, number> = { first: 0, second: 0 };
+  const runUntil = (isDone: () => unknown) => {
+    while (!isDone()) {
+      const { loop, stretch } = trial;
+      items[loop] += stretch;
+      trial.record(stretch, clock.now, (clock.now += stretch * itemMs(loop)));
+    }
+  };
+  return { trial, clock, items, runUntil };
+}
+
 it.each([
   ['second', 0.8],
   ['first', 1.2],
 ])('LoopTrial keeps the %s loop where the second takes %p of the time, although items grow dearer', (winner, share) => {
-  const trial = new LoopTrial('first', () => 'second');
-  for (let itemMs = 0.001; !trial.winner; itemMs *= 1.005) {
-    trial.record(trial.stretch, trial.stretch * itemMs * (trial.loop === 'second' ? share : 1));
-  }
+  let itemMs = 0.001;
+  const { trial, runUntil } = newTrial((loop) => (itemMs *= 1.005) * (loop === 'second' ? share : 1));
+  runUntil(() => trial.winner);
   expect(trial.loop).toBe(winner);
+});
+
+it('LoopTrial gives the slower loop fewer items while the two take turns', () => {
+  const { trial, items, runUntil } = newTrial((loop) => (loop === 'second' ? 0.01 : 0.03));
+  runUntil(() => items.second > 0);
+  const alone = items.first;
+  runUntil(() => trial.winner);
+  expect(items.first - alone).toBeLessThan(items.second / 2);
+});
+
+it('LoopTrial warms the loops again after a pause in which V8 drops their code', () => {
+  const ITEMS_TO_COMPILE = 5000;
+  let compiledAt = ITEMS_TO_COMPILE;
+  const { trial, clock, items, runUntil } = newTrial((loop) =>
+    loop === 'second' && items.second > compiledAt ? 0.01 : 0.03,
+  );
+  runUntil(() => items.second > 8000);
+  clock.now += 10_000;
+  compiledAt = items.second + ITEMS_TO_COMPILE;
+  runUntil(() => trial.winner);
+  expect(trial.loop).toBe('second');
 });
 
 // The clock is made to advance, so that both of a task's loops are tried.

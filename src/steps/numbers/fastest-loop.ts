@@ -47,7 +47,7 @@ export function runNumberLoop(run: Running, ready: Ready, arrays: NumberArrays):
     const began = performance.now();
     const other = trial.loop(run, ready, arrays, end);
     if (other || signals[STOP] !== GO_ON || signals[PROGRESS] < end) return other;
-    trial.record(end - from, performance.now() - began);
+    trial.record(end - from, began, performance.now());
   }
   return trial.loop(run, ready, arrays, count);
 }

@@ -8,6 +8,8 @@ const WARM_ITEMS = 8192;
 const PAIRS = 24;
 /** The second loop is kept only if it wins this many of the pairs. */
 const WINS_NEEDED = 16;
+/** V8 drops machine code once a thread has been idle for about 8 s, so after a pause this long no loop is warm. */
+const COOLING_MS = 5000;
 
 /** One loop, and what it has run. */
 interface Entrant<Loop> {
@@ -15,19 +17,20 @@ interface Entrant<Loop> {
   ms: number;
   items: number;
   lastItemMs: number;
+  /** How many items its next stretch should have. */
+  stretch: number;
 }
 
 /** Finds out which of two loops runs one task faster. A short stream ends before the second is even made. */
 export class LoopTrial<Loop> {
   /** Set once the trial is over. */
   winner?: Loop;
-  /** How many items the next stretch should have. */
-  stretch = MIN_STRETCH;
   private readonly first: Entrant<Loop>;
   private second?: Entrant<Loop>;
   private current: Entrant<Loop>;
   private pairs = 0;
   private wins = 0;
+  private lastEnded = 0;
 
   constructor(
     firstLoop: Loop,
@@ -41,15 +44,23 @@ export class LoopTrial<Loop> {
     return this.winner ?? this.current.loop;
   }
 
-  /** `loop` has run a stretch of `items`. */
-  record(items: number, ms: number): void {
+  /** How many items `loop` should run before it is recorded. */
+  get stretch(): number {
+    return this.current.stretch;
+  }
+
+  /** `loop` has run a stretch of `items`, between these two times. */
+  record(items: number, began: number, ended: number): void {
+    if (began - this.lastEnded > COOLING_MS) this.restart();
+    this.lastEnded = ended;
     const { first, current } = this;
+    const ms = ended - began;
     current.ms += ms;
     current.items += items;
     current.lastItemMs = ms / items;
     // A coarse clock may show no time at all, so the stretch at most doubles.
-    this.stretch = Math.max(MIN_STRETCH, Math.floor(Math.min(2 * this.stretch, STRETCH_MS / current.lastItemMs)));
-    if (!isWarm(first)) return;
+    current.stretch = Math.max(MIN_STRETCH, Math.floor(Math.min(2 * current.stretch, STRETCH_MS / current.lastItemMs)));
+    if (current === first && !isWarm(first)) return;
 
     const second = (this.second ??= entrantOf(this.makeSecondLoop()));
     this.current = current === first ? second : first;
@@ -57,10 +68,15 @@ export class LoopTrial<Loop> {
     if (second.lastItemMs < first.lastItemMs) this.wins++;
     if (++this.pairs === PAIRS) this.winner = this.wins >= WINS_NEEDED ? second.loop : first.loop;
   }
+
+  private restart(): void {
+    for (const entrant of [this.first, this.second]) if (entrant) entrant.ms = entrant.items = 0;
+    this.pairs = this.wins = 0;
+  }
 }
 
 function entrantOf<Loop>(loop: Loop): Entrant<Loop> {
-  return { loop, ms: 0, items: 0, lastItemMs: 0 };
+  return { loop, ms: 0, items: 0, lastItemMs: 0, stretch: MIN_STRETCH };
 }
 
 function isWarm({ ms, items }: Entrant<unknown>): boolean {
