@@ -1,7 +1,7 @@
 // What tuned piscina's workers run.
 import { Piscina } from 'piscina';
 import { loadTask, type TaskName } from '../tasks/load.mjs';
-import { callersOf, type Caller } from './callers.mjs';
+import { callersOf, repacked, type Caller } from './callers.mjs';
 import type { KernelName } from './kernels.mjs';
 
 const work = Piscina.workerData as { task: TaskName; kernel: KernelName; caller: Caller };
@@ -9,6 +9,6 @@ const runItems = callersOf(work.kernel, await loadTask(work.task))[work.caller];
 
 export default function runBatch(items: unknown[]): unknown[] | Promise<unknown[]> {
   const results: unknown[] = [];
-  const running = runItems(items, (result) => void results.push(result));
+  const running = runItems(repacked(items), (result) => void results.push(result));
   return running ? running.then(() => results) : results;
 }

@@ -21,6 +21,13 @@ function keptApart(task: AnyTask): AnyTask {
   return (first, second) => callApart(task, first, second);
 }
 
+/** Cloned numbers arrive in an array of any values. Pushing them again gives one of numbers, as the sender had. */
+export function repacked(items: readonly unknown[]): unknown[] {
+  const copy: unknown[] = [];
+  for (const item of items) copy.push(item);
+  return copy;
+}
+
 export function callersOf(name: KernelName, task: AnyTask): Record<Caller, RunItems> {
   const { operator, loop } = kernels[name];
   // A copy of the loop, which V8 compiles by itself.

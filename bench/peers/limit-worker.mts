@@ -1,13 +1,11 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { loadTask } from '../tasks/load.mjs';
-import { callersOf, type Caller } from './callers.mjs';
+import { callersOf, repacked, type Caller } from './callers.mjs';
 import type { Share, ShareReport } from './limit.mjs';
 
 const share = workerData as Share;
 const callers = callersOf(share.kernel, await loadTask(share.task));
-// Numbers arrive one to a heap object. Pushing them again gives a flat array, such as the calling thread has.
-const items: unknown[] = [];
-for (const item of share.items) items.push(item);
+const items = repacked(share.items);
 
 // An array of doubles keeps a number without allocating.
 const last: unknown[] = [0.5];
