@@ -1,3 +1,4 @@
+import { flattenIfString } from '../../codec/flatten.js';
 import { weigh } from '../../codec/weigh.js';
 import type { Failure } from '../../core/plan/job.js';
 import { countPassingSteps, outputRoomOf, type PlanStep } from '../../core/plan/plan.js';
@@ -123,6 +124,7 @@ export class Results implements Sink {
   }
 
   private add(value: unknown): boolean {
+    if (IS_NODE) flattenIfString(value);
     this.values.push(value);
     this.bytes += IS_NODE ? Math.max(weigh(value), this.run.fileValueWeight) : weigh(value);
     return --this.room > 0 && this.bytes <= this.budgetBytes && mayGoOn(this.run.signals);
