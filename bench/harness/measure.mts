@@ -103,6 +103,18 @@ export function checkSame(name: string, actual: ArrayLike<unknown>, expected: Ar
   }
 }
 
+/** Storing what was read stops the compiler from leaving the read out. */
+const lastRead = new Uint16Array(1);
+
+/**
+ * A result as it is cheapest to keep. V8 holds a string that was built with `+` as a tree of its parts until a character
+ * is read, and collecting around those trees would slow whoever made them.
+ */
+export function readyToKeep(result: unknown): unknown {
+  if (typeof result === 'string' && result) lastRead[0] = result.charCodeAt(0);
+  return result;
+}
+
 /** A contender that fails unless `run` emits exactly `expected`. The comparison is not part of its time. */
 export function checked(name: string, expected: ArrayLike<unknown>, run: Run): () => Promise<number> {
   return async () => {
@@ -110,7 +122,7 @@ export function checked(name: string, expected: ArrayLike<unknown>, run: Run): (
     const results: { [k: number]: unknown; length: number } =
       typeof expected[0] === 'number' ? new Float64Array(expected.length).fill(NaN) : new Array(expected.length);
     let count = 0;
-    const ms = await timed(() => run((result) => void (results[count++] = result)));
+    const ms = await timed(() => run((result) => void (results[count++] = readyToKeep(result))));
     checkCount(name, count, expected.length);
     checkSame(name, results, expected);
     return ms;

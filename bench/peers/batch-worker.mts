@@ -1,5 +1,6 @@
 // What tuned piscina's workers run.
 import { Piscina } from 'piscina';
+import { readyToKeep } from '../harness/measure.mjs';
 import { loadTask, type TaskName } from '../tasks/load.mjs';
 import { callersOf, repacked, type Caller } from './callers.mjs';
 import type { KernelName } from './kernels.mjs';
@@ -9,6 +10,6 @@ const runItems = callersOf(work.kernel, await loadTask(work.task))[work.caller];
 
 export default function runBatch(items: unknown[]): unknown[] | Promise<unknown[]> {
   const results: unknown[] = [];
-  const running = runItems(repacked(items), (result) => void results.push(result));
+  const running = runItems(repacked(items), (result) => void results.push(readyToKeep(result)));
   return running ? running.then(() => results) : results;
 }
