@@ -107,8 +107,8 @@ export function checkSame(name: string, actual: ArrayLike<unknown>, expected: Ar
 const lastRead = new Uint16Array(1);
 
 /**
- * A result as it is cheapest to keep. V8 holds a string that was built with `+` as a tree of its parts until a character
- * is read, and collecting around those trees would slow whoever made them.
+ * A result as it is cheapest to keep. V8 holds a string that was built with `+` as a tree of its parts until a
+ * character is read, and collecting around those trees would slow whoever made them.
  */
 export function readyToKeep(result: unknown): unknown {
   if (typeof result === 'string' && result) lastRead[0] = result.charCodeAt(0);
