@@ -5,6 +5,7 @@ import type { PlanStep } from '../core/plan/plan.js';
 import { DEPTH, LOADING, mayGoOn, ORDINAL, type Signals } from '../core/plan/signals.js';
 import type { TaskFunction } from '../core/plan/task.js';
 import { callTask } from './call-task.js';
+import { callerFor } from './numbers/async-caller.js';
 
 /** What takes a step's values: the next step, or the job's results. */
 export interface Sink {
@@ -128,7 +129,9 @@ export abstract class Step implements Sink {
     if (!loaded.ready) return run.fail(this, loaded.fault as Failure);
     const task = this.compose?.() ?? loaded.ready.task;
     this.context = loaded.ready.context;
-    this.task = loaded.given.abortable || run.deadly ? (...values): unknown => this.callWithCare(task, values) : task;
+    const { abortable, type } = loaded.given;
+    const needsCare = abortable || run.deadly;
+    this.task = needsCare ? (...values): unknown => this.callWithCare(task, values) : callerFor(task, item, type);
     return this.push(item);
   }
 
