@@ -3,8 +3,8 @@ import { Run } from '../../src/worker/run/run.js';
 import { MAP } from '../../src/steps/types.js';
 
 /** Runs a trial's stretches on a clock of its own. `itemMs` gives the cost of an item in each loop. */
-function newTrial(itemMs: (loop: string) => number) {
-  const trial = new LoopTrial('first', () => 'second');
+function newTrial(itemMs: (loop: string) => number, v8Version = '11.3') {
+  const trial = new LoopTrial('first', () => 'second', v8Version);
   const clock = { now: 0 };
   const items: Record<string, number> = { first: 0, second: 0 };
   const runUntil = (isDone: () => unknown) => {
@@ -48,12 +48,21 @@ it('LoopTrial warms the loops again after a pause in which V8 drops their code',
   expect(trial.loop).toBe('second');
 });
 
+it('LoopTrial waits longer for the second loop where V8 has a middle tier', () => {
+  const { trial, items, runUntil } = newTrial(
+    (loop) => (loop === 'second' && items.second > 30_000 ? 0.01 : 0.015),
+    '13.6.233.17-node.37',
+  );
+  runUntil(() => trial.winner);
+  expect(trial.loop).toBe('second');
+});
+
 // The clock is made to advance, so that both of a task's loops are tried.
 it('a task gives the same results throughout its trial, and after it', () => {
   let now = 0;
   const clock = jest.spyOn(performance, 'now').mockImplementation(() => (now += 0.5));
   const compile = jest.spyOn(globalThis, 'Function');
-  const count = 40_000;
+  const count = 100_000;
   const task = (item: any, index: any, context: any) => item * 2 + index + context;
   const given = { type: MAP, task, context: 1, operands: [], outputCapacity: 1, recovers: false, ordered: true };
   const step = { given, ready: { task, context: 1 }, setUp: () => undefined };

@@ -4,6 +4,9 @@ const MIN_STRETCH = 8;
 /** A loop has been compiled by V8 once it has run for this long and for this many items. */
 const WARM_MS = 25;
 const WARM_ITEMS = 8192;
+/** From version 12, V8 may have a middle tier. It then takes this long to reach the top one, which inlines the task. */
+const WARM_ITEMS_WITH_MIDDLE_TIER = 40_000;
+const FIRST_V8_WITH_MIDDLE_TIER = 12;
 /** The loops then run turn about this often. Neighbouring stretches are compared, so a drift in cost cancels out. */
 const PAIRS = 24;
 /** The second loop is kept only if it wins this many of the pairs. */
@@ -14,6 +17,7 @@ const COOLING_MS = 5000;
 /** One loop, and what it has run. */
 interface Entrant<Loop> {
   readonly loop: Loop;
+  readonly warmItems: number;
   ms: number;
   items: number;
   lastItemMs: number;
@@ -35,8 +39,9 @@ export class LoopTrial<Loop> {
   constructor(
     firstLoop: Loop,
     private readonly makeSecondLoop: () => Loop,
+    private readonly v8Version = globalThis.process?.versions?.v8 ?? '',
   ) {
-    this.current = this.first = entrantOf(firstLoop);
+    this.current = this.first = entrantOf(firstLoop, WARM_ITEMS);
   }
 
   /** The loop whose turn it is. */
@@ -62,11 +67,16 @@ export class LoopTrial<Loop> {
     current.stretch = Math.max(MIN_STRETCH, Math.floor(Math.min(2 * current.stretch, STRETCH_MS / current.lastItemMs)));
     if (current === first && !isWarm(first)) return;
 
-    const second = (this.second ??= entrantOf(this.makeSecondLoop()));
+    const second = (this.second ??= this.makeSecond());
     this.current = current === first ? second : first;
     if (current === first || !isWarm(second)) return;
     if (second.lastItemMs < first.lastItemMs) this.wins++;
     if (++this.pairs === PAIRS) this.winner = this.wins >= WINS_NEEDED ? second.loop : first.loop;
+  }
+
+  private makeSecond(): Entrant<Loop> {
+    const hasMiddleTier = parseInt(this.v8Version) >= FIRST_V8_WITH_MIDDLE_TIER;
+    return entrantOf(this.makeSecondLoop(), hasMiddleTier ? WARM_ITEMS_WITH_MIDDLE_TIER : WARM_ITEMS);
   }
 
   private restart(): void {
@@ -75,10 +85,10 @@ export class LoopTrial<Loop> {
   }
 }
 
-function entrantOf<Loop>(loop: Loop): Entrant<Loop> {
-  return { loop, ms: 0, items: 0, lastItemMs: 0, stretch: MIN_STRETCH };
+function entrantOf<Loop>(loop: Loop, warmItems: number): Entrant<Loop> {
+  return { loop, warmItems, ms: 0, items: 0, lastItemMs: 0, stretch: MIN_STRETCH };
 }
 
-function isWarm({ ms, items }: Entrant<unknown>): boolean {
-  return ms >= WARM_MS && items >= WARM_ITEMS;
+function isWarm({ ms, items, warmItems }: Entrant<unknown>): boolean {
+  return ms >= WARM_MS && items >= warmItems;
 }
