@@ -1,6 +1,7 @@
 import { Observable } from 'rxjs';
-import { Engine } from '../core/engine/engine.js';
+import { Intake } from '../core/engine/intake.js';
 import { checkSettings, optionNames } from '../core/engine/settings.js';
+import { startEngine } from '../core/engine/start-engine.js';
 import { canJoin, chains, type Chain, type Stage, type StageKind } from '../core/plan/chain.js';
 import { backendOf } from '../core/plan/executor.js';
 import { checkTask } from '../core/plan/task.js';
@@ -22,7 +23,7 @@ export function parallel<R>(source: Chain['source'], kind: StageKind, { task, se
     if (before && canJoin(before, stage, executor)) return { ...before, stages: [...before.stages, stage] };
     return { source, stages: [stage], settings, executor, open: backendOf(executor).open };
   };
-  const output = new Observable<R>((subscriber) => new Engine(makeChain(), subscriber).start());
+  const output = new Observable<R>((subscriber) => startEngine(new Intake(makeChain(), subscriber)));
   chains.set(output, makeChain);
   return output;
 }

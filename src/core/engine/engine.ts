@@ -1,36 +1,25 @@
-import type { Subscriber } from 'rxjs';
 import { recycle } from '../../codec/doubles.js';
 import { HAS_CLOSURES } from '../../platform/build-flags.js';
 import { bindAsyncContext } from '../async-context.js';
-import { endStream, guardTeardown } from '../ending.js';
 import { nonReentrant } from '../non-reentrant.js';
-import { planOf, type Chain } from '../plan/chain.js';
-import type { Session } from '../plan/executor.js';
 import { newJob, type Job, type Outcome } from '../plan/job.js';
 import { Dispatcher } from './dispatch/dispatcher.js';
-import { Holdings } from './holdings.js';
-import { Input } from './input.js';
-import { RepeatedItems } from './repeated-items.js';
+import type { Intake, IntakeListener } from './intake.js';
 import { OutcomeReader } from './results/outcome-reader.js';
 import { Output } from './results/output.js';
 import { failedPart, type Part } from './results/part.js';
-import { reportAtIntervals, type Stats } from './stats/stats.js';
+import type { Stats } from './stats/stats.js';
 import { TimeSplit, type Activity } from './stats/time-split.js';
 
 /**
- * Runs one subscription to a chain of parallel operators. An item enters the `Input`, is chopped and sent by the
+ * Runs one subscription to a chain of parallel operators. An item enters the `Intake`, is chopped and sent by the
  * `Dispatcher`, comes back to `settle`, and waits in the `Output` for its turn.
  */
-export class Engine {
-  private readonly session: Session;
-  private readonly held = new Holdings();
+export class Engine implements IntakeListener {
   private readonly time = new TimeSplit();
-  private readonly input: Input;
   private readonly dispatcher: Dispatcher;
   private readonly outcomes: OutcomeReader;
   private readonly output: Output;
-  private readonly statsStoppers: (() => void)[] = [];
-  private hasBegun = false;
   private isCompleting = false;
   /** Whether the next pass lets an idle worker have a part-filled slice. */
   private flush = false;
@@ -39,119 +28,44 @@ export class Engine {
    * Moves all that can move. Every event leads here, and only from here are results emitted and the user's callbacks
    * called, so this is also where the subscription's async context is restored.
    */
-  private readonly advance = bindAsyncContext(
+  readonly advance = bindAsyncContext(
     nonReentrant(
       () => this.sendAndEmit(),
       () => this.endOrRequestInput(),
     ),
   );
 
-  private readonly wake = (): void => {
+  readonly wake = (): void => {
     this.flush = true;
     this.advance();
   };
 
-  private readonly end = bindAsyncContext((failure?: { error: unknown }): void => {
-    for (const stop of this.statsStoppers) {
-      try {
-        stop();
-      } catch (error) {
-        failure ??= { error };
-      }
-    }
-    endStream(this.subscriber, failure);
-  });
-
-  private readonly fail = (error: unknown): void => this.end({ error });
-
-  constructor(
-    private readonly chain: Chain,
-    private readonly subscriber: Subscriber<unknown>,
-  ) {
-    const { source, splitting, stages, settings } = chain;
-    const { held, wake } = this;
-    const plan = planOf(chain);
-    const input = new Input(settings, held, {
-      // Only where sending is free is a part-filled slice sent before the rest of a burst of items has come.
-      filled: () => (this.session.local ? wake() : this.advance()),
-      ended: () => {
-        this.dispatcher.slicer.end();
-        wake();
-      },
-      droppedOldest: () => this.dispatcher.slicer.cutRule.drop?.(),
-      spoiled: this.fail,
-    });
-    const output = new Output(subscriber, stages, {
-      queue: (job) => this.queue(job),
-      released: (part) => this.release(part),
-      failed: (place) => held.failsAt(place),
-    });
-    const session = chain.open(plan, {
-      concurrency: settings.concurrency,
-      settle: (job, outcome) => this.settle(job, outcome),
-      fail: this.fail,
-      failAfterResults: (error) => input.end({ error }),
-      wake,
-      received: () => input.received - input.dropped,
-    });
-    if (!session.local && !session.movesItems && !splitting)
-      input.repeated = new RepeatedItems(input.waiting, session.codec);
-    const supply = 'subscribe' in source ? input.waiting : source;
+  constructor(private readonly intake: Intake) {
+    const { chain, subscriber, plan, session, held, demand } = intake;
+    const { wake } = this;
     const failAt = (index: number, error: unknown): void => {
       this.addPart(failedPart(newJob(index, []), { error, fatal: true }));
       wake();
     };
-    const { steps } = plan;
-    this.input = input;
-    this.output = output;
-    this.session = session;
-    this.dispatcher = new Dispatcher({
-      steps,
-      settings,
-      splitting,
-      session,
-      input,
-      supply,
-      held,
-      output,
-      wake,
-      failAt,
+    this.output = new Output(subscriber, demand, chain.stages, {
+      queue: (job) => this.queue(job),
+      released: (part) => this.release(part),
+      failed: (place) => held.failsAt(place),
     });
-    this.outcomes = new OutcomeReader(stages, steps, session.movesItems);
-  }
-
-  start(): void {
-    const { source, stages } = this.chain;
-    const { input, subscriber, session, statsStoppers } = this;
-    stages.forEach(({ settings: { onStats } }, step) => {
-      if (onStats) statsStoppers.push(reportAtIntervals(onStats, () => this.readStats(step), this.fail));
-    });
-    subscriber.add(() => {
-      session.close();
-      this.dispatcher.slicer.stopTimer();
-      this.output.demand.cancel(this.wake);
-    });
-    for (const stop of statsStoppers) subscriber.add(() => guardTeardown(subscriber, stop));
-    if (!('subscribe' in source)) {
-      input.received = source.length;
-      return input.end();
-    }
-    this.wake();
-    input.subscribe(source, subscriber);
+    this.dispatcher = new Dispatcher(intake, this.output, { wake, failAt });
+    this.outcomes = new OutcomeReader(chain.stages, plan.steps, session.movesItems);
+    subscriber.add(() => demand.cancel(wake));
   }
 
   private sendAndEmit(): void {
-    const { subscriber, output, dispatcher, session, time } = this;
+    const { intake, output, dispatcher, time } = this;
+    const { subscriber, session } = intake;
     if (subscriber.closed) return;
     // On the calling thread, sending a job is running it.
     time.switchTo(session.local ? 'workers' : 'transfer');
     try {
-      if (HAS_CLOSURES && !this.hasBegun && this.input.received > 0) {
-        this.hasBegun = true;
-        session.begin?.();
-        // Reading a closure says nothing of what a slice costs.
-        time.switchTo('transfer');
-      }
+      // Reading a closure says nothing of what a slice costs.
+      if (HAS_CLOSURES && intake.beginAtFirstItem()) time.switchTo('transfer');
       const partsBefore = output.parts;
       // A job that has run at once is emitted before more are run, as `map` would do.
       while (!subscriber.closed && output.parts === partsBefore && dispatcher.sendNext(this.flush));
@@ -162,15 +76,15 @@ export class Engine {
       // The turn can move with no part released, perhaps to a job that was held back.
       if (output.steps[0].turn !== turn) this.advance();
     } catch (error) {
-      this.fail(error);
+      intake.fail(error);
     }
   }
 
   private endOrRequestInput(): void {
-    const { input, output, dispatcher, held } = this;
-    const { slicer } = dispatcher;
+    const { output, dispatcher } = this;
+    const { subscriber, input, slicer, held } = this.intake;
     this.flush = false;
-    if (this.subscriber.closed) return;
+    if (subscriber.closed) return;
     this.time.switchTo(this.awaited());
     if (!output.demand.open && output.parts > 0) output.demand.wait(this.wake);
 
@@ -181,12 +95,11 @@ export class Engine {
     else if (!input.ending) input.request(dispatcher.inputRequest(ready));
   }
 
-  /** A job has come back. */
-  private settle(job: Job, outcome: Outcome): void {
-    const { dispatcher, held } = this;
+  settle(job: Job, outcome: Outcome): void {
+    const { dispatcher } = this;
     const { parts, jobs, done, values } = this.outcomes.read(job, outcome);
     const hasFailed = parts.some(({ segment }) => segment.failure);
-    held.runningJobs--;
+    this.intake.held.runningJobs--;
     // `recover` is yet to be given an item that has failed.
     if (done === job.items.length && !hasFailed) recycle(job.items);
     for (const part of parts) this.addPart(part);
@@ -203,20 +116,20 @@ export class Engine {
   }
 
   private addPart(part: Part): void {
-    const { held } = this;
+    const { chain, held } = this.intake;
     const { job, segment } = part;
     const { failure, failedAt = 0 } = segment;
     // The weight of its items is held already, and moves to the part.
     held.bytes += part.bytes - job.itemBytes * part.items;
     if (part.continuation) held.pausedJobs++;
     if (failure?.losesState) Reflect.set(failure.error as Error, 'itemIndex', this.dispatcher.queue.firstUnfinished);
-    const endsStream = failure && (failure.fatal || !this.chain.stages[job.step + failedAt].settings.recover);
+    const endsStream = failure && (failure.fatal || !chain.stages[job.step + failedAt].settings.recover);
     if (endsStream) held.failsAt(job);
     this.output.put(part);
   }
 
   private queue(job: Job): void {
-    const { held } = this;
+    const { held } = this.intake;
     if (job.cursor !== undefined) {
       held.pausedJobs--;
     } else {
@@ -229,7 +142,7 @@ export class Engine {
 
   /** Only this frees a part's share of the capacity, so results cannot pile up. */
   private release({ segment, items, bytes }: Part): void {
-    const { held } = this;
+    const { held } = this.intake;
     held.items -= items;
     held.bytes -= bytes;
     recycle(segment.values);
@@ -237,45 +150,46 @@ export class Engine {
   }
 
   private endAfterLastItem(): void {
-    const { slicer } = this.dispatcher;
-    const { explain } = this.chain.stages[0].kind;
-    const failure = slicer.fault ?? this.input.ending?.failure ?? slicer.finalFailure();
-    if (failure) return this.fail(explain ? explain(failure.error, this.output.passedBy(0)) : failure.error);
+    const { chain, session, input, slicer, end, fail } = this.intake;
+    const { explain } = chain.stages[0].kind;
+    const failure = slicer.fault ?? input.ending?.failure ?? slicer.finalFailure();
+    if (failure) return fail(explain ? explain(failure.error, this.output.passedBy(0)) : failure.error);
     if (this.isCompleting) return;
     this.isCompleting = true;
     try {
-      const finishing = this.session.finish?.();
-      if (finishing) finishing.then(() => this.end(), this.fail);
-      else this.end();
+      const finishing = session.finish?.();
+      if (finishing) finishing.then(() => end(), fail);
+      else end();
     } catch (error) {
-      this.fail(error);
+      fail(error);
     }
   }
 
   /** What the stream waits for, now that it has moved all that it can. */
   private awaited(): Activity {
-    const { output, held, input, dispatcher } = this;
+    const { output, dispatcher } = this;
+    const { chain, input, held } = this.intake;
     if (output.waitsForDemand && output.parts > 0) return 'consumer';
-    const hasItemsLeft = input.ending || dispatcher.queue.items > 0 || held.items >= this.chain.settings.capacity;
+    const hasItemsLeft = input.ending || dispatcher.queue.items > 0 || held.items >= chain.settings.capacity;
     return !dispatcher.hasIdleWorker || hasItemsLeft ? 'workers' : 'source';
   }
 
   /** The steps of a plan share their time, so each reports that of all. */
-  private readStats(step: number): Stats {
-    const { input, output, dispatcher, time } = this;
-    const { concurrency } = dispatcher;
+  readStats(step: number): Stats {
+    const { output, dispatcher, time } = this;
+    const { chain, session, input, concurrency } = this.intake;
     const { received, dropped } = step > 0 ? { ...output.steps[step], dropped: 0 } : input;
     const { finished } = output.steps[step];
     const elapsedMs = performance.now() - time.began;
     return {
       received,
-      emitted: this.chain.stages[step].kind.recovered ? finished : output.passedBy(step),
+      emitted: chain.stages[step].kind.recovered ? finished : output.passedBy(step),
       dropped,
       held: received - dropped - finished,
       sliceSize: step > 0 ? output.steps[step].lastSize : dispatcher.lastSize,
       utilization: Math.min(1, time.workMs / (elapsedMs * concurrency) || 0),
       elapsedMs,
-      limitedBy: time.limitedBy(Math.min(concurrency, this.session.threads)),
+      limitedBy: time.limitedBy(Math.min(concurrency, session.threads)),
     };
   }
 }

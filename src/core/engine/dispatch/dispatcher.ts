@@ -1,10 +1,9 @@
 import type { Splitting } from '../../plan/chain.js';
-import type { Session } from '../../plan/executor.js';
 import { newJob, subJob, type Job } from '../../plan/job.js';
 import type { PlanStep } from '../../plan/plan.js';
-import { Slicer, type Supply } from '../../ranges/slicer.js';
-import { isBefore, type Holdings } from '../holdings.js';
-import type { Input, InputRequest } from '../input.js';
+import { isBefore } from '../holdings.js';
+import type { InputRequest } from '../input.js';
+import type { Intake } from '../intake.js';
 import type { Output } from '../results/output.js';
 import type { Settings } from '../settings.js';
 import { OrderedJobs, type JobQueue } from './job-queue.js';
@@ -18,17 +17,7 @@ const SEND_AHEAD_FACTOR = 4;
 const BUDGET_FACTOR = 2;
 const MAX_PAUSED_JOBS_PER_WORKER = 2;
 
-/** The rest of the engine, as the dispatcher needs it. */
-export interface EngineMembers {
-  readonly steps: readonly PlanStep[];
-  readonly splitting?: Splitting;
-  readonly settings: Settings;
-  readonly session: Session;
-  readonly input: Input;
-  /** The items to chop: those that wait in `input`, or the places of a shared array. */
-  readonly supply: Supply<unknown>;
-  readonly held: Holdings;
-  readonly output: Output;
+export interface DispatcherEvents {
   /** Asks for another call of `sendNext`, with `flush`. */
   wake(): void;
   failAt(index: number, error: unknown): void;
@@ -36,46 +25,46 @@ export interface EngineMembers {
 
 /** Decides when the waiting items are chopped, and when a job is sent. */
 export class Dispatcher {
-  readonly slicer: Slicer<unknown>;
   readonly queue: JobQueue;
   readonly sizes: JobSizes;
   /** The items in the latest job. */
   lastSize = 0;
+  private readonly steps: readonly PlanStep[];
+  private readonly settings: Settings;
+  private readonly splitting?: Splitting;
   private readonly auto: boolean;
-  /** How many items `rangeAuto` chops at once. */
-  private chopSize = 1;
   private flushScheduled = false;
 
-  constructor(private readonly engine: EngineMembers) {
-    const { steps, settings, splitting, supply, held, wake, failAt } = engine;
+  constructor(
+    private readonly intake: Intake,
+    private readonly output: Output,
+    private readonly events: DispatcherEvents,
+  ) {
+    const { chain, plan, held, concurrency } = intake;
+    const { settings, splitting } = chain;
     const { policy, partitionBy } = settings;
-    const { concurrency } = this;
+    this.steps = plan.steps;
+    this.settings = settings;
+    this.splitting = splitting;
     this.auto = policy.kind === 'auto';
-    this.sizes = new JobSizes(steps, settings, splitting);
-    this.queue = partitionBy ? new PartitionedJobs(concurrency, partitionBy, held, failAt) : new OrderedJobs();
-    this.slicer = new Slicer(
-      supply,
-      policy.kind === 'auto'
-        ? { need: 1, cut: ({ length }) => Math.min(length, this.chopSize) }
-        : policy.cutRule(concurrency, concurrency),
-      wake,
-    );
+    this.sizes = new JobSizes(plan.steps, settings, splitting);
+    this.queue = partitionBy ? new PartitionedJobs(concurrency, partitionBy, held, events.failAt) : new OrderedJobs();
   }
 
-  get concurrency(): number {
-    return this.engine.settings.concurrency ?? this.engine.session.threads;
+  private get concurrency(): number {
+    return this.intake.concurrency;
   }
 
   get hasIdleWorker(): boolean {
-    return this.engine.held.runningJobs < this.concurrency;
+    return this.intake.held.runningJobs < this.concurrency;
   }
 
   /**
    * Sends one job, or returns false if none should go now. With `flush`, an idle worker may have a part-filled slice.
    */
   sendNext(flush: boolean): boolean {
-    const { queue, sizes, concurrency } = this;
-    const { session, held, steps, settings } = this.engine;
+    const { queue, sizes, steps, settings } = this;
+    const { concurrency, session, held } = this.intake;
     const firstSize = this.updateChopSize();
     while (!queue.next) if (!this.chopNext(flush)) return false;
     // A partition has one job at a time, so a short one would leave its worker waiting for a whole round trip.
@@ -98,7 +87,7 @@ export class Dispatcher {
 
   /** Queues the items of a job that came back unfinished. If it `overran`, they are spread over all workers. */
   requeue(job: Job, overran: boolean): void {
-    const isSplit = job.step === 0 && this.engine.splitting;
+    const isSplit = job.step === 0 && this.splitting;
     if (!overran || job.count === 0) return this.queue.add(job);
     const piece = evenShare(job.count, this.concurrency);
     if (!isSplit) this.sizes.steps[job.step].restart(piece);
@@ -109,8 +98,8 @@ export class Dispatcher {
 
   /** What is wanted of the source, given that `ready` items could be chopped now. */
   inputRequest(ready: number): InputRequest {
-    const { auto, slicer, concurrency, chopSize, hasIdleWorker } = this;
-    const { held, settings, splitting } = this.engine;
+    const { auto, hasIdleWorker, settings, splitting } = this;
+    const { slicer, concurrency, chopSize, held } = this.intake;
     const congested = this.isCongested();
     const couldFlush = auto && hasIdleWorker && ready > 0 && ready < chopSize;
     if (couldFlush && !congested && held.items < settings.capacity) this.scheduleFlush();
@@ -119,7 +108,7 @@ export class Dispatcher {
     return {
       concurrency,
       hasEnough: ready >= (auto ? chopSize : 1),
-      starved: slicer.cutRule.wholeInput || (!auto && held.items === 0 && ready === 0),
+      starved: this.intake.isStarved(ready),
       notifyAt: auto ? autoNotifyAt : slicer.need,
       notifyAtBytes: auto ? this.sizes.steps[0].maxBytes(concurrency) : Infinity,
     };
@@ -127,10 +116,10 @@ export class Dispatcher {
 
   /** Returns the most items that a job of the first step should have now. */
   private updateChopSize(): number {
-    if (this.engine.session.movesItems) return 1;
+    if (this.intake.session.movesItems) return 1;
     if (!this.auto) return Infinity;
-    const { queue } = this;
-    const { input, supply, settings, splitting } = this.engine;
+    const { queue, settings, splitting } = this;
+    const { input, supply } = this.intake;
     const left = input.ending ? supply.length + queue.items : Infinity;
     const queued = queue.next?.step === 0 ? queue.next : undefined;
     let size: number;
@@ -142,7 +131,7 @@ export class Dispatcher {
       size = wholeItems(this.sizeAt(0, queued?.itemBytes ?? input.waiting.bytes / (supply.length || 1), left));
     }
     // Under partitionBy, what is chopped is dealt out to all workers.
-    this.chopSize = settings.partitionBy ? size * this.concurrency : size;
+    this.intake.chopSize = settings.partitionBy ? size * this.concurrency : size;
     return size;
   }
 
@@ -151,11 +140,12 @@ export class Dispatcher {
   }
 
   private targetMsAt(step: number): number {
-    return this.sizes.steps[step].targetMs(this.concurrency, this.engine.session.targetMs);
+    return this.sizes.steps[step].targetMs(this.concurrency, this.intake.session.targetMs);
   }
 
   private maySend(job: NonNullable<JobQueue['next']>, most: number): boolean {
-    const { held, output } = this.engine;
+    const { output } = this;
+    const { held } = this.intake;
     if (held.firstFailure && !isBefore(job, held.firstFailure)) return false;
     // The job whose turn it is must always run: all that fills the pipe is waiting for it.
     if (!output.waitsFor(job) && this.isCongested()) return false;
@@ -165,7 +155,8 @@ export class Dispatcher {
 
   /** Whether a job of this size could run now, or is short enough to wait at a worker behind another. */
   private hasPlaceFor(step: number, size: number): boolean {
-    const { held, session, settings } = this.engine;
+    const { settings } = this;
+    const { held, session } = this.intake;
     if (this.hasIdleWorker) return true;
     if (settings.partitionBy || held.runningJobs >= this.concurrency * session.depth) return false;
     return this.sizes.steps[step].estimateMs(size) <= SEND_AHEAD_FACTOR * this.targetMsAt(step);
@@ -173,11 +164,11 @@ export class Dispatcher {
 
   /** Moves the next slice or round to the queue, if it is ready and could be sent. */
   private chopNext(flush: boolean): boolean {
-    const { slicer, auto, hasIdleWorker } = this;
-    const { held, settings, input, splitting } = this.engine;
+    const { auto, hasIdleWorker, settings, splitting } = this;
+    const { slicer, chopSize, held, input } = this.intake;
     const ready = held.firstFailure ? 0 : slicer.peek();
     if (ready === 0 || !this.hasPlaceFor(0, splitting?.wantedSize ?? ready) || this.isCongested()) return false;
-    const partFilled = auto && ready < this.chopSize && !input.ending;
+    const partFilled = auto && ready < chopSize && !input.ending;
     if (partFilled && !(hasIdleWorker && flush)) return false;
 
     // The capacity gives way to admit one whole slice or round.
@@ -190,9 +181,10 @@ export class Dispatcher {
   }
 
   private chop(count: number): void {
-    const { input, held, steps, splitting } = this.engine;
+    const { steps, splitting } = this;
+    const { input, slicer, held } = this.intake;
     const bytesBefore = input.waiting.bytes;
-    const slices = this.slicer.chop(count);
+    const slices = slicer.chop(count);
     const splitBytes = splitting && slices[0].items.reduce((sum: number, item) => sum + splitting.weigh(item), 0);
     const itemBytes = Math.ceil((splitBytes ?? bytesBefore - input.waiting.bytes) / count);
     const whole = !this.auto && steps[0].type.folds === true;
@@ -206,9 +198,9 @@ export class Dispatcher {
 
   /** True if more results could only pile up. */
   private isCongested(): boolean {
-    const { concurrency } = this;
-    const { output, settings, held } = this.engine;
-    const tooManyResults = output.values >= settings.capacity && !this.slicer.cutRule.wholeInput;
+    const { output, settings } = this;
+    const { concurrency, slicer, held } = this.intake;
+    const tooManyResults = output.values >= settings.capacity && !slicer.cutRule.wholeInput;
     const tooHeavy = held.bytes >= settings.capacityBytes && held.runningJobs + output.parts >= concurrency;
     const tooManyPaused = held.pausedJobs >= MAX_PAUSED_JOBS_PER_WORKER * concurrency;
     const consumerIsBehind = output.waitsForDemand && output.parts >= concurrency;
@@ -221,7 +213,7 @@ export class Dispatcher {
     this.flushScheduled = true;
     void Promise.resolve().then(() => {
       this.flushScheduled = false;
-      this.engine.wake();
+      this.events.wake();
     });
   }
 }

@@ -1,5 +1,5 @@
 import type { Subscriber } from 'rxjs';
-import { findDemand, type Demand } from '../../demand/demand.js';
+import type { Demand } from '../../demand/demand.js';
 import type { Stage } from '../../plan/chain.js';
 import { failsAt, indexAt, isInterleaved, itemsFinishedBy, newJob, type Job } from '../../plan/job.js';
 import type { Place } from '../holdings.js';
@@ -21,8 +21,6 @@ export interface OutputEvents {
  * step, which gives every step the indexes and the order that it would have as a separate stage.
  */
 export class Output {
-  /** The demand of the next stage. */
-  readonly demand: Demand;
   readonly steps: Turns[];
   /** How many values wait, and how many have been emitted. */
   values = 0;
@@ -32,10 +30,11 @@ export class Output {
 
   constructor(
     private readonly subscriber: Subscriber<unknown>,
+    /** The demand of the next stage. */
+    readonly demand: Demand,
     private readonly stages: readonly Stage[],
     private readonly events: OutputEvents,
   ) {
-    this.demand = findDemand(subscriber);
     this.steps = stages.map(({ settings }) => new Turns(settings.ordered));
   }
 
