@@ -151,7 +151,9 @@ async function buildWebWorker() {
   };
   const webScript = await bundle('src/worker/web-main.ts', { ...options, ...shortNames, minify: true });
   const mangle = { nth_identifier: { get: (place) => SHORT_NAMES[place] } };
-  embed('web-script', (await minify(webScript, { ecma: 2022, compress: { passes: 3 }, mangle })).code);
+  // Comparisons keep the order that they have in the page's code, so that gzip finds the two alike.
+  const compress = { passes: 3, lhs_constants: false };
+  embed('web-script', (await minify(webScript, { ecma: 2022, compress, mangle })).code);
 }
 
 function write(file, text) {

@@ -27,7 +27,10 @@ const SHARED_FILES = [
 const TYPINGS = ['node_modules/typescript/lib', 'node_modules/@types/node', 'node_modules/rxjs/dist/types'];
 /** In about the order in which bundlers hand them out, so that gzip finds the embedded worker like the page's code. */
 const LETTERS = [...'etnrisoaulcdhfpmgvybwxjqzETNRISOAULCDHFPMGVYBWXJQZ'];
-export const SHORT_NAMES = ['', ...LETTERS].flatMap((start) => LETTERS.map((end) => start + end));
+const rarityOf = (pair) => LETTERS.indexOf(pair[0]) + LETTERS.indexOf(pair[1]);
+const PAIRS = LETTERS.flatMap((start) => LETTERS.map((end) => start + end));
+/** Gzip spends fewer bits on a common letter, so the pairs of those come first. */
+export const SHORT_NAMES = [...LETTERS, ...PAIRS.sort((first, second) => rarityOf(first) - rarityOf(second))];
 /** The language and RxJS call these on any object that has them. */
 const CALLED_BY_OTHERS = /^(then|next|return|throw|error|complete|subscribe|unsubscribe|toString|toJSON|valueOf)$/;
 const PRIVATE = ts.ModifierFlags.Private | ts.ModifierFlags.Protected;
@@ -47,10 +50,11 @@ function nodesIn(root) {
 
 const isOfLibrary = (node) => !node.getSourceFile().isDeclarationFile;
 
-/** A type that is written in a cast describes somebody else's object. */
+/** A type that is written in a cast describes somebody else's object. What `import()` gives has its exports' names. */
 function isInternal(symbol) {
   const isShared = (node) => SHARED_FILES.some((name) => node.getSourceFile().fileName.endsWith(`/${name}.ts`));
-  const isOwn = (node) => isOfLibrary(node) && !isShared(node);
+  const isExport = (node) => ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Export;
+  const isOwn = (node) => isOfLibrary(node) && !isShared(node) && !isExport(node);
   const isInCast = (node) =>
     ts.findAncestor(node, (outer) => ts.isAsExpression(outer.parent ?? outer) && outer.parent.type === outer);
   return symbol?.declarations?.length > 0 && symbol.declarations.every((node) => isOwn(node) && !isInCast(node));
