@@ -1,7 +1,7 @@
 import { Observable } from 'rxjs';
 import { Intake } from '../core/engine/intake.js';
 import { checkSettings, optionNames } from '../core/engine/settings.js';
-import { startEngine } from '../core/engine/start-engine.js';
+import { startEngine } from '../core/engine/start/start-engine.js';
 import { canJoin, chains, type Chain, type Stage, type StageKind } from '../core/plan/chain.js';
 import { backendOf } from '../core/plan/executor.js';
 import { checkTask } from '../core/plan/task.js';

@@ -17,7 +17,7 @@ export const PARSERS = Object.entries({
   pullLines: fileAt('rxjs-parallel-lines.js'),
 });
 export const WEBPACK_LOADER = join(__dirname, 'webpack-loader.js');
-export const WORKER_STARTER = fileAt('executors/web/inline-worker.js');
+export const WORKER_STARTER = fileAt('executors/web/inline-workers.js');
 
 /** The library's own files are packages' files, even where it is linked and so is in no node_modules. */
 export function isOfLibrary(path: string): boolean {

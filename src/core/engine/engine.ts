@@ -177,10 +177,10 @@ export class Engine implements IntakeListener {
   /** The steps of a plan share their time, so each reports that of all. */
   readStats(step: number): Stats {
     const { output, dispatcher, time } = this;
-    const { chain, session, input, concurrency } = this.intake;
+    const { chain, session, input, concurrency, began } = this.intake;
     const { received, dropped } = step > 0 ? { ...output.steps[step], dropped: 0 } : input;
     const { finished } = output.steps[step];
-    const elapsedMs = performance.now() - time.began;
+    const elapsedMs = performance.now() - began;
     return {
       received,
       emitted: chain.stages[step].kind.recovered ? finished : output.passedBy(step),

@@ -29,6 +29,7 @@ export interface IntakeListener {
  * ends the stream.
  */
 export class Intake {
+  readonly began = performance.now();
   readonly plan: Plan;
   readonly session: Session;
   readonly held = new Holdings();

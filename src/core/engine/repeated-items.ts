@@ -24,6 +24,8 @@ export function originalOf(item: unknown): unknown {
 
 /** Keeps each of a source's objects as it was when it arrived, where the source would otherwise change it. */
 export class RepeatedItems {
+  /** True while no item can be sent. The first few are then copied whatever they weigh. */
+  watchesLargeItems = false;
   /** By item: what it held at its last arrival, where that is known. */
   private readonly snapshots = new Map<object, Packed | undefined>();
   /** An item that was first copied at its second arrival, while its first was still waiting. */
@@ -56,7 +58,7 @@ export class RepeatedItems {
     if (this.watched >= WATCHED_ITEMS || this.snapshots.has(item)) return;
     // One that was sent at once is seldom needed again, and is no part of the count.
     const isWanted = this.waiting.length > 0 ? ++this.watched : this.arrivals <= WATCHED_ITEMS;
-    const isWorthIt = isWanted && weigh(item) < MAX_WATCHED_BYTES / WATCHED_ITEMS;
+    const isWorthIt = isWanted && (this.watchesLargeItems || weigh(item) < MAX_WATCHED_BYTES / WATCHED_ITEMS);
     this.snapshots.set(item, isWorthIt ? this.snapshotOf(item) : undefined);
   }
 

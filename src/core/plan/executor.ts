@@ -35,6 +35,8 @@ export interface Session {
   readonly targetMs?: number;
   /** What keeps the classes and the identity of its items in a copy, if anything does. */
   readonly codec?: FastCodec;
+  /** Present if the executor's code is still loading. Until it resolves, only `begin` and `close` may be called. */
+  readonly loading?: Promise<void>;
   /** The stream has its first item, so what its tasks capture is read now. It may throw. */
   begin?(): void;
   submit(job: Job): void;

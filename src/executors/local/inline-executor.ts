@@ -1,3 +1,4 @@
+import { includeEngine } from '../../core/engine/start/include-engine.js';
 import { makeExecutor, type Executor } from '../../core/plan/executor.js';
 import { LocalSession } from './local-session.js';
 
@@ -9,6 +10,7 @@ import { LocalSession } from './local-session.js';
  * beforeAll(() => setDefaultExecutor(inlineExecutor()));
  */
 export function inlineExecutor(): Executor {
+  includeEngine();
   const teardowns = new Set<Promise<unknown>>();
   return makeExecutor({
     open(plan, client) {

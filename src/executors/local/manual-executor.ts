@@ -1,4 +1,5 @@
 import { expected } from '../../core/check.js';
+import { includeEngine } from '../../core/engine/start/include-engine.js';
 import { makeExecutor, type Client, type Executor } from '../../core/plan/executor.js';
 import type { Job } from '../../core/plan/job.js';
 import { nextTurn as sourceTurn } from '../../core/demand/time-box.js';
@@ -27,6 +28,7 @@ const THREADS = 16;
  * await executor.run(0); // -1, -2
  */
 export function manualExecutor(): ManualExecutor {
+  includeEngine();
   let waiting: { job: Job; local: LocalSession }[] = [];
   const teardowns = new Set<Promise<unknown>>();
   const clients = new Set<Client>();

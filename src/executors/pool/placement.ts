@@ -1,8 +1,7 @@
 import type { Job } from '../../core/plan/job.js';
+import { LANE_DEPTH } from './types.js';
 import type { Cursor, Lane, PoolStream, WorkerSlot } from './worker-slot.js';
 
-/** A lane holds a job that runs, and one that is ready behind it. */
-export const LANE_DEPTH = 2;
 /** A stuck thread counts as busier than any other. */
 export const STUCK_LOAD = 2 ** 30;
 

@@ -9,7 +9,7 @@ import { CANCELLED, QUEUED, STATE, STOP } from '../../core/plan/signals.js';
 import { findCulprit, stateLostAtEnd, stateLostOutcome } from './culprit.js';
 import { askForHandBack } from './hand-back.js';
 import { JobSender } from './job-sender.js';
-import { LANE_DEPTH, Placement, STUCK_LOAD } from './placement.js';
+import { Placement, STUCK_LOAD } from './placement.js';
 import { closeAt, finishAt, finishStream } from './stream-end.js';
 import { StreamPlan } from './stream-plan.js';
 import { OUT_OF_MEMORY, type Platform, type PoolLimits } from './types.js';
@@ -43,11 +43,12 @@ export class Pool implements Backend, SlotEvents {
     this.placement = new Placement(this.slots, limits.threads, (...reservation) => this.addSlot(...reservation));
   }
 
-  open(plan: Plan, client: Client): Session {
+  /** A stream that has waited for the pool brings its `streamPlan`. */
+  open(plan: Plan, client: Client, streamPlan = new StreamPlan(plan, this.platform)): Session {
     const { threads } = this.limits;
     const stream: PoolStream = {
       id: this.streamIds++,
-      plan: new StreamPlan(plan, this.platform),
+      plan: streamPlan,
       client,
       concurrency: client.concurrency ?? threads,
       timeout: plan.timeout,
@@ -61,13 +62,12 @@ export class Pool implements Backend, SlotEvents {
       pausedJobs: 0,
       closed: false,
     };
-    const { movesItems } = stream.plan;
+    const { depth, movesItems, codec } = streamPlan;
     return {
       threads,
-      // An item that waited behind another would be lost with that one's worker.
-      depth: movesItems ? 1 : LANE_DEPTH,
+      depth,
       movesItems,
-      codec: stream.plan.codec,
+      codec,
       begin: HAS_CLOSURES ? (): void => outsideZone(() => this.begin(stream)) : undefined,
       submit: (job) => outsideZone(() => this.enqueue(stream, job)),
       finish: () => outsideZone(() => this.finish(stream)),

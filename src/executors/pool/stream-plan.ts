@@ -6,7 +6,7 @@ import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
 import type { Environment, WireStep } from '../../worker/run/protocol.js';
 import { encodeStep } from '../wire.js';
 import { closureFor, readTasks } from './closures.js';
-import type { Platform } from './types.js';
+import { LANE_DEPTH, type Platform } from './types.js';
 
 /** A stream's plan as the workers get it. The context is read at the subscription, and closures at the first item. */
 export class StreamPlan {
@@ -21,7 +21,7 @@ export class StreamPlan {
   /** Throws for a task or a context that cannot be sent. */
   constructor(
     private readonly plan: Plan,
-    platform: Platform,
+    platform: Pick<Platform, 'readEnvironment'>,
   ) {
     if (HAS_CLOSURES) {
       this.closure = closureFor(plan);
@@ -31,6 +31,11 @@ export class StreamPlan {
     this.wire = plan.steps.map((step) => encodeStep(step, HAS_CLOSURES && this.closure ? this.codec : undefined));
     this.movesItems = plan.steps[0].transfer === true && !plan.steps[0].type.writesInPlace;
     this.hasTeardown = plan.steps.some(({ teardown }) => teardown);
+  }
+
+  /** How many jobs a lane takes. A moved item that waited behind another would be lost with that one's worker. */
+  get depth(): number {
+    return this.movesItems ? 1 : LANE_DEPTH;
   }
 
   /**

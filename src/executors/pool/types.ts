@@ -15,6 +15,9 @@ export interface ThreadEvents {
   signalled(job: number, cells: number[]): void;
 }
 
+/** A lane holds a job that runs, and one that is ready behind it. */
+export const LANE_DEPTH = 2;
+
 /** The `reason` for a thread whose heap was full. */
 export const OUT_OF_MEMORY = 'ran out of heap memory';
 

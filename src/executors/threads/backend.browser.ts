@@ -4,8 +4,8 @@ import type { Backend } from '../../core/plan/executor.js';
 import type { TaskRef } from '../../core/plan/task.js';
 import { outsideZone } from '../../core/async-context.js';
 import type { PoolLimits } from '../pool/types.js';
-import { INLINE_REMEDY, startInlineWorker } from '../web/inline-worker.js';
-import { webPool } from '../web/web-pool.js';
+import { inlineWorkers } from '../web/inline-workers.js';
+import { startPool } from '../web/start-pool.js';
 
 type Spawn = () => unknown;
 
@@ -14,7 +14,7 @@ type Spawn = () => unknown;
  * `backend.ts`.
  */
 export function threadBackend(limits: PoolLimits): Backend {
-  const inline = webPool(limits, startInlineWorker, INLINE_REMEDY);
+  const inline: Backend = startPool(limits, inlineWorkers);
   const pools = new Set([inline]);
   const bySpawn = new WeakMap<Spawn, Backend>();
   // A component may call workerModule each time that it is made. The workers of a module go when nothing can name it.
@@ -48,9 +48,8 @@ export function threadBackend(limits: PoolLimits): Backend {
 
 /** While a stream runs, its task keeps `spawn` alive. */
 function filePool(limits: PoolLimits, spawn: WeakRef<Spawn>): Backend {
-  return webPool(
-    limits,
-    () => spawn.deref()?.(),
-    "Check that its file loads, and calls serveTasks from 'rxjs-parallel/worker'.",
-  );
+  return startPool(limits, {
+    start: () => spawn.deref()?.(),
+    remedy: "Check that its file loads, and calls serveTasks from 'rxjs-parallel/worker'.",
+  });
 }

@@ -1,15 +1,15 @@
 import { ParallelError } from '../../codec/parallel-error.js';
 import { expected } from '../../core/check.js';
-import type { Backend, Client } from '../../core/plan/executor.js';
+import type { Client } from '../../core/plan/executor.js';
 import { Pool } from '../pool/pool.js';
 import type { PoolLimits, Thread, ThreadEvents } from '../pool/types.js';
 import { webThread } from './web-thread.js';
+import type { WorkerSource } from './worker-source.js';
 
-/**
- * A pool of the Web Workers that `start` makes. One that cannot start ends the pool's streams, with `remedy` in their
- * error.
- */
-export function webPool(limits: PoolLimits, start: () => unknown, remedy: string): Backend {
+export type WebPool = Pick<Pool, 'open' | 'shutDown'>;
+
+/** A pool of Web Workers. One that cannot start ends the pool's streams. */
+export function webPool(limits: PoolLimits, { start, remedy }: WorkerSource): WebPool {
   const clients = new Set<Client>();
   const refusal = (reason: unknown): Error =>
     new ParallelError('ERR_TASK_LOAD', `A Web Worker did not start: ${String(reason)}. ${remedy}`);
@@ -29,8 +29,8 @@ export function webPool(limits: PoolLimits, start: () => unknown, remedy: string
 
   const pool = new Pool({ spawn, sharesMemory: globalThis.crossOriginIsolated === true, base: '' }, limits);
   return {
-    open(plan, client) {
-      const session = pool.open(plan, client);
+    open(plan, client, streamPlan) {
+      const session = pool.open(plan, client, streamPlan);
       clients.add(client);
       const { close } = session;
       session.close = (): void => {

@@ -1,5 +1,5 @@
-import { Engine } from './engine.js';
-import type { Intake } from './intake.js';
+import { Engine } from '../engine.js';
+import type { Intake } from '../intake.js';
 
 /** Runs a subscription. */
 export function startEngine(intake: Intake): void {

@@ -1,0 +1,3 @@
+// The workers for inline tasks.
+
+export { embeddedWorkers as inlineWorkers } from './embedded-workers.js';

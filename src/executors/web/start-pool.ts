@@ -1,0 +1,1 @@
+export { webPool as startPool } from './web-pool.js';
