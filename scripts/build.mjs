@@ -15,6 +15,7 @@ import { SHORT_NAMES, shortNamesIn } from './short-names.mjs';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const MAIN_ENTRY = 'src/index.ts';
+const BROWSER_ENTRIES = ['src/index.browser.ts', 'src/testing.ts'];
 const PLUGIN_ENTRIES = ['src/vite.ts', 'src/webpack.ts'];
 const PARSERS = ['csv/csv', 'json/json-lines', 'lines/lines'].map((name) => `src/files/${name}.embedded.ts`);
 const BUNDLED = 'src/worker/bundled';
@@ -31,8 +32,10 @@ const READABLE_COMPRESSION = {
 };
 /** A build for browsers. Each `x.TWIN.ts` takes the place of `x.ts`, and each flag becomes its value. */
 const BROWSER = { twins: ['browser'], flags: { IS_NODE: false, HAS_CLOSURES: false } };
+/** The one that loads the engine, the pool and the embedded worker when a stream first needs them. */
+const SPLIT = { ...BROWSER, twins: ['split', 'browser'] };
 /** The one that the bundler plugin gives to a page. */
-const LIFTED = { twins: ['plugin', 'browser'], flags: { IS_NODE: false, HAS_CLOSURES: true } };
+const LIFTED = { twins: ['plugin', 'split', 'browser'], flags: { IS_NODE: false, HAS_CLOSURES: true } };
 
 /** A bundler folds an imported constant too late to drop the functions that only its dead branches call. */
 const withFlags = (text, { flags }) =>
@@ -135,8 +138,9 @@ async function findShortNames() {
   // The page's files import it, and it cannot be built until the names are known.
   embed('web-script', '');
   const files = [
-    ...(await filesOf(['src/index.browser.ts', 'src/testing.ts', 'src/worker.ts', 'src/worker/web-main.ts'], BROWSER)),
-    ...(await filesOf(['src/index.plugin.ts', 'src/worker/lifted-main.ts'], LIFTED)),
+    ...(await filesOf([...BROWSER_ENTRIES, 'src/worker.ts', 'src/worker/web-main.ts'], BROWSER)),
+    ...(await filesOf(BROWSER_ENTRIES, SPLIT)),
+    ...(await filesOf(['src/index.plugin.ts', 'src/testing.ts', 'src/worker/lifted-main.ts'], LIFTED)),
   ];
   const scripts = files.filter((file) => file.endsWith('-script.js')).map((file) => readFileSync(file, 'utf8'));
   return shortNamesIn([...new Set(files)], scripts.join(), compilerOptions());
@@ -184,10 +188,14 @@ async function emitForNode(folder, entries, format) {
   markFormat(folder, format === 'esm' ? 'module' : 'commonjs');
 }
 
-/** An executor works only with code that has the same short names, so the keys by which it is found depend on them. */
-function withOwnExecutorKeys(text) {
+/**
+ * An executor works only with code that has the same short names, so the keys by which it is found depend on them.
+ * In a split build it brings the engine, and so works with no other copy of the library.
+ */
+function withOwnExecutorKeys(text, { twins }) {
   const mark = createHash('sha256').update(JSON.stringify(shortNames.mangleCache)).digest('hex').slice(0, 6);
-  return text.replace(/('rxjs-parallel\.(executor|pool|chosen))\d+'/g, `$1.${mark}'`);
+  const key = twins.includes('split') ? "Symbol('$1')" : `Symbol.for('$1.${mark}')`;
+  return text.replace(/Symbol\.for\('(rxjs-parallel\.(executor|pool|chosen))\d+'\)/g, key);
 }
 
 /**
@@ -203,10 +211,12 @@ async function emitForBrowsers(folder, entries, variant) {
   };
   for (const file of files) {
     const text = readFileSync(file, 'utf8');
-    const target = join(folder, relative('src', file)).replace(/(\.browser|\.plugin)?\.ts$/, '.js');
+    const target = join(folder, relative('src', file)).replace(/(\.browser|\.split|\.plugin)?\.ts$/, '.js');
     write(
       target,
-      file.endsWith('-script.js') ? asModule(text) : await compile(withOwnExecutorKeys(withFlags(text, variant))),
+      file.endsWith('-script.js')
+        ? asModule(text)
+        : await compile(withOwnExecutorKeys(withFlags(text, variant), variant)),
     );
   }
   markFormat(folder, 'module');
@@ -230,7 +240,7 @@ async function emitPlugins() {
   for (const name of PLUGIN_ENTRIES.map((entry) => basename(entry, '.ts'))) {
     write(`dist/esm/${name}.js`, `export { default } from '../cjs/${name}.js';\n`);
   }
-  await emitForBrowsers('dist/lifted', ['src/index.plugin.ts'], LIFTED);
+  await emitForBrowsers('dist/lifted', ['src/index.plugin.ts', 'src/testing.ts'], LIFTED);
   await emitWorkerEntry('dist/lifted/worker.js', 'src/worker/lifted-main.ts', LIFTED);
   write('dist/lifted/rxjs-parallel-worker.js', '');
   for (const parser of PARSERS) {
@@ -271,7 +281,8 @@ if (!process.argv.includes('--workers')) {
   rmSync('dist', { recursive: true, force: true });
   await emitForNode('dist/cjs', [...all, 'src/cli.ts'], 'cjs');
   await emitForNode('dist/esm', all, 'esm');
-  await emitForBrowsers('dist/browser', ['src/index.browser.ts', 'src/testing.ts'], BROWSER);
+  await emitForBrowsers('dist/browser', BROWSER_ENTRIES, BROWSER);
+  await emitForBrowsers('dist/split', BROWSER_ENTRIES, SPLIT);
   await emitWorkerEntry('dist/browser/worker.js', 'src/worker.ts', BROWSER);
   await emitPlugins();
   cpSync(`${BUNDLED}/node-worker.cjs`, 'dist/worker/bundled/node-worker.cjs');

@@ -13,6 +13,7 @@ const FOLDERS = ['src', 'bench', 'examples', 'scripts'];
 const LARGE_FOLDER = 'src/operators';
 /** The folders of `spec` that test the product as a whole, and the helpers that all share. */
 const WHOLE_PRODUCT = /^(browser|contract|differential|docs|examples|faults|soak|support|toolchains|types)$/;
+const TWINS = ['.browser.ts', '.split.ts', '.plugin.ts'];
 const GENERATED = /^src\/\w+\/bundled\/.*\.c?js$/;
 /** The folders of `src`, each with those that it may import. docs/design.md has the same list. */
 const ALLOWED_IMPORTS = {
@@ -41,7 +42,7 @@ function importsOf(file) {
     .preProcessFile(texts.get(file))
     .importedFiles.filter(({ fileName }) => fileName.startsWith('.'))
     .map(({ fileName }) => posix.join(posix.dirname(file), fileName).replace(/js$/, 'ts'))
-    .flatMap((target) => [target, ...['.browser.ts', '.plugin.ts'].map((twin) => target.replace(/\.ts$/, twin))])
+    .flatMap((target) => [target, ...TWINS.map((twin) => target.replace(/\.ts$/, twin))])
     .filter((target) => texts.has(target) && target !== file);
 }
 

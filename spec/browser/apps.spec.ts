@@ -45,16 +45,22 @@ describe('Angular with zone.js', () => {
     expect(page.workers().length).toBeGreaterThan(0);
   }
 
-  it('builds an application that shows its results, and is stable while its workers are idle', async () => {
-    const page = await visit(serve(await build('angular')));
-    // The minifier has renamed the helper of the async inline task.
-    expect(await shown(page)).toEqual([
-      RESULTS[0],
-      RESULTS[1],
-      expect.stringMatching(/compiler or bundler.*use a module task/),
-    ]);
-    await expectZones(page);
-  });
+  it.each(['build', 'split'])(
+    '%s gives an application that shows its results, and is stable when idle',
+    async (script) => {
+      const files = await build('angular', script);
+      const main = [...files].find(([name]) => name.startsWith('main'))![1];
+      expect(String(main).includes('called close()')).toBe(script === 'build');
+      const page = await visit(serve(files));
+      // The minifier has renamed the helper of the async inline task.
+      expect(await shown(page)).toEqual([
+        RESULTS[0],
+        RESULTS[1],
+        expect.stringMatching(/compiler or bundler.*use a module task/),
+      ]);
+      await expectZones(page);
+    },
+  );
 
   it('serves it in development, with no reload on the first visit', async () => {
     const page = await visit(develop('angular'));

@@ -7,10 +7,11 @@ declare const kit: Kit;
 const open = useBrowser();
 
 describe.each([
-  ['with shared memory', ISOLATED],
-  ['without shared memory', {}],
-])('Web Workers, %s', (_, headers) => {
-  const site = useSite(headers);
+  ['with shared memory', ISOLATED, 'browser'],
+  ['without shared memory', {}, 'browser'],
+  ['in the split build', {}, 'split'],
+] as const)('Web Workers, %s', (_, headers, variant) => {
+  const site = useSite(headers, {}, variant);
 
   it.each([
     ['inline', 3, 8],

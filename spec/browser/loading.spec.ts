@@ -12,8 +12,9 @@ const refusal = (message: RegExp): object => ({
   error: { code: 'ERR_TASK_LOAD', message: expect.stringMatching(message) },
 });
 
-describe('worker files and modules', () => {
-  const site = useSite({}, { 'malformed.js': 'export const = 1;', 'throws.js': 'throw new Error("no licence key");' });
+describe.each(['browser', 'split'] as const)('worker files and modules, in the %s build', (variant) => {
+  const files = { 'malformed.js': 'export const = 1;', 'throws.js': 'throw new Error("no licence key");' };
+  const site = useSite({}, files, variant);
 
   it.each([
     ['served', 'odd.worker.js?late', DOUBLED],

@@ -1,11 +1,16 @@
 import { join } from 'node:path';
+import { LIBRARY } from './analysis/task-sites.js';
 
 /** The build of the library that a page gets with the plugin. The plugin itself is built into a folder beside it. */
 const FOLDER = join(__dirname, '../lifted');
 
 const fileAt = (path: string): string => join(FOLDER, path).replaceAll('\\', '/');
 
-export const PAGE_ENTRY = fileAt('index.js');
+/** By what a page imports. */
+export const PAGE_ENTRIES = new Map([
+  [LIBRARY, fileAt('index.js')],
+  [`${LIBRARY}/testing`, fileAt('testing.js')],
+]);
 /** It exports `serveLifted`. */
 export const WORKER_RUNTIME = fileAt('worker.js');
 /** An empty file, whose place the generated entry of the worker takes. */
@@ -16,6 +21,8 @@ export const PARSERS = Object.entries({
   pullJsonLines: fileAt('rxjs-parallel-json-lines.js'),
   pullLines: fileAt('rxjs-parallel-lines.js'),
 });
+/** The page loads it with its first stream. */
+export const POOL_AND_ENGINE = fileAt('executors/web/pool-and-engine.js');
 export const WEBPACK_LOADER = join(__dirname, 'webpack-loader.js');
 export const WORKER_STARTER = fileAt('executors/web/inline-workers.js');
 

@@ -6,7 +6,7 @@ import { Application, liftTasks } from './application/application.js';
 import { isOfApplication } from './application/module-graph.js';
 import {
   isOfLibrary,
-  PAGE_ENTRY,
+  PAGE_ENTRIES,
   PARSERS,
   withWorkerUrl,
   WORKER_ENTRY,
@@ -14,6 +14,7 @@ import {
   WORKER_STARTER,
 } from './library-files.js';
 import { quoted, WORKER_MODULE, workerModulePath, type Naming } from './print/naming.js';
+import { withoutPoolPreloading } from './vite-preloading.js';
 
 type Context = Rolldown.PluginContext;
 
@@ -23,7 +24,7 @@ const IMPORT = '$rxjsParallelImport';
 
 const withoutQuery = (id: string): string => id.split('?')[0];
 
-/** The plugin for a browser's build, and one before Vite's own that gives the page its build of the library. */
+/** The plugins for a browser's build. The first runs before Vite's own, to give the page its build of the library. */
 export function vitePlugins(): Plugin[] {
   const application = new Application();
   /** By the start of its modules' names: each file that has tasks. */
@@ -79,7 +80,8 @@ export function vitePlugins(): Plugin[] {
     buildStart: () => void (loadingAll = undefined),
 
     resolveId(source, importer) {
-      if (source === LIBRARY) return { id: PAGE_ENTRY, moduleSideEffects: false };
+      const entry = PAGE_ENTRIES.get(source);
+      if (entry) return { id: entry, moduleSideEffects: false };
       const path = withoutQuery(source).replace(/^\/@fs(\/(?=\w:))?/, '');
       const beside = posix.join(posix.dirname(importer ?? ''), path);
       return [path, posix.join(config.root, path), beside].find(isGenerated);
@@ -125,7 +127,7 @@ export function vitePlugins(): Plugin[] {
       return [...modules, ...own.map(([, module]) => module)];
     },
   };
-  return [resolving, lifting];
+  return [resolving, lifting, { ...forBrowsers, ...withoutPoolPreloading() }];
 }
 
 function workerEntry(isBuild: boolean, urlOf: (file: string) => string): string {

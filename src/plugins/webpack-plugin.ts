@@ -6,7 +6,7 @@ import { Application, liftTasks } from './application/application.js';
 import { isOfApplication } from './application/module-graph.js';
 import {
   isOfLibrary,
-  PAGE_ENTRY,
+  PAGE_ENTRIES,
   PARSERS,
   WEBPACK_LOADER,
   withWorkerUrl,
@@ -47,9 +47,10 @@ export class WebpackPlugin {
         loader: WEBPACK_LOADER,
       });
       const { alias } = resolve;
+      const entries = [...PAGE_ENTRIES];
       resolve.alias = Array.isArray(alias)
-        ? [{ name: LIBRARY, onlyModule: true, alias: PAGE_ENTRY }, ...alias]
-        : { [`${LIBRARY}$`]: PAGE_ENTRY, ...alias };
+        ? [...entries.map(([name, file]) => ({ name, onlyModule: true, alias: file })), ...alias]
+        : { ...Object.fromEntries(entries.map(([name, file]) => [`${name}$`, file])), ...alias };
     });
     compiler.hooks.compilation.tap(LIBRARY, (compilation, { normalModuleFactory }) => {
       normalModuleFactory.hooks.module.tap({ name: LIBRARY, stage: Infinity }, withSideEffects);

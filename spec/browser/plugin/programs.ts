@@ -115,6 +115,30 @@ export const PROGRAMS: Record<string, Program> = {
       const body = document.body; export default run(filter((x) => list.includes(x)), reduce((sum, x) => sum + x, 0, (a, b) => a + b));`,
   },
 
+  'a local variable that changes between the subscription and the first item': {
+    main: `import { Subject } from 'rxjs';
+      function stream() {
+        let k = 1; const items = new Subject();
+        queueMicrotask(() => { k = 2; items.next(1); items.next(2); items.complete(); });
+        return items.pipe(map((x) => x * k));
+      }
+      export default defer(stream);`,
+  },
+  'executors that emit at once, in the first stream': {
+    main: `import { inlineExecutor, parallelMap } from 'rxjs-parallel'; import { manualExecutor } from 'rxjs-parallel/testing';
+      const seen = []; const executor = manualExecutor();
+      run(parallelMap((x) => -x, { executor, range: 1 })).subscribe();
+      run(parallelMap((x) => 2 * x, { executor: inlineExecutor() })).subscribe((x) => seen.push(x));
+      export default of([...seen, executor.pending.length]);`,
+  },
+  'a task that runs a parallel stream of its own': {
+    files: {
+      'inner.mjs': `import { lastValueFrom, of } from 'rxjs'; import { map } from './operators.mjs';
+        export const tripled = (x) => lastValueFrom(of(x).pipe(map((n) => 3 * n)));`,
+    },
+    main: `import { tripled } from './inner.mjs';
+      export default of(5).pipe(map((x) => tripled(x)), concatMap((x) => Promise.resolve(x)));`,
+  },
   'a table that a handler changes': {
     main: 'const table = new Map();\naddEventListener("click", () => table.set(1, 2));\nexport default run(map((x) => table.get(x)));',
     refusal: /main.mjs:3: This changes "table".*sent as data/,

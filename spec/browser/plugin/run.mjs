@@ -32,6 +32,7 @@ function viteConfig(program) {
     resolveId(source) {
       if (source.endsWith('/datasets.cjs')) return here('page/datasets.mjs');
       if (mode === 'serial' && source === 'rxjs-parallel') return join(root, 'dist/browser/index.js');
+      if (mode === 'serial' && source === 'rxjs-parallel/testing') return join(root, 'dist/browser/testing.js');
       return source.endsWith('/program-entry.js') ? ENTRY : undefined;
     },
     load: (id) => (id === ENTRY ? DEFINITIONS + entryOf(program) : undefined),

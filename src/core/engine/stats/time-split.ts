@@ -6,10 +6,9 @@ export type Activity = Exclude<LimitedBy, 'waiting'>;
 
 /** Splits a stream's time among its activities, to find the one that holds it back. */
 export class TimeSplit {
-  readonly began = performance.now();
   private readonly spentMs = { source: 0, workers: 0, transfer: 0, consumer: 0 };
   private activity: Activity = 'source';
-  private since = this.began;
+  private since = performance.now();
   /** What the workers have reported, and the time spent on `workers` up to their last report. */
   workMs = 0;
   private waitedMs = 0;

@@ -1,0 +1,71 @@
+import { ParallelError } from '../../codec/parallel-error.js';
+import { outsideZone } from '../../core/async-context.js';
+import type { Client, Session } from '../../core/plan/executor.js';
+import type { Plan } from '../../core/plan/plan.js';
+import { StreamPlan } from '../pool/stream-plan.js';
+import type { PoolLimits } from '../pool/types.js';
+import { startEarly, type EarlyWorker } from './early-worker.js';
+import type { WebPool } from './web-pool.js';
+import type { WorkerSource } from './worker-source.js';
+
+/** A `webPool` whose code is loaded by its first stream. `source` may have to be loaded too. */
+export function startPool(limits: PoolLimits, source: WorkerSource | (() => Promise<WorkerSource>)): WebPool {
+  let pool: WebPool | undefined;
+  /** The first worker is fetched at the same time as the pool's code, and not after it. */
+  let earlyWorker: EarlyWorker | undefined;
+
+  function takeEarlyWorker(): EarlyWorker | undefined {
+    const worker = earlyWorker;
+    earlyWorker = undefined;
+    return worker;
+  }
+
+  async function loadPool(): Promise<WebPool> {
+    const loading = Promise.all([import('./pool-and-engine.js'), 'start' in source ? source : source()]);
+    const [{ webPoolWithEngine }, workers] = await loading.catch((cause) => Promise.reject(notLoaded(cause)));
+    return (pool ??= webPoolWithEngine(limits, { ...workers, start: () => takeEarlyWorker() ?? workers.start() }));
+  }
+
+  function openEarly(plan: Plan, client: Client): Session {
+    // The context is read now and the closures at the first item, however long the pool takes to come.
+    const streamPlan = new StreamPlan(plan, {});
+    const { depth, movesItems, codec } = streamPlan;
+    let session: Session | undefined;
+    let isClosed = false;
+    let ownWorker: EarlyWorker | undefined;
+    return {
+      threads: limits.threads,
+      depth,
+      movesItems,
+      codec,
+      loading: loadPool().then((loaded) => {
+        if (!isClosed) session = loaded.open(plan, client, streamPlan);
+      }),
+      begin(): void {
+        streamPlan.capture();
+        if (!pool && !earlyWorker && 'start' in source) earlyWorker = ownWorker = outsideZone(() => startEarly(source));
+      },
+      submit: (job) => session!.submit(job),
+      finish: () => session!.finish!(),
+      close(): void {
+        isClosed = true;
+        if (earlyWorker === ownWorker) takeEarlyWorker()?.terminate();
+        session?.close();
+      },
+    };
+  }
+
+  return {
+    open: (plan, client) => (pool ? pool.open(plan, client) : openEarly(plan, client)),
+    shutDown: async () => pool?.shutDown(),
+  };
+}
+
+function notLoaded(cause: unknown): ParallelError {
+  return new ParallelError(
+    'ERR_TASK_LOAD',
+    `A file of rxjs-parallel did not load: ${String(cause)}. ` +
+      'Check that every file of the build is served, and reload the page.',
+    { cause },
+  );
+}
