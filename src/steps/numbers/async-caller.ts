@@ -1,5 +1,6 @@
 import type { StepType } from '../../core/plan/plan.js';
 import type { TaskFunction } from '../../core/plan/task.js';
+import { compileForTask } from './compile-for-task.js';
 
 // V8 cannot tell that a parameter of an async function is a number. A loop that starts from it then puts each new value
 // on the heap, and takes half as long again. Inlined into a caller that has done arithmetic on the item, it does not.
@@ -9,13 +10,11 @@ const CALLER = `(item, index, context) =>
   typeof item === 'number' ? task(item * 1, index, context) : task(item, index, context)`;
 
 const callers = /* @__PURE__ */ new WeakMap<TaskFunction, TaskFunction>();
-let compiledCallers = 0;
 
 /** Gives the task itself where compiling is forbidden. */
 function compileCaller(task: TaskFunction): TaskFunction {
   try {
-    // Functions of one text share their machine code, so the comment makes each text new.
-    return new Function('task', `'use strict'; return ${CALLER} // ${compiledCallers++}`)(task) as TaskFunction;
+    return compileForTask(task, CALLER) as TaskFunction;
   } catch {
     return task;
   }

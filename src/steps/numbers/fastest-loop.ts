@@ -1,6 +1,7 @@
 import type { TaskFunction } from '../../core/plan/task.js';
 import type { Running } from '../step.js';
 import { GO_ON, PROGRESS, STOP } from '../../core/plan/signals.js';
+import { compileForTask } from './compile-for-task.js';
 import { LoopTrial } from './loop-trial.js';
 import {
   CELLS_AND_VALUES,
@@ -15,14 +16,11 @@ import {
 // Inlining a task into the loop makes some tasks twice as fast and others half as fast. So a task that runs for long
 // also gets a loop of its own, which V8 may inline it into, and the faster of the two is kept.
 
-let ownLoops = 0;
-
 /** Gives the shared loop where compiling is forbidden, or a compiler has made the text depend on its surroundings. */
 function compileOwnLoop(task: TaskFunction): NumberLoop {
   try {
-    // Functions of one text share their machine code, so the comment makes each text new.
-    const body = `return (${makeLoop})((_, value, index, context) => task(value, index, context), ${CELLS_AND_VALUES})`;
-    const loop = new Function('task', `'use strict'; ${body} // ${ownLoops++}`)(task) as NumberLoop;
+    const text = `(${makeLoop})((_, value, index, context) => task(value, index, context), ${CELLS_AND_VALUES})`;
+    const loop = compileForTask(task, text) as NumberLoop;
     loop({ signals: [0, 0] } as unknown as Running, {} as Ready, {} as NumberArrays, 0);
     return loop;
   } catch {
