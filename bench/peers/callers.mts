@@ -22,7 +22,8 @@ function keptApart(task: AnyTask): AnyTask {
 }
 
 /** Cloned numbers arrive in an array of any values. Pushing them again gives one of numbers, as the sender had. */
-export function repacked(items: readonly unknown[]): unknown[] {
+export function repacked(items: unknown[]): unknown[] {
+  if (typeof items[0] !== 'number') return items;
   const copy: unknown[] = [];
   for (const item of items) copy.push(item);
   return copy;
