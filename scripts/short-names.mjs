@@ -53,7 +53,7 @@ const isOfLibrary = (node) => !node.getSourceFile().isDeclarationFile;
 /** A type that is written in a cast describes somebody else's object. What `import()` gives has its exports' names. */
 function isInternal(symbol) {
   const isShared = (node) => SHARED_FILES.some((name) => node.getSourceFile().fileName.endsWith(`/${name}.ts`));
-  const isExport = (node) => ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Export;
+  const isExport = (node) => ts.isExportSpecifier(node) || ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Export;
   const isOwn = (node) => isOfLibrary(node) && !isShared(node) && !isExport(node);
   const isInCast = (node) =>
     ts.findAncestor(node, (outer) => ts.isAsExpression(outer.parent ?? outer) && outer.parent.type === outer);

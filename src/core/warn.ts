@@ -8,7 +8,7 @@ export function warn(message: string): void {
 }
 
 /** Settles as `work` does, and warns if that takes longer than `ms`. Until then it keeps the process alive. */
-export function warnIfSlow(work: unknown, ms: number, message: string): unknown {
+export function warnIfSlow<T>(work: T, ms: number, message: string): T | Promise<Awaited<T>> {
   if (!isThenable(work)) return work;
   const timer = setTimeout(warn, ms, message);
   return Promise.resolve(work).finally(() => clearTimeout(timer));

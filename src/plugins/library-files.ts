@@ -23,6 +23,8 @@ export const PARSERS = Object.entries({
 });
 /** The page loads it with its first stream. */
 export const POOL_AND_ENGINE = fileAt('executors/web/pool-and-engine.js');
+/** It has the `import()` of `POOL_AND_ENGINE`. */
+export const POOL_STARTER = fileAt('executors/web/start-pool.js');
 export const WEBPACK_LOADER = join(__dirname, 'webpack-loader.js');
 export const WORKER_STARTER = fileAt('executors/web/inline-workers.js');
 
@@ -34,4 +36,9 @@ export function isOfLibrary(path: string): boolean {
 /** `code` is that of `WORKER_STARTER`, and `url` an expression. */
 export function withWorkerUrl(code: string, url: string): string {
   return code.replace(/throw new Error\(.*\);/, () => `return new Worker(${url}, { type: 'module' });`);
+}
+
+/** `code` is that of `POOL_STARTER`, and `importing` the expression that takes the place of its `import()`. */
+export function withPoolImport(code: string, importing: string): string {
+  return code.replace(/import\("\.\/pool-and-engine\.js"\)/, () => importing);
 }

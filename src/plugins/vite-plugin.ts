@@ -8,13 +8,15 @@ import {
   isOfLibrary,
   PAGE_ENTRIES,
   PARSERS,
+  POOL_AND_ENGINE,
+  POOL_STARTER,
+  withPoolImport,
   withWorkerUrl,
   WORKER_ENTRY,
   WORKER_RUNTIME,
   WORKER_STARTER,
 } from './library-files.js';
 import { quoted, WORKER_MODULE, workerModulePath, type Naming } from './print/naming.js';
-import { withoutPoolPreloading } from './vite-preloading.js';
 
 type Context = Rolldown.PluginContext;
 
@@ -24,7 +26,7 @@ const IMPORT = '$rxjsParallelImport';
 
 const withoutQuery = (id: string): string => id.split('?')[0];
 
-/** The plugins for a browser's build. The first runs before Vite's own, to give the page its build of the library. */
+/** The plugin for a browser's build, and one before Vite's own that gives the page its build of the library. */
 export function vitePlugins(): Plugin[] {
   const application = new Application();
   /** By the start of its modules' names: each file that has tasks. */
@@ -35,7 +37,7 @@ export function vitePlugins(): Plugin[] {
   const isGenerated = (path: string): boolean =>
     path === WORKER_ENTRY || taskFiles.has(WORKER_MODULE.exec(path)?.[1] ?? '');
 
-  /** An expression for the URL of a module that workers load. In a build, that makes it the entry of a chunk. */
+  /** An expression for the URL of a module that is loaded later. In a build, that makes it the entry of a chunk. */
   function urlOf(id: string, context: Context): string {
     if (config.command === 'build') {
       const name = posix.parse(id).name;
@@ -102,6 +104,9 @@ export function vitePlugins(): Plugin[] {
     transform(code, id) {
       if (withoutQuery(id) === WORKER_STARTER)
         return { code: withWorkerUrl(code, urlOf(WORKER_ENTRY, this)), map: null };
+      // As a chunk of its own, it imports nothing from the page's entry. That would run twice if its URL had a query.
+      if (id === POOL_STARTER && config.command === 'build')
+        return { code: withPoolImport(code, `${IMPORT}(${urlOf(POOL_AND_ENGINE, this)})`), map: null };
       if (!isOfApplication(id) || isOfLibrary(id) || isGenerated(id) || NOT_CODE.test(id)) return undefined;
       application.setSource(id, code);
       const lifted = liftTasks(id, code, namingOf(id, this));
@@ -111,7 +116,9 @@ export function vitePlugins(): Plugin[] {
     },
 
     renderChunk: (code) =>
-      code.includes(IMPORT) ? { code: code.replace(IMPORT, 'import'.padStart(IMPORT.length)), map: null } : undefined,
+      code.includes(IMPORT)
+        ? { code: code.replaceAll(IMPORT, 'import'.padStart(IMPORT.length)), map: null }
+        : undefined,
 
     watchChange(path, { event }) {
       for (const id of application.ids)
@@ -127,7 +134,7 @@ export function vitePlugins(): Plugin[] {
       return [...modules, ...own.map(([, module]) => module)];
     },
   };
-  return [resolving, lifting, { ...forBrowsers, ...withoutPoolPreloading() }];
+  return [resolving, lifting];
 }
 
 function workerEntry(isBuild: boolean, urlOf: (file: string) => string): string {

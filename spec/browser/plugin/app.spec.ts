@@ -171,6 +171,29 @@ it.each(['vite', 'webpack'])(
   },
 );
 
+it("runs the page's entry once where its URL has a query", async () => {
+  const files = await build(APP, 'vite');
+  const html = String(files.get('index.html'));
+  const [, entry] = /<script[^>]* src="([^"]+)"/.exec(html)!;
+  const page = await visit(
+    serve(new Map([...files, ['index.html', Buffer.from(html.replace(entry, `${entry}?v=1`))]])),
+  );
+  expect(await search(page, 'alien')).toBe('Alien,Aliens');
+  const loaded = await page.evaluate(() => performance.getEntriesByType('resource').map(({ name }) => name));
+  expect(loaded.filter((name) => name.includes(entry))).toEqual([expect.stringMatching(/\?v=1$/)]);
+});
+
+it('builds where webpack is told to merge its chunks, and to load none later', async () => {
+  edit('webpack.config.js', 'clean: true', 'clean: true, asyncChunks: false');
+  edit('webpack.config.js', 'import rxjsParallel', "import webpack from 'webpack';\nimport rxjsParallel");
+  edit(
+    'webpack.config.js',
+    '[rxjsParallel()',
+    '[rxjsParallel(), new webpack.optimize.LimitChunkCountPlugin({ maxChunks: 1 })',
+  );
+  expect(await search(await visit(serve(await build(APP, 'webpack'))), 'alien')).toBe('Alien,Aliens');
+});
+
 it('leaves a build for the server alone', async () => {
   const files = await build(APP, 'server');
   expect([...files.keys()]).toEqual(['server.js']);

@@ -21,7 +21,10 @@ async function buildWithVite() {
   const { output } = await vite.build({ root, configFile: false, logLevel: 'silent', plugins: [vitePlugin()], build });
   const main = output.find(({ facadeModuleId }) => facadeModuleId === entry);
   const codeOf = (names) => output.filter(({ fileName }) => names.includes(fileName)).map(({ code }) => code);
-  return { atOnce: codeOf([main.fileName, ...main.imports]), later: codeOf(main.dynamicImports) };
+  const pool = output.find(({ name }) => name === 'pool-and-engine');
+  const atOnce = [main.fileName, ...main.imports];
+  const later = [pool.fileName, ...pool.imports].filter((name) => !atOnce.includes(name));
+  return { atOnce: codeOf(atOnce), later: codeOf(later) };
 }
 
 async function buildWithWebpack() {

@@ -1,14 +1,19 @@
 import { ParallelError } from '../../codec/parallel-error.js';
 import { outsideZone } from '../../core/async-context.js';
+import { included } from '../../core/engine/start/included-engine.js';
 import type { Client, Session } from '../../core/plan/executor.js';
 import type { Plan } from '../../core/plan/plan.js';
+import { warnIfSlow } from '../../core/warn.js';
 import { StreamPlan } from '../pool/stream-plan.js';
 import type { PoolLimits } from '../pool/types.js';
 import { startEarly, type EarlyWorker } from './early-worker.js';
 import type { WebPool } from './web-pool.js';
 import type { WorkerSource } from './worker-source.js';
 
-/** A `webPool` whose code is loaded by its first stream. `source` may have to be loaded too. */
+const SLOW_LOAD_MS = 10_000;
+const SLOW_LOAD_WARNING = 'A stream has waited 10 s for a file of the build. Check that the server sends it.';
+
+/** A `webPool` whose code is loaded by its first stream. A `source` that has to be loaded too is a function. */
 export function startPool(limits: PoolLimits, source: WorkerSource | (() => Promise<WorkerSource>)): WebPool {
   let pool: WebPool | undefined;
   /** The first worker is fetched at the same time as the pool's code, and not after it. */
@@ -21,9 +26,14 @@ export function startPool(limits: PoolLimits, source: WorkerSource | (() => Prom
   }
 
   async function loadPool(): Promise<WebPool> {
-    const loading = Promise.all([import('./pool-and-engine.js'), 'start' in source ? source : source()]);
-    const [{ webPoolWithEngine }, workers] = await loading.catch((cause) => Promise.reject(notLoaded(cause)));
-    return (pool ??= webPoolWithEngine(limits, { ...workers, start: () => takeEarlyWorker() ?? workers.start() }));
+    try {
+      const loading = Promise.all([import('./pool-and-engine.js'), typeof source === 'function' ? source() : source]);
+      const [{ Engine, webPool }, workers] = await warnIfSlow(loading, SLOW_LOAD_MS, SLOW_LOAD_WARNING);
+      included.Engine = Engine;
+      return (pool ??= webPool(limits, { ...workers, start: () => takeEarlyWorker() ?? workers.start() }));
+    } catch (cause) {
+      throw notLoaded(cause);
+    }
   }
 
   function openEarly(plan: Plan, client: Client): Session {
@@ -43,13 +53,15 @@ export function startPool(limits: PoolLimits, source: WorkerSource | (() => Prom
       }),
       begin(): void {
         streamPlan.capture();
-        if (!pool && !earlyWorker && 'start' in source) earlyWorker = ownWorker = outsideZone(() => startEarly(source));
+        if (pool || earlyWorker || typeof source === 'function') return;
+        earlyWorker = ownWorker = outsideZone(() => startEarly(source));
       },
       submit: (job) => session!.submit(job),
       finish: () => session!.finish!(),
       close(): void {
         isClosed = true;
-        if (earlyWorker === ownWorker) takeEarlyWorker()?.terminate();
+        const isOwnWorkerUnused = ownWorker !== undefined && ownWorker === earlyWorker;
+        if (isOwnWorkerUnused) takeEarlyWorker()?.terminate();
         session?.close();
       },
     };

@@ -1,7 +1,7 @@
 import { Engine } from '../engine.js';
 import { included } from './included-engine.js';
 
-/** Every executor calls this before it takes a job. So a bundler puts the engine in the same file as the executor. */
+/** For an executor that emits at once: has the engine bundled with it, so that its streams wait for no file. */
 export function includeEngine(): void {
   included.Engine = Engine;
 }
