@@ -84,17 +84,66 @@ describe.each(['browser', 'split'] as const)("a page's first stream, in the %s b
     ]);
   });
 
-  it('keeps each filling of a large buffer that the source emits again', async () => {
-    const ending = await run(async () => {
-      const samples = new Float32Array(32_768);
+  it.each([1, 2])('keeps each filling of %i large buffers that the source emits again', async (count) => {
+    const { page } = await openWithPoolHeld(site.url);
+    const ending = await page.evaluate(async (count) => {
+      const buffers = Array.from({ length: count }, () => new Float32Array(500_000));
       const frames = new kit.rx.Subject<Float32Array>();
-      const ending = kit.ending(frames.pipe(kit.parallelMap((frame) => frame[0], { concurrency: 2 })));
-      for (let frame = 0; frame < 6; frame++) frames.next(samples.fill(frame));
+      const ending = kit.ending(frames.pipe(kit.parallelMap((frame) => frame[0], { concurrency: 4 })));
+      for (let frame = 0; frame < 4; frame++) {
+        frames.next(buffers[frame % count].fill(frame));
+        await Promise.resolve();
+      }
       frames.complete();
       await release();
       return ending;
+    }, count);
+    expect(ending).toEqual({ values: upTo(4) });
+  });
+
+  it('has its first items as they were, though they are changed or closed right after', async () => {
+    const ending = await run(async () => {
+      const box = { width: 1 };
+      const bitmap = await createImageBitmap(new ImageData(2, 2));
+      const widths = kit.parallelMap(({ width }: { width: number }) => width, { concurrency: 2 });
+      const ending = kit.ending(kit.rx.of(box, bitmap).pipe(widths));
+      box.width = 10;
+      bitmap.close();
+      await release();
+      return ending;
     });
-    expect(ending).toEqual({ values: upTo(6) });
+    expect(ending).toEqual({ values: [1, 2] });
+  });
+
+  it('gives recover and a filter the items themselves', async () => {
+    const places = await run(async () => {
+      const items = [new Uint8Array(1), new Uint8Array(100_000), new Uint8Array(2_000_000)];
+      const fail = (): never => {
+        throw new Error('refused');
+      };
+      const kept = kit.ending(kit.rx.from(items).pipe(kit.parallelFilter(() => true)));
+      const recovered = kit.ending(kit.rx.from(items).pipe(kit.parallelMap(fail, { recover: (_, item) => [item] })));
+      await release();
+      return (await Promise.all([kept, recovered])).map(({ values }) => values.map((item) => items.indexOf(item)));
+    });
+    expect(places).toEqual([upTo(3), upTo(3)]);
+  });
+
+  it('copies at most two of many large items as they arrive', async () => {
+    const { copies, values } = await run(async () => {
+      const clone = structuredClone;
+      let copies = 0;
+      const frames = new kit.rx.Subject<Float32Array>();
+      const ending = kit.ending(frames.pipe(kit.parallelMap((frame) => frame[0])));
+      globalThis.structuredClone = (value) => (copies++, clone(value));
+      for (let frame = 0; frame < 16; frame++) frames.next(new Float32Array(500_000).fill(frame));
+      globalThis.structuredClone = clone;
+      frames.complete();
+      await release();
+      return { copies, ...(await ending) };
+    });
+    expect(values).toEqual(upTo(16));
+    expect(copies).toBeLessThanOrEqual(2);
   });
 
   it('ends with its executor, and reports its last statistics', async () => {
@@ -192,6 +241,22 @@ describe('the split build', () => {
     await subscription.evaluate((each) => each.unsubscribe());
     await closed;
     expect(page.workers()).toEqual([]);
+  });
+
+  it('warns once it has waited for 10 s', async () => {
+    const { page, complaints } = await openWithPoolHeld(site.url);
+    await page.clock.install();
+    await page.evaluate(
+      () =>
+        void kit
+          .upTo(3)
+          .pipe(kit.parallelMap((x) => x))
+          .subscribe(),
+    );
+    const warned = page.waitForEvent('console');
+    await page.clock.fastForward(10_000);
+    await warned;
+    expect(complaints).toEqual([expect.stringMatching(/waited 10 s for a file of the build/)]);
   });
 
   it.each([POOL_FILE, /embedded-workers/])('names %s if that is not served, and the remedy', async (file) => {

@@ -20,7 +20,8 @@ export function areSame(first: unknown, second: unknown, depth = 0): boolean {
   return (
     depth < MAX_COMPARED_DEPTH &&
     own?.length === (others?.length ?? -1) &&
-    own.every((each, at) => areSame(each, others![at], depth + 1))
+    // Most parts are bytes, which are not worth a call each.
+    own.every((each, at) => Object.is(each, others![at]) || areSame(each, others![at], depth + 1))
   );
 }
 

@@ -24,10 +24,8 @@ export function originalOf(item: unknown): unknown {
 
 /** Keeps each of a source's objects as it was when it arrived, where the source would otherwise change it. */
 export class RepeatedItems {
-  /** True while no item can be sent. The first few are then copied whatever they weigh. */
-  watchesLargeItems = false;
   /** By item: what it held at its last arrival, where that is known. */
-  private readonly snapshots = new Map<object, Packed | undefined>();
+  protected readonly snapshots = new Map<object, Packed | undefined>();
   /** An item that was first copied at its second arrival, while its first was still waiting. */
   private uncertain?: object;
   /** The latest slices. Their items may be copied again, if a job is recalled or its worker dies. */
@@ -38,7 +36,7 @@ export class RepeatedItems {
   private isChanging = false;
 
   constructor(
-    private readonly waiting: Ring<unknown>,
+    protected readonly waiting: Ring<unknown>,
     private readonly codec?: FastCodec,
   ) {}
 
@@ -58,7 +56,7 @@ export class RepeatedItems {
     if (this.watched >= WATCHED_ITEMS || this.snapshots.has(item)) return;
     // One that was sent at once is seldom needed again, and is no part of the count.
     const isWanted = this.waiting.length > 0 ? ++this.watched : this.arrivals <= WATCHED_ITEMS;
-    const isWorthIt = isWanted && (this.watchesLargeItems || weigh(item) < MAX_WATCHED_BYTES / WATCHED_ITEMS);
+    const isWorthIt = isWanted && weigh(item) < MAX_WATCHED_BYTES / WATCHED_ITEMS;
     this.snapshots.set(item, isWorthIt ? this.snapshotOf(item) : undefined);
   }
 
@@ -86,7 +84,7 @@ export class RepeatedItems {
   }
 
   /** An item that cannot be copied has none. It stays as it is, and fails in its turn. */
-  private snapshotOf(item: object): Packed | undefined {
+  protected snapshotOf(item: object): Packed | undefined {
     try {
       return snapshotOf(item, this.codec);
     } catch {
@@ -94,7 +92,7 @@ export class RepeatedItems {
     }
   }
 
-  private copyOf(item: object, snapshot?: Packed): unknown {
+  protected copyOf(item: object, snapshot?: Packed): unknown {
     const copy = snapshot ? (copyFrom(snapshot, this.codec) as object) : item;
     (originals ??= new WeakMap()).set(copy, item);
     return copy;
