@@ -146,6 +146,26 @@ describe.each(['browser', 'split'] as const)("a page's first stream, in the %s b
     expect(copies).toBeLessThanOrEqual(2);
   });
 
+  it('cuts a file so that one block makes its first job', async () => {
+    const { blocks, values } = await run(async () => {
+      const { postMessage } = Worker.prototype;
+      let blocks: number | undefined;
+      Worker.prototype.postMessage = function (this: Worker, message: any, transfer: any) {
+        blocks ??= message[2].count;
+        postMessage.call(this, message, transfer);
+      };
+      const lines = kit.pullLines(new Blob(['line\n'.repeat(400_000)]), { onProgress: () => void release() });
+      const { values } = await kit.ending(
+        lines.pipe(
+          kit.parallelMap((line) => line.length),
+          kit.rx.count(),
+        ),
+      );
+      return { blocks, values };
+    });
+    expect({ blocks, values }).toEqual({ blocks: 1, values: [400_000] });
+  });
+
   it('ends with its executor, and reports its last statistics', async () => {
     const { code, stats } = await run(async () => {
       const executor = kit.threadPool();

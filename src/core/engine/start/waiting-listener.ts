@@ -7,7 +7,7 @@ import type { Stats } from '../stats/stats.js';
  * `overflow` hold. A pulled source is read until one slice waits.
  */
 export function waitingListener(intake: Intake): IntakeListener {
-  const { subscriber, input, slicer } = intake;
+  const { chain, subscriber, input, supply, slicer, concurrency } = intake;
   const advance = bindAsyncContext((): void => {
     if (subscriber.closed) return;
     try {
@@ -15,10 +15,12 @@ export function waitingListener(intake: Intake): IntakeListener {
     } catch (error) {
       return intake.fail(error);
     }
+    // A file is cut for its first jobs, of which nothing is measured yet. Otherwise its blocks would be the smallest.
+    chain.splitting?.resize(supply, () => Infinity, Infinity, concurrency);
     const ready = slicer.peek();
     if (input.ending) return;
     input.request({
-      concurrency: intake.concurrency,
+      concurrency,
       hasEnough: ready > 0,
       starved: intake.isStarved(ready),
       notifyAt: slicer.need,
