@@ -1,3 +1,4 @@
+import { nextTurn } from '../../core/demand/time-box.js';
 import { InputFault } from '../fault.js';
 import type { ByteSource } from '../input/byte-source.js';
 import { partsOf, type Chunks } from '../input/chunks.js';
@@ -21,6 +22,8 @@ export function blobSource(blob: Blob): ByteSource {
   }
 
   async function* readChunks(): Chunks {
+    // The first chunk may be there already. With the subscription, both in cold code, it could make a long task.
+    await new Promise<void>(nextTurn);
     for (let bytes = await read(); bytes; bytes = await read()) {
       for (const part of partsOf(bytes, MAX_CHUNK_BYTES)) {
         bytesLeft -= part.length;
