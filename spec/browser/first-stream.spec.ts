@@ -208,6 +208,17 @@ describe('the split build', () => {
     expect(await filesOf(page)).toMatch(/embedded-workers/);
   });
 
+  it('does not make a later pool wait', async () => {
+    const { page } = await open(site.url);
+    const ending = await page.evaluate(async () => {
+      await kit.ending(kit.upTo(1).pipe(kit.parallelMap((x) => x)));
+      const options = { executor: kit.threadPool({ threads: 1 }), capacity: 2, overflow: 'dropOldest' as const };
+      return kit.ending(kit.rx.range(0, 10).pipe(kit.parallelMap((x) => x, options)));
+    });
+    // The first item was sent at once, so it was not among those that could be dropped.
+    expect(ending).toEqual({ values: [0, 9] });
+  });
+
   it('reads one slice of a pulled source while it waits', async () => {
     const { page } = await openWithPoolHeld(site.url);
     const read = await page.evaluate(async () => {

@@ -7,13 +7,17 @@ import { warnIfSlow } from '../../core/warn.js';
 import { StreamPlan } from '../pool/stream-plan.js';
 import type { PoolLimits } from '../pool/types.js';
 import { startEarly, type EarlyWorker } from './early-worker.js';
-import type { WebPool } from './web-pool.js';
+import type { webPool, WebPool } from './web-pool.js';
 import type { WorkerSource } from './worker-source.js';
 
 const SLOW_LOAD_MS = 10_000;
 const SLOW_LOAD_WARNING = 'A stream has waited 10 s for a file of the build. Check that the server sends it.';
 
-/** A `webPool` whose code is loaded by its first stream. A `source` that has to be loaded too is a function. */
+/** What the page has loaded so far. A pool that is made later does not wait for it again. */
+let makePool: typeof webPool | undefined;
+let loadedWorkers: WorkerSource | undefined;
+
+/** A `webPool` whose code is loaded by the page's first stream. A function for `source` loads the embedded workers. */
 export function startPool(limits: PoolLimits, source: WorkerSource | (() => Promise<WorkerSource>)): WebPool {
   let pool: WebPool | undefined;
   /** The first worker is fetched at the same time as the pool's code, and not after it. */
@@ -25,12 +29,23 @@ export function startPool(limits: PoolLimits, source: WorkerSource | (() => Prom
     return worker;
   }
 
+  function poolIfLoaded(): WebPool | undefined {
+    const workers = typeof source === 'function' ? loadedWorkers : source;
+    if (workers) pool ??= makePool?.(limits, { ...workers, start: () => takeEarlyWorker() ?? workers.start() });
+    return pool;
+  }
+
   async function loadPool(): Promise<WebPool> {
     try {
-      const loading = Promise.all([import('./pool-and-engine.js'), typeof source === 'function' ? source() : source]);
-      const [{ Engine, webPool }, workers] = await warnIfSlow(loading, SLOW_LOAD_MS, SLOW_LOAD_WARNING);
-      included.Engine = Engine;
-      return (pool ??= webPool(limits, { ...workers, start: () => takeEarlyWorker() ?? workers.start() }));
+      const loading = Promise.all([
+        import('./pool-and-engine.js'),
+        typeof source === 'function' ? source() : undefined,
+      ]);
+      const [late, workers] = await warnIfSlow(loading, SLOW_LOAD_MS, SLOW_LOAD_WARNING);
+      included.Engine = late.Engine;
+      makePool = late.webPool;
+      loadedWorkers ??= workers;
+      return poolIfLoaded()!;
     } catch (cause) {
       throw notLoaded(cause);
     }
@@ -68,7 +83,7 @@ export function startPool(limits: PoolLimits, source: WorkerSource | (() => Prom
   }
 
   return {
-    open: (plan, client) => (pool ? pool.open(plan, client) : openEarly(plan, client)),
+    open: (plan, client) => poolIfLoaded()?.open(plan, client) ?? openEarly(plan, client),
     shutDown: async () => pool?.shutDown(),
   };
 }
