@@ -13,8 +13,9 @@ export const ZERO = 0x30;
 export const BACKSLASH = 0x5c;
 export const LAST_ASCII = 0x7f;
 
-export const BYTE_ORDER_MARK = '\ufeff';
-export const REPLACEMENT_CHARACTER = '\ufffd';
+// A minifier would write a literal as raw bytes, which a classic script misreads in a page that is not UTF-8.
+export const BYTE_ORDER_MARK = /* @__PURE__ */ JSON.parse('"\\ufeff"') as string;
+export const REPLACEMENT_CHARACTER = /* @__PURE__ */ JSON.parse('"\\ufffd"') as string;
 
 /** V8 copies a shorter part of a string, and makes a longer one a view of the whole. */
 const SHORTEST_VIEW = 13;
