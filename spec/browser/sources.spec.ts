@@ -156,6 +156,37 @@ describe('pullCsv and pullJsonLines', () => {
     expect(await sentBytes()).toBeGreaterThan(0.9 * (await file.evaluate(({ size }) => size)));
   });
 
+  it('free the bytes that a worker was sent when their job ends, and not while it is paused', async () => {
+    const { page } = await open(site.url);
+    const executor = await page.evaluateHandle(() => kit.threadPool({ threads: 1 }));
+    await executor.evaluate((executor) => kit.ending(kit.upTo(1).pipe(kit.parallelMap((n) => n, { executor }))));
+    const [worker] = page.workers();
+    const received = await worker.evaluateHandle(() => {
+      const buffers: ArrayBuffer[] = [];
+      const collect = (value: unknown) => {
+        if (value instanceof ArrayBuffer) buffers.push(value);
+        else if (ArrayBuffer.isView(value)) collect(value.buffer);
+        else if (typeof value === 'object' && value) Object.values(value).forEach(collect);
+      };
+      addEventListener('message', ({ data }) => collect(data));
+      return buffers;
+    });
+    const result = await executor.evaluate(async (executor) => {
+      const file = new File(['n\n', Array.from({ length: 500_000 }, (_, index) => index).join('\n')], 'a.csv');
+      // Some rows give more values than a job may hold, so their jobs pause.
+      const expand = kit.parallelFlatMap(({ n }: { n: number }) => (n % 50_000 === 7 ? Array(200_000).fill(n) : [n]), {
+        executor,
+      });
+      const rows$ = kit.pullCsv(file, { columns: { n: 'number' } });
+      const { values, error } = await kit.ending(rows$.pipe(expand, kit.rx.distinctUntilChanged()));
+      return { count: values.length, isInOrder: values.every((n, index) => n === index), error };
+    });
+    expect(result).toEqual({ count: 500_000, isInOrder: true });
+    expect(page.workers()).toEqual([worker]);
+    const lengths = await received.evaluate((buffers) => buffers.map(({ byteLength }) => byteLength));
+    expect(new Set(lengths)).toEqual(new Set([0]));
+  });
+
   it("are parsed by a worker file's own workers, before its fold", async () => {
     const { page } = await open(site.url);
     const file = await page.evaluateHandle(() => new File(['n\n', '1\n2\n'.repeat(500_000)], 'a.csv'));

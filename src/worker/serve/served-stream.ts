@@ -25,7 +25,10 @@ import {
 } from '../../core/plan/signals.js';
 import { mayReachSharedState, type InlineSource, type TaskSource } from '../../core/plan/task-source.js';
 import type { TaskFunction } from '../../core/plan/task.js';
+import type { Block } from '../../files/blocks/block.js';
+import { freeBlocks } from '../../files/blocks/free-blocks.js';
 import { HAS_CLOSURES, IS_NODE } from '../../platform/build-flags.js';
+import { ReadStep } from '../../steps/read.js';
 import { packSegments, type RanSegment } from '../run/pack-segments.js';
 import type { OpenRequest, Reply, RunReply, RunRequest } from '../run/protocol.js';
 import { withSerialArguments } from './arity.js';
@@ -182,6 +185,7 @@ export class ServedStream {
     if (!skip) {
       this.runs.delete(job);
       recycle(run.items);
+      if (!IS_NODE && run.steps[0] instanceof ReadStep) freeBlocks(run.items as Block[]);
     }
     for (const { values } of results) recycle(values);
     return { segments, ms: 0, waitedMs, skip, abandoned };
