@@ -47,9 +47,12 @@ export class MarkList {
 }
 
 function listMarksPlainly(text: string, delimiter: number, marks: Int32Array): void {
+  // Looked up on the text inside the loop, these two can double the time of a page's later jobs in Chromium.
+  const { length } = text;
+  const { charCodeAt } = String.prototype;
   let count = 1;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
+  for (let at = 0; at < length; at++) {
+    const code = charCodeAt.call(text, at);
     if (code === delimiter || code === QUOTE || code === LF || code === CR) marks[count++] = (at << CODE_BITS) | code;
   }
   marks[count] = 0;
